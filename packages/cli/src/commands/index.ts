@@ -1,0 +1,6 @@
+import type { Command } from "../command.js";
+import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
+import { bisectingKMeans, kmeans } from "./kmeans.js";
+
+/** Each command imports its algorithm when it runs, so that the others cost no start-up time. */
+export const commands: readonly Command[] = [kmeans, bisectingKMeans, evolutionaryKMeans];

@@ -1,0 +1,32 @@
+import type { Points } from "@shoal/data";
+import type { BisectingKMeansOptions } from "@shoal/kmeans";
+import type { StaticCommand } from "../command.js";
+import { choiceFlag, clusterCountFlag, iterationFlags } from "../flags.js";
+
+export const kmeans: StaticCommand = {
+  kind: "static",
+  name: "kmeans",
+  description: "k-means",
+  example: "flowers.csv -k 3 --truth species",
+  flags: () => [
+    clusterCountFlag().makeOptionMandatory(),
+    choiceFlag("--init <method>", "how to seed (default: k-means++)", ["k-means++", "random"]),
+    ...iterationFlags(),
+  ],
+  async cluster({ points }, settings, run) {
+    const { kmeans } = await import("@shoal/kmeans");
+    return kmeans(points as Points, { ...settings, ...run });
+  },
+};
+
+export const bisectingKMeans: StaticCommand = {
+  kind: "static",
+  name: "bisecting-kmeans",
+  description: "k-means by splitting the worst cluster in two, repeatedly",
+  example: "customers.csv -k 12 --id name --scale",
+  flags: () => [clusterCountFlag().makeOptionMandatory(), ...iterationFlags()],
+  async cluster({ points }, settings, run) {
+    const { bisectingKMeans } = await import("@shoal/kmeans");
+    return bisectingKMeans(points as Points, { ...settings, ...run } as BisectingKMeansOptions);
+  },
+};

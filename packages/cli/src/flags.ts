@@ -1,0 +1,126 @@
+import type { TableOptions } from "@shoal/io";
+import { InvalidArgumentError, Option } from "commander";
+
+function toNumber(text: string): number {
+  if (text.trim() === "" || !Number.isFinite(Number(text)))
+    throw new InvalidArgumentError("It must be a number.");
+  return Number(text);
+}
+
+export function numberFlag(flags: string, description: string): Option {
+  return new Option(flags, description).argParser(toNumber);
+}
+
+export function countFlag(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((text) => {
+    if (Number.isInteger(toNumber(text)) && Number(text) >= 1) return Number(text);
+    throw new InvalidArgumentError("It must be a whole number of at least 1.");
+  });
+}
+
+export function choiceFlag(flags: string, description: string, choices: string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export const clusterCountFlag = (): Option => countFlag("-k, --k <n>", "number of clusters");
+
+export function iterationFlags(): Option[] {
+  return [
+    countFlag("--restarts <n>", "seedings to try (default: up to 10 on small data)"),
+    countFlag("--max-iterations <n>", "most iterations (default: 300)"),
+    numberFlag("--tolerance <x>", "stop when centroids move less than this (default: 0.0001)"),
+  ];
+}
+
+/** The flags that are not an algorithm's own. */
+export interface Flags extends Pick<
+  TableOptions,
+  "format" | "encoding" | "delimiter" | "decimal" | "header" | "dateOrder"
+> {
+  readonly columns?: string[];
+  readonly id?: string;
+  readonly truth?: string;
+  readonly scale?: boolean;
+  readonly missing?: "stop" | "drop" | "mean";
+  readonly time?: string;
+  readonly window?: string;
+  readonly batch?: number;
+  readonly state?: string;
+  readonly json?: boolean;
+  readonly summary?: boolean;
+  readonly out?: string;
+  readonly quiet?: boolean;
+  readonly seed?: number;
+  readonly threads?: number;
+}
+
+const DELIMITERS: Record<string, string> = { tab: "\t", "\\t": "\t", space: " " };
+
+function toDelimiter(text: string): string {
+  const delimiter = Object.hasOwn(DELIMITERS, text) ? DELIMITERS[text] : text;
+  if (delimiter.length === 1 && !/["\r\n]/.test(delimiter)) return delimiter;
+  throw new InvalidArgumentError('It must be one character, "tab" or "space".');
+}
+
+export function inputFlags(): Option[] {
+  return [
+    new Option(
+      "--columns <a,b>",
+      "features by name, position or range (default: the numeric columns)",
+    ).argParser((text, earlier: string[] = []) => [
+      ...earlier,
+      ...text.split(",").map((name) => name.trim()),
+    ]),
+    new Option("--id <column>", "the column that names each object"),
+    new Option("--truth <column-or-file>", "known labels: print quality measures"),
+    new Option("--scale", "standardise the features"),
+    choiceFlag("--missing <rule>", "for rows that lack a value (default: stop)", [
+      "stop",
+      "drop",
+      "mean",
+    ]),
+  ];
+}
+
+export function timeFlags(): Option[] {
+  return [
+    new Option(
+      "--time <column>",
+      "one step for each value of this column (default: one for each file)",
+    ),
+    new Option("--window <span>", "with --time: one step for each span, such as 3600 or 1h"),
+    countFlag("--batch <n>", "one step for every n rows").conflicts("window"),
+    choiceFlag("--date-order <order>", "how to read 01/02/2024", ["dmy", "mdy", "ymd"]),
+    new Option(
+      "--state <file>",
+      "continue from this saved model if it exists, and save back to it",
+    ),
+  ];
+}
+
+export function formatFlags(): Option[] {
+  return [
+    choiceFlag("--format <name>", "the file's format", ["csv", "json"]),
+    new Option("--encoding <name>", "the text's encoding, such as utf-8 or windows-1250"),
+    new Option("--delimiter <mark>", 'one character, "tab" or "space"').argParser(toDelimiter),
+    choiceFlag("--decimal <mark>", "the decimal mark", [".", ","]),
+    new Option("--header", "the first row names the columns"),
+    new Option("--no-header", "the first row is data"),
+  ];
+}
+
+export function outputFlags(): Option[] {
+  return [
+    new Option("--json", "print the full result as JSON"),
+    new Option("--summary", "print a readable account of the clusters").conflicts("json"),
+    new Option("--out <file>", "write to a file instead of standard output"),
+    new Option("--quiet", "print no summary or progress on standard error"),
+  ];
+}
+
+export function runFlags(): Option[] {
+  return [
+    numberFlag("--seed <n>", "seed of the random choices (default: 0)"),
+    countFlag("--threads <n>", "most worker threads (default: one for each core)"),
+  ];
+}

@@ -1,0 +1,146 @@
+// Turns the input files into the parts that a command clusters.
+import type { TableBlock, TableLayout } from "@shoal/io";
+import { collectBlocks, inBatches, joinBlocks, pickRows } from "@shoal/io/internal";
+import { basename } from "node:path";
+import { type Part, UsageError } from "../command.js";
+import type { Flags } from "../flags.js";
+import { type Moments, adjust, momentsOf } from "./features.js";
+import { InputFiles, type Listeners, requireSameColumns } from "./files.js";
+import { groupRows, showTime, spanLength, windowStart } from "./steps.js";
+
+/** What a later run must know to read its input in the same way. It is saved with the model. */
+export interface InputNotes {
+  columns?: readonly string[];
+  scale?: boolean;
+  moments?: Moments;
+  /** Where the first window starts. */
+  origin?: number;
+  /** Batches so far. */
+  batches?: number;
+}
+
+interface Loaded {
+  readonly layout: TableLayout;
+  readonly block: TableBlock;
+}
+
+export class Input {
+  readonly files: InputFiles;
+
+  constructor(
+    private readonly paths: readonly string[],
+    private readonly flags: Flags,
+    private readonly listeners: Listeners,
+    readonly notes: InputNotes = {},
+  ) {
+    if (flags.window !== undefined && flags.time === undefined)
+      throw new UsageError("--window needs --time");
+    if (flags.scale && notes.scale === false)
+      throw new UsageError("--scale cannot be added: the saved model was made without it");
+    notes.scale ??= flags.scale ?? false;
+    this.files = new InputFiles(paths, flags, listeners);
+  }
+
+  /** All the files as one data set. */
+  async whole(): Promise<Part> {
+    const { layout, block } = this.#joined(await this.#loadAll());
+    return this.#part(layout, block);
+  }
+
+  /** One part for each time, window, batch or file. */
+  async *steps(): AsyncGenerator<Part> {
+    const { time, batch } = this.flags;
+    if (batch !== undefined) return yield* this.#batches(batch);
+    const loaded = await this.#loadAll();
+    if (time !== undefined) return yield* this.#byTime(loaded);
+    for (const { layout, block } of loaded) yield this.#part(layout, block, basename(layout.file));
+  }
+
+  get #needsMoments(): boolean {
+    return this.notes.scale === true || this.flags.missing === "mean";
+  }
+
+  async *#open(): AsyncGenerator<{ layout: TableLayout; blocks: AsyncIterable<TableBlock> }> {
+    for await (const file of this.files.open()) {
+      requireSameColumns(
+        file.layout,
+        (this.notes.columns ??= file.layout.columns),
+        "the saved model",
+      );
+      yield file;
+    }
+  }
+
+  async #loadAll(): Promise<Loaded[]> {
+    const loaded: Loaded[] = [];
+    for await (const { layout, blocks } of this.#open()) {
+      loaded.push({ layout, block: await collectBlocks(blocks, layout.file) });
+    }
+    // One scaling serves all steps, so that a drift stays a drift.
+    if (this.#needsMoments)
+      this.notes.moments ??= momentsOf(
+        loaded.map(({ block }) => block),
+        loaded[0].layout.columns.length,
+      );
+    return loaded;
+  }
+
+  #joined(loaded: Loaded[]): Loaded {
+    const { layout } = loaded[0];
+    if (loaded.length === 1) return loaded[0];
+    const block = joinBlocks(loaded.map((file) => file.block));
+    // Rows are numbered on from file to file.
+    let [at, before] = [0, 0];
+    for (const { block: part } of loaded) {
+      for (const row of part.rowNumbers) block.rowNumbers[at++] = before + row;
+      before = block.rowNumbers[at - 1];
+    }
+    return { layout: { ...layout, file: this.paths.join(", ") }, block };
+  }
+
+  /** Reads in constant memory. Scaling, if any, is therefore that of the first batch. */
+  async *#batches(size: number): AsyncGenerator<Part> {
+    for await (const { layout, blocks } of this.#open()) {
+      for await (const block of inBatches(blocks, size)) {
+        if (this.#needsMoments) this.notes.moments ??= momentsOf([block], layout.columns.length);
+        this.notes.batches = (this.notes.batches ?? 0) + 1;
+        const time = block.times && layout.time && showTime(block.times[0], layout.time);
+        yield this.#part(layout, block, time ?? this.notes.batches);
+      }
+    }
+  }
+
+  *#byTime(loaded: Loaded[]): Generator<Part> {
+    // Times that are names are numbered within their file.
+    const sets = loaded[0].layout.time?.kind === "name" ? loaded : [this.#joined(loaded)];
+    for (const { layout, block } of sets) {
+      const { time } = layout;
+      let keys = block.times;
+      if (!time || !keys) continue;
+      if (this.flags.window !== undefined) {
+        const origin = (this.notes.origin ??= keys.reduce((least, key) => Math.min(least, key)));
+        const length = spanLength(this.flags.window, "window", time, origin, this.listeners.onNote);
+        keys = keys.map((key) => windowStart(key, origin, length));
+      }
+      for (const [key, rows] of groupRows(keys))
+        yield this.#part(layout, pickRows(block, rows), showTime(key, time));
+    }
+  }
+
+  #part(layout: TableLayout, block: TableBlock, time?: string | number): Part {
+    const { data, rows, labels, rowNumbers, lines } = block;
+    if (this.#needsMoments && this.notes.moments)
+      adjust(data, this.notes.moments, this.notes.scale === true);
+    const points = { data, rows, columns: layout.columns.length };
+    return {
+      file: layout.file,
+      time,
+      size: rows,
+      points,
+      ids: labels.id,
+      truth: labels.truth,
+      rowNumbers,
+      lines,
+    };
+  }
+}

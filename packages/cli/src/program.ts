@@ -1,0 +1,71 @@
+import { Command as Program, CommanderError, type Option } from "commander";
+import { readFileSync } from "node:fs";
+import type { Command } from "./command.js";
+import { commands } from "./commands/index.js";
+import { EXIT, explain } from "./errors.js";
+import { type Flags, formatFlags, inputFlags, outputFlags, runFlags, timeFlags } from "./flags.js";
+import { printable } from "./output/wording.js";
+import { runCommand } from "./run.js";
+
+function addCommand(program: Program, command: Command, signal: AbortSignal): void {
+  const own = command.flags();
+  const groups: Record<string, Option[]> = {
+    "Algorithm:": own,
+    "Input:": inputFlags(),
+    "Steps:": command.kind === "static" ? [] : timeFlags(),
+    "File format (each is found from the file unless given):": formatFlags(),
+    "Output:": outputFlags(),
+    "Running:": runFlags(),
+  };
+  const subcommand = program
+    .command(command.name)
+    .description(command.description)
+    .argument("<file...>", 'input files, which may be gzipped; "-" is standard input')
+    .addHelpText("after", `\nExample:\n  shoal ${command.name} ${command.example}`);
+  for (const [heading, options] of Object.entries(groups)) {
+    for (const option of options) subcommand.addOption(option.helpGroup(heading));
+  }
+  subcommand.action((files: string[], flags: Flags & Record<string, unknown>) => {
+    const given = own
+      .map((option) => option.attributeName())
+      .filter((name) => flags[name] !== undefined);
+    const settings = Object.fromEntries(given.map((name) => [name, flags[name]]));
+    return runCommand({ command, files, settings, flags, signal });
+  });
+}
+
+function createProgram(signal: AbortSignal): Program {
+  const manifest = readFileSync(new URL("../package.json", import.meta.url), "utf8");
+  const program = new Program("shoal")
+    .description("Clusters the rows of a file.")
+    .usage("ALGORITHM FILE... [options]")
+    .version((JSON.parse(manifest) as { version: string }).version)
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error/, "shoal")) })
+    .exitOverride();
+  for (const command of commands) addCommand(program, command, signal);
+  return program;
+}
+
+/** Runs the `shoal` command with these arguments, and gives its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  const interrupt = new AbortController();
+  const onSignal = (): void => interrupt.abort();
+  process.once("SIGINT", onSignal).once("SIGTERM", onSignal);
+  // A failed write also rejects, and is handled below.
+  process.stdout.on("error", () => {});
+  process.stderr.on("error", () => {});
+  try {
+    await createProgram(interrupt.signal).parseAsync(args, { from: "user" });
+    return EXIT.done;
+  } catch (error) {
+    if (interrupt.signal.aborted) return EXIT.interrupted;
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    // The reader has all that it wants, as after `| head`.
+    if ((error as NodeJS.ErrnoException).code === "EPIPE") return EXIT.done;
+    const { message, status } = explain(error);
+    process.stderr.write(`shoal: ${printable(message)}\n`);
+    return status;
+  } finally {
+    process.off("SIGINT", onSignal).off("SIGTERM", onSignal);
+  }
+}

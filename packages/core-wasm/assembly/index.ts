@@ -1,0 +1,11 @@
+// Kernels allocate nothing and keep no state of their own, so threads can share one memory.
+export { sumClusters } from "./accumulate";
+export { distances } from "./distances";
+export { encodeRows } from "./grid";
+export { divideOwner, fillLabels, renameLabels } from "./labels";
+export { assign, separations } from "./nearest";
+export { inspect, normalize, rescale } from "./rows";
+export { claim, clear, fold, heapBase } from "./runtime";
+export { assignScreened, gridSeparations } from "./screened";
+export { acceptCandidate, startPotentials, tryCandidates } from "./seeding";
+export { silhouetteBatch, silhouetteSum } from "./silhouette";

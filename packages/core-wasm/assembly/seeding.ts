@@ -1,0 +1,127 @@
+// k-means++ seeding. A row's potential is its weight times its squared distance to the nearest seed.
+import { BLOCK, Chunk, listRows, padList } from "./chunk";
+import { TILE, tileDistances, tileResults } from "./distances";
+import { Span } from "./span";
+
+function sumPotentials(potentials: Span<f32>, rows: i32): f64 {
+  let sum: f64 = 0;
+  for (let row = 0; row < rows; row++) sum += f64(potentials[row]);
+  return sum;
+}
+
+function setPotentials(
+  chunk: Chunk,
+  count: i32,
+  seeds: Span<f64>,
+  k: i32,
+  weights: Span<f64>,
+  potentials: Span<f32>,
+  scratch: Span<i32>,
+): void {
+  const results = tileResults(scratch);
+  padList(scratch, count, TILE);
+  for (let first = 0; first < count; first += TILE) {
+    if (k > 0) tileDistances(chunk, scratch.from(first), seeds, k, results);
+    for (let lane = 0; lane < TILE; lane++) {
+      const row = scratch[first + lane];
+      let least = k > 0 ? results[lane] : 1;
+      for (let c = 1; c < k; c++) least = min(least, results[c * TILE + lane]);
+      potentials[row] = f32(weights.given ? least * weights[row] : least);
+    }
+  }
+}
+
+/**
+ * Sets the potentials from k seeds, or to the weights if k is 0. Other owners' rows get 0.
+ * @optional weights owners owner
+ */
+export function startPotentials(
+  chunk: Chunk,
+  seeds: Span<f64>,
+  k: i32,
+  weights: Span<f64>,
+  owners: Span<i32>,
+  owner: i32,
+  potentials: Span<f32>,
+  total: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  potentials.clear(chunk.rows);
+  for (let first = 0; first < chunk.rows; first += BLOCK) {
+    const count = listRows(first, min(first + BLOCK, chunk.rows), owners, owner, scratch);
+    setPotentials(chunk, count, seeds, k, weights, potentials, scratch);
+  }
+  total[0] = sumPotentials(potentials, chunk.rows);
+}
+
+/**
+ * Sums the potential that would be left after adding each of up to eight candidates. Bit c of a
+ * row's mark says that candidate c would lower its potential.
+ * @optional weights
+ */
+export function tryCandidates(
+  chunk: Chunk,
+  candidates: Span<f64>,
+  k: i32,
+  weights: Span<f64>,
+  potentials: Span<f32>,
+  marks: Span<u8>,
+  remaining: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  const results = tileResults(scratch);
+  marks.clear(chunk.rows);
+  for (let start = 0; start < chunk.rows; start += BLOCK) {
+    let count = 0;
+    for (let row = start; row < min(start + BLOCK, chunk.rows); row++) {
+      scratch[count] = row;
+      count += i32(potentials[row] > 0);
+    }
+    padList(scratch, count, TILE);
+    for (let first = 0; first < count; first += TILE) {
+      tileDistances(chunk, scratch.from(first), candidates, k, results);
+      for (let lane = 0; lane < min(TILE, count - first); lane += 2) {
+        const a = scratch[first + lane];
+        const b = scratch[first + lane + 1];
+        // Padding repeats a row, which must not count twice.
+        const current = f64x2(f64(potentials[a]), a == b ? 0 : f64(potentials[b]));
+        const weight = weights.given ? f64x2(weights[a], weights[b]) : f64x2.splat(1);
+        let bits = 0;
+        for (let c = 0; c < k; c++) {
+          const offered = f64x2.mul(results.vector(c * TILE + lane), weight);
+          const kept = f64x2.pmin(current, offered);
+          remaining[c] += f64x2.extract_lane(kept, 0) + f64x2.extract_lane(kept, 1);
+          const lowered = i64x2.bitmask(f64x2.lt(offered, current));
+          bits |= ((lowered & 1) | ((lowered & 2) << 7)) << c;
+        }
+        marks[b] = u8(bits >> 8);
+        marks[a] = u8(bits);
+      }
+    }
+  }
+}
+
+/**
+ * Adds the candidate numbered `chosen` as a seed, visiting only the rows that it marked.
+ * @optional weights
+ */
+export function acceptCandidate(
+  chunk: Chunk,
+  seed: Span<f64>,
+  chosen: i32,
+  weights: Span<f64>,
+  potentials: Span<f32>,
+  marks: Span<u8>,
+  total: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  for (let start = 0; start < chunk.rows; start += BLOCK) {
+    let count = 0;
+    for (let row = start; row < min(start + BLOCK, chunk.rows); row++) {
+      scratch[count] = row;
+      count += (i32(marks[row]) >> chosen) & 1;
+    }
+    setPotentials(chunk, count, seed, 1, weights, potentials, scratch);
+  }
+  total[0] = sumPotentials(potentials, chunk.rows);
+}

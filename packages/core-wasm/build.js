@@ -1,0 +1,45 @@
+// Compiles assembly/ and writes the binary, with each kernel's parameters, as a TypeScript module.
+import asc from "assemblyscript/asc";
+import binaryen from "assemblyscript/binaryen";
+import { mkdir, readFile, readdir, writeFile } from "node:fs/promises";
+
+/** @type {Map<string, string | Uint8Array>} */
+const files = new Map();
+const flags = `assembly/index.ts --outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0
+  --noAssert --enable simd,threads --importMemory --noExportMemory --sharedMemory
+  --initialMemory 1 --maximumMemory 65536 --runtime stub --use abort= --debug --disableWarning 112`;
+// V8 does not inline WebAssembly calls, so small functions must be inlined here.
+binaryen.setFlexibleInlineMaxSize(200);
+binaryen.setAlwaysInlineMaxSize(60);
+const { error } = await asc.main(flags.split(/\s+/), {
+  stderr: process.stderr,
+  writeFile: (name, contents) => void files.set(name, contents),
+});
+if (error) throw error;
+
+// A kernel is an export whose first parameter is a Chunk. Its comment's @optional
+// tag lists the parameters that a caller may leave out, which arrive as 0.
+const KERNEL = /(?:@optional ([\w ]+)\s+\*\/\s+)?export function (\w+)\(\s*chunk: Chunk,([^)]*)\)/g;
+const wasm = /** @type {Uint8Array<ArrayBuffer>} */ (files.get("kernels.wasm"));
+const exported = WebAssembly.Module.exports(new WebAssembly.Module(wasm)).map(({ name }) => name);
+/** @type {Record<string, Record<string, string>>} */
+const signatures = {};
+for (const file of (await readdir("assembly")).sort()) {
+  const source = await readFile(`assembly/${file}`, "utf8");
+  for (const [, optional = "", name, parameters] of source.matchAll(KERNEL)) {
+    if (!exported.includes(name)) continue;
+    signatures[name] = {};
+    for (const [, parameter, type] of parameters.matchAll(/(\w+): (\w+)/g)) {
+      const prefix = optional.split(" ").includes(parameter) ? "optional " : "";
+      signatures[name][parameter] = prefix + (type === "Span" ? "span" : "number");
+    }
+  }
+}
+
+const binary = Buffer.from(wasm).toString("base64");
+await mkdir("src/generated", { recursive: true });
+await writeFile(
+  "src/generated/kernels.ts",
+  `export const binary: string = "${binary}";\n` +
+    `export const signatures = ${JSON.stringify(signatures, null, 2)} as const;\n`,
+);

@@ -1,0 +1,36 @@
+import { binary, signatures } from "./generated/kernels.js";
+
+/** Each kernel's parameters after the chunk, in order. A "span" is an address. */
+export type Signatures = typeof signatures;
+export type KernelName = keyof Signatures;
+export { signatures };
+
+export type Kernels = Record<KernelName, (chunk: number, ...args: number[]) => void> & {
+  /** The first address that belongs to the host. */
+  heapBase(): number;
+  /** Takes the next number from a shared i32 counter. */
+  claim(counter: number): number;
+  /** Zeroes `count` f64. */
+  clear(target: number, count: number): void;
+  /** Adds `count` f64 to `target`. */
+  fold(target: number, source: number, count: number): void;
+};
+
+export const PAGE_BYTES = 65536;
+export const MAX_PAGES = 65536;
+
+let compiled: WebAssembly.Module | undefined;
+
+/** The compiled kernels. Threads share it by posting it. */
+export function kernelModule(): WebAssembly.Module {
+  return (compiled ??= new WebAssembly.Module(Buffer.from(binary, "base64")));
+}
+
+export function createMemory(): WebAssembly.Memory {
+  return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+}
+
+export function instantiate(memory: WebAssembly.Memory): Kernels {
+  return new WebAssembly.Instance(kernelModule(), { env: { memory } })
+    .exports as unknown as Kernels;
+}

@@ -1,0 +1,145 @@
+import { type Adjacency, EdgeBuffer, entryAt } from "./adjacency.js";
+import { badCell, invalidInput, isList, isObject, show } from "./error.js";
+import { IdIndex, isId } from "./ids.js";
+import { inSlices, pace } from "./pace.js";
+import { describePoints } from "./points.js";
+import type { EdgeList, Graph, GraphologyGraph, SimilarityMatrix } from "./types.js";
+
+/** A checked graph. `index` is absent for a similarity matrix that came without ids. */
+export interface LoadedGraph {
+  readonly adjacency: Adjacency;
+  readonly index: IdIndex | undefined;
+}
+
+export interface GraphRules {
+  readonly signal?: AbortSignal;
+  /** Whether a similarity matrix may have negative entries. */
+  readonly signed?: boolean;
+}
+
+function isGraphology(input: unknown): input is GraphologyGraph {
+  return (
+    isObject(input) && typeof input.edgeEntries === "function" && typeof input.nodes === "function"
+  );
+}
+
+export function isGraph(input: unknown): input is Graph {
+  return isGraphology(input) || (isObject(input) && ("edges" in input || "similarity" in input));
+}
+
+function requireIterable(value: unknown, name: string): void {
+  if (isObject(value) && Symbol.iterator in value) return;
+  throw invalidInput(`${name} must be an array or another iterable, got ${show(value)}`, value);
+}
+
+async function fromEdges(
+  { edges, nodes = [] }: EdgeList,
+  { signal }: GraphRules,
+): Promise<LoadedGraph> {
+  requireIterable(edges, "edges");
+  requireIterable(nodes, "nodes");
+  const index = new IdIndex(isList(nodes) ? nodes.length : 0);
+  const add = (id: unknown, place: string, row: number): number => {
+    if (isId(id)) return index.add(id);
+    throw invalidInput(
+      `${place} ${row} has the id ${show(id)}, not a string or a finite number`,
+      id,
+      { row },
+    );
+  };
+  let row = 0;
+  for (const id of nodes) {
+    if (row % 4096 === 0) await pace(signal);
+    add(id, "node", row++);
+  }
+  const buffer = new EdgeBuffer(isList(edges) ? edges.length : undefined);
+  row = 0;
+  for (const edge of edges) {
+    if (row % 4096 === 0) await pace(signal);
+    if (!isList(edge) || edge.length < 2 || edge.length > 3) {
+      const message = `edge ${row} is ${show(edge)}, not [source, target] or [source, target, weight]`;
+      throw invalidInput(message, edge, { row });
+    }
+    const weight = edge[2] === undefined ? 1 : edge[2];
+    if (!Number.isFinite(weight) || weight < 0) {
+      const message = `edge ${row} (${show(edge[0])} to ${show(edge[1])}) has weight ${show(weight)}, but weights must be finite and not negative`;
+      throw invalidInput(message, weight, { row });
+    }
+    buffer.add(add(edge[0], "edge", row), add(edge[1], "edge", row), weight);
+    row++;
+  }
+  if (index.ids.length === 0) throw invalidInput("the graph has no nodes (0 nodes)", 0);
+  return { adjacency: await buffer.toAdjacency(index.ids.length, signal), index };
+}
+
+function* graphologyEdges(graph: GraphologyGraph): Generator<[string, string, number?]> {
+  for (const { source, target, attributes } of graph.edgeEntries()) {
+    yield [source, target, (attributes as { weight?: number }).weight];
+  }
+}
+
+/** Mirrored entries may differ by this share of the largest entry, as after rounding to float32. */
+const SYMMETRY_TOLERANCE = 1e-6;
+
+async function fromSimilarity(
+  { similarity, ids }: SimilarityMatrix,
+  { signal, signed }: GraphRules,
+): Promise<LoadedGraph> {
+  const source = describePoints(similarity, "similarity");
+  const { rows: size, columns, stored, sparse } = source;
+  if (size !== columns) {
+    throw invalidInput(
+      `similarity must be square, but has ${size} rows and ${columns} columns`,
+      columns,
+    );
+  }
+  const index = ids === undefined ? undefined : await IdIndex.of(ids, size, signal);
+  const values = new (source.single ? Float32Array : Float64Array)(stored);
+  const [indptr, indices] = sparse ? [new Int32Array(size + 1), new Int32Array(stored)] : [];
+  const eachEntry = (visit: (row: number, column: number, value: number) => void): Promise<void> =>
+    inSlices(size, 8 * (1 + stored / size), signal, (start, end) => {
+      for (let row = start; row < end; row++) {
+        const [first, last] = indptr
+          ? [indptr[row], indptr[row + 1]]
+          : [row * size, (row + 1) * size];
+        for (let at = first; at < last; at++)
+          visit(row, indices ? indices[at] : at - first, values[at]);
+      }
+    });
+  await inSlices(size, 1 + stored / size, signal, (start, end) => {
+    source.copy({ values, indptr, indices }, start, end);
+  });
+
+  // Each entry gives half of itself to its mirror image, so the result is the mean of the two.
+  const buffer = new EdgeBuffer();
+  let largest = 0;
+  await eachEntry((row, column, value) => {
+    if (!Number.isFinite(value)) throw badCell(value, row, column, "similarity");
+    if (value < 0 && !signed) {
+      const message = `similarity: row ${row}, column ${column} is ${value}, but must not be negative`;
+      throw invalidInput(message, value, { row, column });
+    }
+    largest = Math.max(largest, Math.abs(value));
+    buffer.add(row, column, row === column ? value : value / 2);
+  });
+  const adjacency = await buffer.toAdjacency(size, signal);
+  await eachEntry((row, column, value) => {
+    const mean = entryAt(adjacency, row, column);
+    if (2 * Math.abs(value - mean) <= SYMMETRY_TOLERANCE * largest) return;
+    const mirrored = Number((2 * mean - value).toPrecision(12));
+    const message = `similarity must be symmetric, but row ${row}, column ${column} is ${value} and row ${column}, column ${row} is ${mirrored}`;
+    throw invalidInput(message, value, { row, column });
+  });
+  return { adjacency, index };
+}
+
+/** Checks a graph of any shape. Nodes are in the order given, then in order of first appearance. */
+export async function loadGraph(graph: unknown, rules: GraphRules = {}): Promise<LoadedGraph> {
+  if (!isGraph(graph)) {
+    const message = `a graph must be { edges }, { similarity } or a graphology graph, got ${show(graph)}`;
+    throw invalidInput(message, graph);
+  }
+  if ("similarity" in graph) return fromSimilarity(graph, rules);
+  if (!isGraphology(graph)) return fromEdges(graph, rules);
+  return fromEdges({ nodes: graph.nodes(), edges: graphologyEdges(graph) }, rules);
+}

@@ -1,0 +1,13 @@
+// For Shoal's own packages. Anything here may change in any release.
+export * from "./adjacency.js";
+export * from "./copy.js";
+export * from "./error.js";
+export * from "./graph.js";
+export * from "./ids.js";
+export * from "./options.js";
+export * from "./pace.js";
+export * from "./points.js";
+export * from "./random.js";
+export * from "./saved-state.js";
+export * from "./snapshot.js";
+export type * from "./types.js";

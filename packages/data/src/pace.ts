@@ -1,0 +1,49 @@
+// All of Shoal's work on the calling thread shares one time budget per turn of the event loop, so
+// many concurrent calls hold it up no longer than one does.
+
+const BUDGET_MS = 4;
+
+const waiting: (() => void)[] = [];
+let deadline: number | undefined;
+
+function openBudget(): number {
+  setImmediate(() => {
+    const next = waiting.shift();
+    deadline = next && openBudget();
+    next?.();
+  });
+  return performance.now() + BUDGET_MS;
+}
+
+/** Await this between pieces of work: it gives way when the budget is spent, and throws on abort. */
+export async function pace(signal?: AbortSignal): Promise<void> {
+  deadline ??= openBudget();
+  if (performance.now() > deadline) await new Promise<void>((resolve) => waiting.push(resolve));
+  signal?.throwIfAborted();
+}
+
+/** Calls `body` on consecutive ranges of [0, count), pacing between them. An item takes `cost` steps. */
+export async function inSlices(
+  count: number,
+  cost: number,
+  signal: AbortSignal | undefined,
+  body: (start: number, end: number) => void,
+): Promise<void> {
+  const length = Math.ceil(65536 / Math.max(1, cost));
+  for (let start = 0; start < count; start += length) {
+    await pace(signal);
+    body(start, Math.min(count, start + length));
+  }
+}
+
+/** Runs a model's calls one at a time, in the order made. */
+export class CallQueue {
+  #tail: Promise<unknown> = Promise.resolve();
+
+  run<T>(call: () => T | Promise<T>): Promise<T> {
+    const result = this.#tail.then(call);
+    const forget = (): void => {};
+    this.#tail = result.then(forget, forget);
+    return result;
+  }
+}

@@ -1,0 +1,180 @@
+// The first primitive on one machine: lays a pass out in shared memory, runs it and reduces it.
+import { CHUNK_WORDS, type KernelName, encodeChunk, signatures } from "@shoal/core-wasm";
+import { copyArray, copyInSlices, inSlices, pace } from "@shoal/data/internal";
+import type { Output, SpanArgument } from "../workspace.js";
+import { type Arena, type Block, aligned } from "./arena.js";
+import { type Job, runChunk } from "./job.js";
+import type { Pool } from "./pool.js";
+import type { LocalRows, LocalTable } from "./resident.js";
+
+/** Multiply-adds that repay a message to running workers, and that repay starting them. */
+const WORTH_SENDING = 4e5;
+export const WORTH_STARTING = 4e6;
+
+/** Chunks run in waves whose outputs stay under this, or one chunk for each thread if that is more. */
+const WAVE_BYTES = 2 ** 25;
+
+export interface Pass {
+  readonly kernel: KernelName;
+  readonly over: LocalRows | number;
+  readonly cost: number;
+  readonly args: Readonly<Record<string, SpanArgument | number | undefined>>;
+}
+
+export interface Machine {
+  readonly arena: Arena;
+  /** Absent if everything runs on the calling thread. */
+  readonly pool: Pool | undefined;
+}
+
+/** One argument's value for the first chunk, and how it steps. Outputs step within their wave. */
+interface Slot {
+  readonly base: number;
+  readonly perChunk?: number;
+  readonly perLane?: number;
+  readonly inWave?: boolean;
+}
+
+/** The rows in a chunk. The thread count plays no part, so sums always round the same way. */
+function chunkRowsFor(rows: number, cost: number, outputLength: number): number {
+  const balanced = Math.min(16384, Math.max(rows / 32, 2e5 / cost));
+  const quickToAbort = 4e7 / cost;
+  const worthReducing = (8 * outputLength) / cost;
+  return 8 * Math.ceil(Math.max(worthReducing, Math.min(balanced, quickToAbort)) / 8);
+}
+
+function isOutput(argument: SpanArgument | number | undefined): argument is Output {
+  return typeof argument === "object" && "kind" in argument && "length" in argument;
+}
+
+async function runOnWorkers(
+  arena: Arena,
+  pool: Pool,
+  job: Job,
+  signal?: AbortSignal,
+): Promise<void> {
+  signal?.throwIfAborted();
+  const counter = arena.view(Int32Array, job.counter, 1);
+  Atomics.store(counter, 0, job.first);
+  const cancel = (): void => void Atomics.store(counter, 0, job.end);
+  const errors: unknown[] = [];
+  signal?.addEventListener("abort", cancel);
+  // Every worker must have let go before the memory is freed, even after a failure.
+  await Promise.all(
+    Array.from({ length: Math.min(pool.size, job.end - job.first) }, (_, lane) =>
+      pool.work(lane, job).catch((error: unknown) => {
+        cancel();
+        errors.push(error);
+      }),
+    ),
+  );
+  signal?.removeEventListener("abort", cancel);
+  signal?.throwIfAborted();
+  if (errors.length > 0) throw errors[0];
+}
+
+export async function runPass(
+  { arena, pool }: Machine,
+  { kernel, over, cost, args }: Pass,
+  signal?: AbortSignal,
+): Promise<Record<string, Float64Array | number>> {
+  const rows = typeof over === "number" ? over : over.rows;
+  const rowCost = cost + 8;
+  const outputs: (Output & { name: string; offset: number })[] = [];
+  let outputLength = 0;
+  for (const [name, argument] of Object.entries(args)) {
+    if (!isOutput(argument)) continue;
+    outputs.push({ ...argument, name, offset: outputLength });
+    outputLength += argument.length;
+  }
+  const chunkRows = chunkRowsFor(rows, rowCost, outputLength);
+  const chunks = Math.ceil(rows / chunkRows);
+  const worthIt = rows * rowCost >= (pool?.running ? WORTH_SENDING : WORTH_STARTING);
+  const workers = worthIt ? pool : undefined;
+  const lanes = workers?.size ?? 1;
+  const partialBytes = aligned(8 * outputLength);
+  const waveChunks = Math.min(
+    chunks,
+    workers ? Math.max(lanes, Math.floor(WAVE_BYTES / partialBytes)) : 1,
+  );
+
+  const blocks: Block[] = [];
+  const allocate = (bytes: number): number =>
+    blocks[blocks.push(arena.allocate(bytes)) - 1].address;
+  try {
+    const counter = allocate(4);
+    const partials = allocate(waveChunks * partialBytes);
+    const totals = allocate(partialBytes);
+    arena.kernels.clear(totals, outputLength);
+
+    const descriptors = allocate(4 * CHUNK_WORDS * chunks);
+    const words = arena.view(Int32Array, descriptors, CHUNK_WORDS * chunks);
+    for (let chunk = 0; chunk < chunks; chunk++) {
+      const start = chunk * chunkRows;
+      const count = Math.min(chunkRows, rows - start);
+      const described =
+        typeof over === "number"
+          ? { start, rows: count, columns: 0, single: false, values: 0, indptr: 0, indices: 0 }
+          : over.chunk(start, count);
+      words.set(encodeChunk(described), chunk * CHUNK_WORDS);
+    }
+
+    const slots: Slot[] = [{ base: descriptors, perChunk: 4 * CHUNK_WORDS }];
+    for (const name of Object.keys(signatures[kernel])) {
+      const argument = args[name] ?? 0;
+      const output = outputs.find((candidate) => candidate.name === name);
+      if (output) {
+        slots.push({ base: partials + 8 * output.offset, perChunk: partialBytes, inWave: true });
+      } else if (typeof argument === "number") {
+        slots.push({ base: argument });
+      } else if (ArrayBuffer.isView(argument)) {
+        const base = allocate(argument.byteLength);
+        await copyInSlices(arena.view(Uint8Array, base, argument.byteLength), argument, signal);
+        slots.push({ base });
+      } else if (argument.kind === "scratch") {
+        const perLane = aligned(argument.bytes);
+        slots.push({ base: allocate(lanes * perLane), perLane });
+      } else if (argument.kind === "whole") {
+        slots.push({ base: (argument.table as LocalTable).address });
+      } else {
+        const { address, width, type } = argument as LocalTable;
+        slots.push({ base: address, perChunk: chunkRows * width * type.BYTES_PER_ELEMENT });
+      }
+    }
+
+    const results = outputs.map(
+      ({ kind, length }) => new Float64Array(kind === "sum" ? length : chunks * length),
+    );
+    const perChunk = slots.map((slot) => slot.perChunk ?? 0);
+    const perLane = slots.map((slot) => slot.perLane ?? 0);
+    for (let first = 0; first < chunks; first += waveChunks) {
+      const end = Math.min(chunks, first + waveChunks);
+      const base = slots.map((slot) => slot.base - (slot.inWave ? first * partialBytes : 0));
+      const job = { kernel, first, end, counter, base, perChunk, perLane, partials, partialBytes };
+      if (workers) {
+        await runOnWorkers(arena, workers, job, signal);
+      } else {
+        await pace(signal);
+        runChunk(arena.kernels, job, first, 0);
+      }
+      await inSlices(outputLength > 0 ? end - first : 0, outputLength, signal, (from, to) => {
+        for (let slot = from; slot < to; slot++) {
+          outputs.forEach(({ kind, length, offset }, i) => {
+            const partial = partials + slot * partialBytes + 8 * offset;
+            if (kind === "sum") arena.kernels.fold(totals + 8 * offset, partial, length);
+            else results[i].set(arena.view(Float64Array, partial, length), (first + slot) * length);
+          });
+        }
+      });
+    }
+    const result: Record<string, Float64Array | number> = { chunkRows };
+    outputs.forEach(({ name, kind, length, offset }, i) => {
+      if (kind === "sum")
+        copyArray(results[i], arena.view(Float64Array, totals + 8 * offset, length));
+      result[name] = results[i];
+    });
+    return result;
+  } finally {
+    for (const block of blocks) arena.free(block);
+  }
+}

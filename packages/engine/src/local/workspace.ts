@@ -1,0 +1,171 @@
+import type { KernelName } from "@shoal/core-wasm";
+import type { NumberArray, Points } from "@shoal/data";
+import {
+  badCell,
+  copyInSlices,
+  describePoints,
+  inSlices,
+  invalidInput,
+  isObject,
+} from "@shoal/data/internal";
+import {
+  type Arguments,
+  type ArrayType,
+  type Engine,
+  HOME,
+  type PassResult,
+  type Rows,
+  type Table,
+  type Task,
+  type Workspace,
+  perChunk,
+} from "../workspace.js";
+import { type Machine, type Pass, WORTH_STARTING, runPass } from "./pass.js";
+import { LocalRows, LocalTable, type Resident } from "./resident.js";
+import { mapTask } from "./tasks.js";
+
+export class LocalWorkspace implements Workspace {
+  readonly #owned = new Set<Resident>();
+  readonly #borrowed: Resident[] = [];
+  readonly #passes = new Set<Promise<unknown>>();
+  readonly #stop = new AbortController();
+  readonly signal = this.#stop.signal;
+  readonly #onAbort = (): void => this.abort(this.callerSignal?.reason);
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly machine: Machine,
+    private readonly callerSignal: AbortSignal | undefined,
+    private readonly onClose: () => void,
+  ) {
+    if (callerSignal?.aborted) this.#onAbort();
+    callerSignal?.addEventListener("abort", this.#onAbort);
+  }
+
+  abort(reason: unknown): void {
+    this.#stop.abort(reason);
+  }
+
+  #own<T extends Resident>(resident: T): T {
+    // A long call may go through many tables: forget those that it has released.
+    if (this.#owned.size % 64 === 63) {
+      for (const old of this.#owned) if (old.released) this.#owned.delete(old);
+    }
+    this.#owned.add(resident);
+    return resident;
+  }
+
+  /** Lets the rows outlive this call. The caller must release them. */
+  keep(rows: Rows): Rows {
+    this.#owned.delete(rows as LocalRows);
+    return rows;
+  }
+
+  #borrow(dataset: LocalRows, name: string): Rows {
+    if (dataset[HOME] !== this.engine) {
+      throw invalidInput(`${name}: the Dataset belongs to another engine`, dataset);
+    }
+    if (dataset.released) throw invalidInput(`${name}: the Dataset has been released`, dataset);
+    dataset.borrow();
+    this.#borrowed.push(dataset);
+    return dataset;
+  }
+
+  async load(points: Points, name = "points"): Promise<Rows> {
+    if (isObject(points) && HOME in points)
+      return this.#borrow(points as unknown as LocalRows, name);
+    const source = describePoints(points, name);
+    const rows = this.#own(new LocalRows(this.engine, this.machine.arena, source));
+    // Workers that will be needed can start up during the copy.
+    if (source.stored >= WORTH_STARTING / 4) this.machine.pool?.start();
+    const { storage } = rows;
+    await inSlices(rows.rows, rows.rowLength + 1, this.signal, (start, end) => {
+      source.copy(storage, start, end);
+    });
+    const { report } = await this.run("inspect", rows, rows.rowLength, { report: perChunk(3) });
+    for (let at = 0; at < report.length; at += 3) {
+      if (!Number.isFinite(report[at]))
+        throw badCell(report[at], report[at + 1], report[at + 2], name);
+      rows.magnitude = Math.max(rows.magnitude, report[at]);
+    }
+    return rows;
+  }
+
+  async writable(rows: Rows): Promise<Rows> {
+    const original = rows as LocalRows;
+    if (this.#owned.has(original)) return original;
+    const copy = this.#own(new LocalRows(this.engine, this.machine.arena, original));
+    copy.magnitude = original.magnitude;
+    await copyInSlices(copy.bytes, original.bytes, this.signal);
+    return copy;
+  }
+
+  async take(rows: Rows, picks: ArrayLike<number>): Promise<Float64Array> {
+    const { values, indptr, indices } = (rows as LocalRows).storage;
+    const { columns } = rows;
+    const taken = new Float64Array(picks.length * columns);
+    await inSlices(picks.length, rows.rowLength + 8, this.signal, (start, end) => {
+      for (let i = start; i < end; i++) {
+        const row = picks[i];
+        if (indptr && indices) {
+          for (let at = indptr[row]; at < indptr[row + 1]; at++) {
+            taken[i * columns + indices[at]] = values[at];
+          }
+        } else {
+          for (let j = 0; j < columns; j++) taken[i * columns + j] = values[row * columns + j];
+        }
+      }
+    });
+    return taken;
+  }
+
+  table<T extends NumberArray>(type: ArrayType<T>, rows: number, width = 1): LocalTable<T> {
+    return this.#own(new LocalTable(this.machine.arena, type, rows, width));
+  }
+
+  async tableOf<T extends NumberArray>(values: T, width = 1): Promise<Table<T>> {
+    const table = this.table(values.constructor as ArrayType<T>, values.length / width, width);
+    await copyInSlices(table.values, values, this.signal);
+    return table;
+  }
+
+  async read<T extends NumberArray>(table: Table<T>, start = 0, end = table.rows): Promise<T> {
+    const source = (table as LocalTable<T>).values.subarray(start * table.width, end * table.width);
+    const copy = new table.type(source.length);
+    await copyInSlices(copy, source, this.signal);
+    return copy;
+  }
+
+  async run<Kernel extends KernelName, Given extends Arguments<Kernel>>(
+    kernel: Kernel,
+    over: Rows | number,
+    cost: number,
+    args: Given,
+  ): Promise<PassResult<Given>> {
+    const pass = runPass(this.machine, { kernel, over, cost, args } as Pass, this.signal);
+    this.#passes.add(pass);
+    try {
+      return (await pass) as PassResult<Given>;
+    } finally {
+      this.#passes.delete(pass);
+    }
+  }
+
+  map<Input, Result>(
+    task: Task<Input, Result>,
+    count: number,
+    input: (index: number) => Input | Promise<Input>,
+  ): Promise<Result[]> {
+    return mapTask(this.machine.pool, task, count, input, this.signal);
+  }
+
+  async close(): Promise<void> {
+    this.callerSignal?.removeEventListener("abort", this.#onAbort);
+    // After a failure, passes that ran beside the failed one may still be writing.
+    this.abort("the call has ended");
+    await Promise.allSettled(this.#passes);
+    for (const resident of this.#owned) resident.release();
+    for (const resident of this.#borrowed) resident.giveBack();
+    this.onClose();
+  }
+}

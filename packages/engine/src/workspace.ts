@@ -1,0 +1,144 @@
+// What an algorithm sees of an engine. Nothing here says where the rows are: they may be on this
+// machine or spread over a cluster.
+import type { KernelName, Signatures } from "@shoal/core-wasm";
+import type { Dataset, NumberArray, Points } from "@shoal/data";
+
+export interface ArrayType<T extends NumberArray> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  new (length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** Resident state with `width` numbers for each row. A kernel sees the part for its chunk. */
+export interface Table<T extends NumberArray = NumberArray> {
+  readonly kind: "table";
+  readonly rows: number;
+  readonly width: number;
+  release(): void;
+  readonly type: ArrayType<T>;
+}
+
+/** Resident, checked rows. */
+export interface Rows extends Dataset {
+  readonly sparse: boolean;
+  /** The mean number of values stored for a row. */
+  readonly rowLength: number;
+  /** The largest absolute value when the rows were loaded. */
+  readonly magnitude: number;
+}
+
+/** `length` f64 that each chunk starts at zero. They come back added up, or side by side. */
+export interface Output {
+  readonly kind: "sum" | "perChunk";
+  readonly length: number;
+}
+
+/** Working memory for one thread, with arbitrary contents. */
+export interface Scratch {
+  readonly kind: "scratch";
+  readonly bytes: number;
+}
+
+/** All of a table for every chunk, read-only. Across machines this is a broadcast. */
+export interface Whole {
+  readonly kind: "whole";
+  readonly table: Table;
+}
+
+export const sum = (length: number): Output => ({ kind: "sum", length });
+export const perChunk = (length: number): Output => ({ kind: "perChunk", length });
+export const scratch = (bytes: number): Scratch => ({ kind: "scratch", bytes });
+export const whole = (table: Table): Whole => ({ kind: "whole", table });
+
+/** A typed array is sent to every chunk, read-only. */
+export type SpanArgument = NumberArray | Table | Whole | Output | Scratch;
+
+type Named<Kernel extends KernelName, Kind> = {
+  [Name in keyof Signatures[Kernel]]: Signatures[Kernel][Name] extends Kind ? Name : never;
+}[keyof Signatures[Kernel]];
+
+export type Arguments<Kernel extends KernelName> = Readonly<
+  Record<Named<Kernel, "number">, number> &
+    Record<Named<Kernel, "span">, SpanArgument> &
+    Partial<Record<Named<Kernel, "optional number">, number>> &
+    Partial<Record<Named<Kernel, "optional span">, SpanArgument>>
+>;
+
+/** The outputs of a pass under their argument names, and the rows in each chunk but the last. */
+export type PassResult<Given> = {
+  readonly [Name in keyof Given as Given[Name] extends Output ? Name : never]: Float64Array;
+} & { readonly chunkRows: number };
+
+/** A function that travels as source: a CommonJS bundle that exports `run(input)`. */
+export interface Task<Input, Result> {
+  readonly name: string;
+  readonly source: string;
+  /** Never set. It records the task's types. */
+  readonly signature?: (input: Input) => Result;
+}
+
+/** One call's share of an engine. All that it allocated is freed when the call ends. */
+export interface Workspace {
+  readonly signal: AbortSignal | undefined;
+
+  /** Checks the points and copies them in. A Dataset is used where it lies. */
+  load(points: Points, name?: string): Promise<Rows>;
+
+  /** Rows that kernels may rewrite: these if this call loaded them, else a copy. */
+  writable(rows: Rows): Promise<Rows>;
+
+  /** A few rows, dense and row-major. */
+  take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array>;
+
+  /** A table with arbitrary contents. */
+  table<T extends NumberArray>(type: ArrayType<T>, rows: number, width?: number): Table<T>;
+
+  /** A table that holds a copy of `values`. */
+  tableOf<T extends NumberArray>(values: T, width?: number): Promise<Table<T>>;
+
+  /** A copy of the table's rows from `start` up to `end`; by default all. */
+  read<T extends NumberArray>(table: Table<T>, start?: number, end?: number): Promise<T>;
+
+  /**
+   * The first primitive: runs a kernel over every chunk and reduces the outputs in chunk order.
+   * `over` is the rows, or their number if the kernel needs only tables. `cost` is roughly the
+   * multiply-adds for one row; it sizes the chunks, so it must follow from shapes alone.
+   *
+   * A kernel's effect depends on nothing but its arguments, so an engine that loses a table can
+   * rebuild it by replaying the passes that wrote it.
+   */
+  run<Kernel extends KernelName, Given extends Arguments<Kernel>>(
+    kernel: Kernel,
+    over: Rows | number,
+    cost: number,
+    args: Given,
+  ): Promise<PassResult<Given>>;
+
+  /**
+   * The second primitive: runs a task on each of `count` inputs, and gives the results in order.
+   * Inputs are made as they are needed, and both they and the results are structured-cloned.
+   */
+  map<Input, Result>(
+    task: Task<Input, Result>,
+    count: number,
+    input: (index: number) => Input | Promise<Input>,
+  ): Promise<Result[]>;
+
+  close(): Promise<void>;
+}
+
+/** The key of the method by which a call gets its workspace. */
+export const OPEN: unique symbol = Symbol.for("shoal.engine.open");
+
+/** The key under which a Dataset names its engine. */
+export const HOME: unique symbol = Symbol.for("shoal.dataset.engine");
+
+export interface Engine {
+  /** Copies points in once, for use in many calls. Release the Dataset when you are done. */
+  dataset(points: Points, options?: { signal?: AbortSignal }): Promise<Dataset>;
+
+  /** Stops the workers and frees all memory. Calls in progress, and later ones, fail. */
+  close(): Promise<void>;
+
+  [OPEN](signal: AbortSignal | undefined): Workspace;
+}

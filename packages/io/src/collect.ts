@@ -1,0 +1,124 @@
+import { type DensePoints, ShoalError } from "@shoal/data";
+import type { Source } from "./bytes.js";
+import { type TableBlock, type TableLayout, type TableOptions, streamTable } from "./table.js";
+
+/** A whole file. `points` can go straight to an algorithm. */
+export interface Table extends TableLayout, TableBlock {
+  readonly points: DensePoints;
+}
+
+function concatenate<T extends Float64Array | Int32Array>(
+  type: new (length: number) => T,
+  parts: T[],
+): T {
+  const whole = new type(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
+export function joinBlocks(blocks: readonly TableBlock[]): TableBlock {
+  if (blocks.length === 1) return blocks[0];
+  const [{ labels, times }] = blocks;
+  return {
+    rows: blocks.reduce((rows, block) => rows + block.rows, 0),
+    data: concatenate(
+      Float64Array,
+      blocks.map((block) => block.data),
+    ),
+    labels: Object.fromEntries(
+      Object.keys(labels).map((role) => [role, blocks.flatMap((block) => block.labels[role])]),
+    ),
+    times:
+      times &&
+      concatenate(
+        Float64Array,
+        blocks.flatMap((block) => block.times ?? []),
+      ),
+    rowNumbers: concatenate(
+      Int32Array,
+      blocks.map((block) => block.rowNumbers),
+    ),
+    lines: concatenate(
+      Int32Array,
+      blocks.map((block) => block.lines),
+    ),
+  };
+}
+
+/** A block of the chosen rows, in the order given. */
+export function pickRows(block: TableBlock, rows: Int32Array): TableBlock {
+  const width = block.data.length / block.rows;
+  const data = new Float64Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < width; j++) data[i * width + j] = block.data[rows[i] * width + j];
+  }
+  const { times } = block;
+  return {
+    rows: rows.length,
+    data,
+    labels: Object.fromEntries(
+      Object.entries(block.labels).map(([role, texts]) => [
+        role,
+        Array.from(rows, (row) => texts[row]),
+      ]),
+    ),
+    times: times && new Float64Array(rows.length).map((_, i) => times[rows[i]]),
+    rowNumbers: rows.map((row) => block.rowNumbers[row]),
+    lines: rows.map((row) => block.lines[row]),
+  };
+}
+
+/** Regroups blocks so that each has `size` rows, but for the last. */
+export async function* inBatches(
+  blocks: AsyncIterable<TableBlock>,
+  size: number,
+): AsyncGenerator<TableBlock> {
+  let pending: TableBlock[] = [];
+  let rows = 0;
+  for await (const block of blocks) {
+    for (let start = 0; start < block.rows;) {
+      const count = Math.min(size - rows, block.rows - start);
+      const range = new Int32Array(count).map((_, i) => start + i);
+      pending.push(count === block.rows ? block : pickRows(block, range));
+      start += count;
+      rows += count;
+      if (rows < size) continue;
+      yield joinBlocks(pending);
+      [pending, rows] = [[], 0];
+    }
+  }
+  if (rows > 0) yield joinBlocks(pending);
+}
+
+const MAX_BYTES = 2 ** 32;
+
+/** All the blocks as one. */
+export async function collectBlocks(
+  blocks: AsyncIterable<TableBlock>,
+  file: string,
+): Promise<TableBlock> {
+  const all: TableBlock[] = [];
+  let bytes = 0;
+  for await (const block of blocks) {
+    all.push(block);
+    bytes += block.data.byteLength;
+    if (bytes < MAX_BYTES) continue;
+    throw new ShoalError(
+      "LIMIT_EXCEEDED",
+      `${file} holds more than 4 GiB of numbers. Use --batch or Spark`,
+      { value: bytes },
+    );
+  }
+  return joinBlocks(all);
+}
+
+/** Reads a whole file. */
+export async function readTable(source: Source, options: TableOptions = {}): Promise<Table> {
+  const { blocks, ...layout } = await streamTable(source, options);
+  const block = await collectBlocks(blocks, layout.file);
+  return {
+    ...layout,
+    ...block,
+    points: { data: block.data, rows: block.rows, columns: layout.columns.length },
+  };
+}

@@ -1,0 +1,12 @@
+export { ShoalError } from "@shoal/data";
+export type { Source } from "./bytes.js";
+export { type Table, readTable } from "./collect.js";
+export { LIMITS } from "./problems.js";
+export type { FormatOptions } from "./records.js";
+export {
+  type TableBlock,
+  type TableLayout,
+  type TableOptions,
+  type TableStream,
+  streamTable,
+} from "./table.js";

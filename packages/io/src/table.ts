@@ -1,0 +1,185 @@
+// Gives columns their roles, and reads them into typed arrays a batch at a time.
+import { type Source, peek } from "./bytes.js";
+import { findColumn, findColumns, holdsNumbers, listNames } from "./columns.js";
+import { isMissing } from "./numbers.js";
+import { openRecords } from "./open.js";
+import { type Place, badData, quote } from "./problems.js";
+import type { Batch, FormatOptions, Records } from "./records.js";
+import { TimeColumn, type TimeKind } from "./time-column.js";
+import type { DateOrder } from "./times.js";
+
+export interface TableOptions extends FormatOptions {
+  /** Feature columns by name, position from 1, or range. Default: the numeric ones with no other role. */
+  readonly columns?: readonly string[];
+  /** Columns to keep as text, under names of the caller's choice, such as `{ id: "country" }`. */
+  readonly labels?: Readonly<Record<string, string | undefined>>;
+  readonly time?: string;
+  readonly dateOrder?: DateOrder;
+  /** What to do with a row that lacks a feature: stop (the default), drop it, or leave NaN there. */
+  readonly missing?: "stop" | "drop" | "keep";
+}
+
+/** Consecutive rows of a file. */
+export interface TableBlock {
+  readonly rows: number;
+  /** Row-major features. */
+  readonly data: Float64Array;
+  readonly labels: Readonly<Record<string, string[]>>;
+  readonly times: Float64Array | undefined;
+  /** Each row's number among the file's rows, and its line, both from 1. */
+  readonly rowNumbers: Int32Array;
+  readonly lines: Int32Array;
+}
+
+export interface TableLayout extends Pick<Place, "file" | "unit"> {
+  /** The features' names. */
+  readonly columns: readonly string[];
+  /** The file's own names for the columns that were given a role, `time` included. */
+  readonly roles: Readonly<Record<string, string>>;
+  readonly time:
+    { readonly kind: TimeKind; readonly names: ReadonlyMap<string, number> } | undefined;
+}
+
+export interface TableStream extends TableLayout {
+  readonly blocks: AsyncIterable<TableBlock>;
+}
+
+function chooseFeatures(
+  records: Records,
+  sample: Batch[],
+  taken: number[],
+  options: TableOptions,
+): number[] {
+  if (options.columns) return findColumns(records, options.columns, "columns");
+  const { file, columns } = records;
+  const free = [...columns.keys()].filter((column) => !taken.includes(column));
+  // pandas and R write their row numbers in a first column with no name.
+  const isIndex = (column: number): boolean =>
+    column === 0 &&
+    records.named &&
+    /^(1|Unnamed: 0)$/.test(columns[0]) &&
+    columns[1] !== "2" &&
+    columns[0] !== columns[1];
+  const features = free.filter(
+    (column) => !isIndex(column) && (records.numeric?.[column] ?? holdsNumbers(sample, column)),
+  );
+  if (features.length === 0)
+    throw badData(
+      { file },
+      `no column holds numbers (it has ${listNames(free.map((c) => columns[c]))})`,
+    );
+  const chosen = new Set(features);
+  const left = free.filter((column) => !chosen.has(column)).map((column) => columns[column]);
+  if (left.length > 0)
+    options.onNote?.(
+      `${file}: columns left out, as they are not numeric features: ${listNames(left)}`,
+    );
+  return features;
+}
+
+/** A slice of a string keeps the whole alive, so text that is kept must be a copy. */
+function detach(text: string): string {
+  return text.length < 13 ? text : ` ${text}`.slice(1);
+}
+
+export async function tableOf(records: Records, options: TableOptions): Promise<TableStream> {
+  const { file, unit, columns } = records;
+  const { missing = "stop" } = options;
+  const rowsIn = (seen: Batch[]): number => seen.reduce((sum, batch) => sum + batch.length, 0);
+  const { head: sample, all } = await peek(records.batches, (seen) => rowsIn(seen) >= 10);
+  if (rowsIn(sample) === 0) throw badData({ file }, "there are no rows");
+
+  const labelled = Object.entries(options.labels ?? {}).flatMap(([role, name]) =>
+    name === undefined ? [] : [[role, findColumn(records, name, role)] as const],
+  );
+  const timeAt = options.time === undefined ? -1 : findColumn(records, options.time, "time");
+  const time = timeAt < 0 ? undefined : new TimeColumn(sample, timeAt, options.dateOrder);
+  const roles = time ? [...labelled, ["time", timeAt] as const] : labelled;
+  const features = chooseFeatures(
+    records,
+    sample,
+    roles.map(([, column]) => column),
+    options,
+  );
+  const width = features.length;
+  let [seen, dropped] = [0, 0];
+
+  function convert(batch: Batch): TableBlock {
+    const place = (row: number, column: number): Place => ({
+      file,
+      unit,
+      line: batch.line(row),
+      column: columns[column],
+    });
+    const data = new Float64Array(batch.length * width);
+    const kept = new Int32Array(batch.length);
+    let rows = 0;
+    for (let row = 0; row < batch.length; row++) {
+      let complete = true;
+      for (let j = 0; j < width; j++) {
+        if (!Number.isNaN((data[rows * width + j] = batch.number(row, features[j])))) continue;
+        const text = batch.text(row, features[j]);
+        if (!isMissing(text)) {
+          throw badData(
+            place(row, features[j]),
+            `${quote(text)} is not a finite number; mend it, or choose columns with --columns`,
+            text,
+          );
+        }
+        if (missing === "stop")
+          throw badData(
+            place(row, features[j]),
+            "the value is missing; give --missing drop or --missing mean",
+            text,
+          );
+        complete = false;
+      }
+      if (complete || missing === "keep") kept[rows++] = row;
+    }
+    const source = kept.subarray(0, rows);
+    const firstNumber = seen + 1;
+    seen += batch.length;
+    dropped += batch.length - rows;
+    return {
+      rows,
+      data: data.subarray(0, rows * width),
+      labels: Object.fromEntries(
+        labelled.map(([role, column]) => [
+          role,
+          Array.from(source, (row) => detach(batch.text(row, column)).normalize()),
+        ]),
+      ),
+      times:
+        time &&
+        new Float64Array(rows).map((_, i) =>
+          time.read(batch, source[i], timeAt, () => place(source[i], timeAt)),
+        ),
+      rowNumbers: source.map((row) => firstNumber + row),
+      lines: source.map((row) => batch.line(row)),
+    };
+  }
+
+  async function* blocks(): AsyncGenerator<TableBlock> {
+    for await (const batch of all) yield convert(batch);
+    if (dropped > 0)
+      options.onNote?.(`${file}: dropped ${dropped} of ${seen} rows for missing values`);
+    if (dropped === seen) throw badData({ file }, "every row has a missing value");
+  }
+
+  return {
+    file,
+    unit,
+    columns: features.map((column) => columns[column]),
+    roles: Object.fromEntries(roles.map(([role, column]) => [role, columns[column]])),
+    time,
+    blocks: blocks(),
+  };
+}
+
+/** Opens a file for reading a block at a time, in constant memory. */
+export async function streamTable(
+  source: Source,
+  options: TableOptions = {},
+): Promise<TableStream> {
+  return tableOf(await openRecords(source, options), options);
+}

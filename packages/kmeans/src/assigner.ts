@@ -1,0 +1,120 @@
+import { TOTALS } from "@shoal/core-wasm";
+import { inSlices } from "@shoal/data/internal";
+import { type Table, scaled } from "@shoal/engine/internal";
+import { centroidAt, squaredDistance, total } from "./centroids.js";
+import { type Search, type SearchMethod, fastestMethod, searches, sumClusters } from "./search.js";
+import type { Space } from "./space.js";
+import { RunningTotals, fieldOf } from "./totals.js";
+
+/** The clusters that a set of centroids gives. */
+export interface Partition {
+  readonly k: number;
+  readonly centroids: Float64Array;
+  /** Each cluster's mean, or its centroid if it is empty. */
+  readonly means: Float64Array;
+  /** For each cluster, Σw, and Σw·d² over the distances d to its centroid. */
+  readonly sizes: Float64Array;
+  readonly squaredDistances: Float64Array;
+  readonly inertia: number;
+  /** Whether every row has the label that it had after the call before. */
+  readonly stable: boolean;
+}
+
+export interface Measured extends Omit<Partition, "stable"> {
+  readonly distances: Float64Array;
+}
+
+/** Assigns a space's rows to centroids again and again, skipping work as the centroids settle. */
+export class Assigner {
+  /** Each row's nearest centroid in the last call. Ties go to the lowest index. */
+  readonly labels: Table<Int32Array>;
+  #search: Search | undefined;
+  #last: { centroids: Float64Array; totals: RunningTotals } | undefined;
+
+  constructor(
+    readonly space: Space,
+    private readonly method?: SearchMethod,
+  ) {
+    this.labels = space.work.table(Int32Array, space.rows.rows);
+  }
+
+  async assign(centroids: Float64Array): Promise<Partition> {
+    const { space } = this;
+    const { columns, sparse } = space.rows;
+    const k = centroids.length / columns;
+    const last =
+      this.#search && this.#last?.centroids.length === centroids.length ? this.#last : undefined;
+    if (!last || !this.#search) {
+      this.finish();
+      this.#search = await searches[this.method ?? fastestMethod(space, k)](space, this.labels, k);
+    }
+    const drifts =
+      last &&
+      new Float64Array(k).map((_, c) =>
+        Math.sqrt(
+          squaredDistance(
+            centroidAt(centroids, c, columns),
+            centroidAt(last.centroids, c, columns),
+          ),
+        ),
+      );
+    // Sparse rows are cheap to sum again, and that keeps the zeros of their centroids exact.
+    const carried = sparse ? undefined : last;
+    const found = await this.#search.run(centroids, drifts, carried ? 1 : 0);
+    let totals = carried ? carried.totals : new RunningTotals(found.totals, columns);
+    if (carried && !totals.advance(carried.centroids, centroids, found.totals)) {
+      totals = new RunningTotals(await sumClusters(space, this.labels, centroids), columns);
+    }
+    this.#last = { centroids, totals };
+    const stable = last !== undefined && found.changed[0] === 0;
+    return { ...(await summarize(space, centroids, totals.values)), stable };
+  }
+
+  /** The latest partition summed afresh, free of carried rounding, with each cluster's Σw·d. */
+  async measure(centroids: Float64Array): Promise<Measured> {
+    const { space } = this;
+    const carried = this.#last?.totals;
+    const totals = carried?.fresh
+      ? carried.values
+      : await sumClusters(space, this.labels, centroids);
+    const distances = fieldOf(totals, space.rows.columns, TOTALS.distance);
+    return { ...(await summarize(space, centroids, totals)), distances };
+  }
+
+  /** Frees everything but the labels. */
+  finish(): void {
+    for (const table of this.#search?.tables ?? []) table.release();
+    this.#search = undefined;
+  }
+}
+
+async function summarize({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {
+  const { columns, sparse } = rows;
+  const k = centroids.length / columns;
+  const stride = columns + TOTALS.sums;
+  const sizes = fieldOf(totals, columns, TOTALS.weight);
+  const means = centroids.slice();
+  await inSlices(k, columns, work.signal, (start, end) => {
+    for (let c = start; c < end; c++) {
+      if (sizes[c] === 0) continue;
+      for (let j = 0; j < columns; j++) {
+        // Dense rows are summed as offsets from their centroid.
+        const origin = sparse ? 0 : centroids[c * columns + j];
+        means[c * columns + j] = origin + totals[c * stride + TOTALS.sums + j] / sizes[c];
+      }
+    }
+  });
+  const squaredDistances = fieldOf(totals, columns, TOTALS.squaredDistance);
+  return { k, centroids, means, sizes, squaredDistances, inertia: total(squaredDistances) };
+}
+
+/** Labels the rows by the nearest of some centroids, which are in the caller's units. */
+export async function nearestCentroids(
+  space: Space,
+  centroids: Float64Array,
+): Promise<Table<Int32Array>> {
+  const assigner = new Assigner(space);
+  await assigner.assign(scaled(centroids, space.scale));
+  assigner.finish();
+  return assigner.labels;
+}

@@ -1,0 +1,31 @@
+// Centroids are one row-major Float64Array, k × columns.
+
+export function centroidAt(centroids: Float64Array, index: number, columns: number): Float64Array {
+  return centroids.subarray(index * columns, (index + 1) * columns);
+}
+
+export function splitCentroids(centroids: Float64Array, columns: number): Float64Array[] {
+  return Array.from({ length: centroids.length / columns }, (_, c) =>
+    centroidAt(centroids, c, columns),
+  );
+}
+
+export function joinCentroids(parts: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
+
+export function squaredDistance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let j = 0; j < a.length; j++) sum += (a[j] - b[j]) * (a[j] - b[j]);
+  return sum;
+}
+
+export function total(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}

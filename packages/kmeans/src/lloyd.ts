@@ -1,0 +1,120 @@
+// Lloyd's algorithm: assign each row to its nearest centroid, move the centroids, repeat.
+import type { Random } from "@shoal/data";
+import type { Progress } from "@shoal/engine";
+import type { Table } from "@shoal/engine/internal";
+import { Assigner, type Measured, type Partition } from "./assigner.js";
+import { joinCentroids, splitCentroids, squaredDistance, total } from "./centroids.js";
+import type { SearchMethod } from "./search.js";
+import { chooseSeeds } from "./seeding.js";
+import type { Space } from "./space.js";
+
+export interface LloydSettings {
+  readonly maxIterations: number;
+  readonly tolerance: number;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Where the centroids go next. Default: to their clusters' means. */
+  readonly move?: (partition: Partition) => Promise<Float64Array> | Float64Array;
+  /** Hears of each centroid that lost all its rows, before it is reseeded. */
+  readonly onEmptied?: (centroid: Float64Array) => void;
+  readonly method?: SearchMethod;
+}
+
+/** A finished run. No cluster is empty, and the labels are those of the centroids. */
+export interface Fit extends Measured {
+  readonly labels: Table<Int32Array>;
+  readonly iterations: number;
+  readonly converged: boolean;
+}
+
+/** Assigns the rows. An empty cluster gets a new seed, or is dropped if no distinct row is left. */
+async function assignAndRepair(
+  assigner: Assigner,
+  centroids: Float64Array,
+  random: Random,
+  onEmptied: LloydSettings["onEmptied"],
+): Promise<Partition & { repaired: boolean }> {
+  const { space } = assigner;
+  for (let round = 0; ; round++) {
+    const partition = await assigner.assign(centroids);
+    const { sizes, k } = partition;
+    if (!sizes.includes(0)) return { ...partition, repaired: round > 0 };
+    const current = splitCentroids(centroids, space.rows.columns);
+    const kept = current.filter((_, c) => sizes[c] > 0);
+    for (const [c, centroid] of current.entries()) if (sizes[c] === 0) onEmptied?.(centroid);
+    // A seed keeps its own row, so k rounds suffice unless rounding blurs two rows into one.
+    const wanted = round <= k ? k - kept.length : 0;
+    const seeds = await chooseSeeds(space, joinCentroids(kept), wanted, random);
+    centroids = joinCentroids(
+      current.flatMap((centroid, c) => (sizes[c] > 0 ? [centroid] : seeds.splice(0, 1))),
+    );
+  }
+}
+
+export async function lloyd(
+  space: Space,
+  start: Float64Array,
+  random: Random,
+  settings: LloydSettings,
+): Promise<Fit> {
+  const { maxIterations, tolerance, onProgress, onEmptied, move = ({ means }) => means } = settings;
+  const assigner = new Assigner(space, settings.method);
+  let partition = await assignAndRepair(assigner, start, random, onEmptied);
+  let iterations = 0;
+  let converged = false;
+  while (!converged && iterations < maxIterations) {
+    const centroids = await move(partition);
+    const shift = squaredDistance(centroids, partition.centroids);
+    partition = await assignAndRepair(assigner, centroids, random, onEmptied);
+    const variance = partition.inertia / total(partition.sizes) / space.rows.columns;
+    converged = !partition.repaired && (partition.stable || shift <= tolerance * variance);
+    iterations++;
+    onProgress?.({ phase: "iterating", completed: iterations, total: maxIterations });
+  }
+  assigner.finish();
+  return {
+    ...(await assigner.measure(partition.centroids)),
+    labels: assigner.labels,
+    iterations,
+    converged,
+  };
+}
+
+export interface RestartSettings extends LloydSettings {
+  readonly k: number;
+  /** Default: `affordableRestarts`. */
+  readonly restarts?: number;
+  readonly init?: "k-means++" | "random";
+}
+
+/** Up to ten restarts on problems so small that they cost little, and one on large problems. */
+function affordableRestarts({ rows }: Space, k: number): number {
+  return Math.max(1, Math.min(10, Math.floor(2e6 / (rows.rows * (rows.rowLength + 1) * k))));
+}
+
+/** Seeds and runs Lloyd's algorithm several times, and keeps the first run of least inertia. */
+export async function bestOfRestarts(
+  space: Space,
+  random: Random,
+  settings: RestartSettings,
+): Promise<Fit> {
+  const { work, rows } = space;
+  const { k, init, onProgress, restarts = affordableRestarts(space, k) } = settings;
+  const onSeed = (completed: number): void =>
+    onProgress?.({ phase: "seeding", completed, total: k });
+  const attempt = async (): Promise<Fit> => {
+    const start =
+      init === "random"
+        ? await work.take(rows, random.sample(rows.rows, k))
+        : joinCentroids(await chooseSeeds(space, new Float64Array(0), k, random, onSeed));
+    return lloyd(space, start, random, settings);
+  };
+
+  let best = await attempt();
+  for (let run = 1; run < restarts && best.inertia > 0; run++) {
+    let other = await attempt();
+    // Runs that find the same clusters differ by rounding alone, and must not decide their order.
+    if (other.inertia < best.inertia * (1 - 1e-9)) [best, other] = [other, best];
+    other.labels.release();
+  }
+  return best;
+}

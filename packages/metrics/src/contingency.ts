@@ -1,0 +1,66 @@
+import { invalidInput, isList, show } from "@shoal/data/internal";
+
+/** Labels of any type. Two are the same if a Map takes them for the same key. */
+export type Labels<Label = unknown> = ArrayLike<Label>;
+
+/** Labels numbered from 0 in order of first appearance. */
+export interface Encoded<Label = unknown> {
+  readonly codes: Int32Array;
+  readonly names: Label[];
+  readonly sizes: number[];
+}
+
+export function encodeLabels<Label>(labels: Labels<Label>, name = "labels"): Encoded<Label> {
+  if (!isList(labels)) throw invalidInput(`${name} must be an array, got ${show(labels)}`, labels);
+  const index = new Map<Label, number>();
+  const codes = new Int32Array(labels.length);
+  const sizes: number[] = [];
+  for (let i = 0; i < labels.length; i++) {
+    let code = index.get(labels[i]);
+    if (code === undefined) index.set(labels[i], (code = sizes.push(0) - 1));
+    codes[i] = code;
+    sizes[code]++;
+  }
+  return { codes, names: [...index.keys()], sizes };
+}
+
+/** The positions of the objects, ordered by their code. */
+export function orderByCode({ codes, sizes }: Pick<Encoded, "codes" | "sizes">): Int32Array {
+  const next = new Int32Array(sizes.length);
+  for (let code = 1; code < sizes.length; code++) next[code] = next[code - 1] + sizes[code - 1];
+  const order = new Int32Array(codes.length);
+  for (let i = 0; i < codes.length; i++) order[next[codes[i]]++] = i;
+  return order;
+}
+
+/** How two labelings of the same objects overlap. Only cells that are not empty are visited. */
+export class Contingency<Row = unknown, Column = unknown> {
+  readonly rows: Encoded<Row>;
+  readonly columns: Encoded<Column>;
+  readonly total: number;
+
+  constructor(rows: Labels<Row>, columns: Labels<Column>, [first, second] = ["truth", "labels"]) {
+    this.rows = encodeLabels(rows, first);
+    this.columns = encodeLabels(columns, second);
+    this.total = rows.length;
+    if (rows.length === columns.length) return;
+    const message = `${first} has ${rows.length} entries, but ${second} has ${columns.length}`;
+    throw invalidInput(message, columns.length);
+  }
+
+  forEach(visit: (count: number, row: number, column: number) => void): void {
+    const order = orderByCode(this.rows);
+    const { codes, sizes } = this.columns;
+    const counts = new Int32Array(sizes.length);
+    let start = 0;
+    this.rows.sizes.forEach((size, row) => {
+      const end = start + size;
+      for (let at = start; at < end; at++) counts[codes[order[at]]]++;
+      for (; start < end; start++) {
+        const column = codes[order[start]];
+        if (counts[column] > 0) visit(counts[column], row, column);
+        counts[column] = 0;
+      }
+    });
+  }
+}

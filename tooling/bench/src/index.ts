@@ -1,0 +1,4 @@
+export * from "./harness.js";
+export type { Scores, Trial } from "./protocol.js";
+export { peerEnvironment, peersPython } from "./python.js";
+export { target } from "./table.js";

@@ -1,0 +1,4 @@
+export * from "./fu.js";
+export * from "./points.js";
+export * from "./public-data.js";
+export { Random } from "@shoal/data";

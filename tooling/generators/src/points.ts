@@ -1,0 +1,93 @@
+import { Random } from "@shoal/data";
+
+export interface FlatPoints {
+  data: Float64Array;
+  rows: number;
+  columns: number;
+}
+
+export interface Labelled {
+  points: FlatPoints;
+  truth: Int32Array;
+}
+
+export interface BlobOptions {
+  rows: number;
+  /** The clusters' centres, or how many to draw from N(0, spread²) in `columns` dimensions. */
+  centres: number[][] | { k: number; columns: number; spread: number };
+  /** One for all clusters, or one for each. Default 1. */
+  deviation?: number | number[];
+  /** Whether rows take the clusters in turn (the default) or at random. */
+  shuffled?: boolean;
+  seed?: number;
+}
+
+/** Round Gaussian clusters. */
+export function blobs({ rows, centres, deviation = 1, shuffled, seed = 1 }: BlobOptions): Labelled {
+  const random = new Random(seed);
+  const means = Array.isArray(centres)
+    ? centres
+    : Array.from({ length: centres.k }, () =>
+        Array.from({ length: centres.columns }, () => random.normal(0, centres.spread)),
+      );
+  const columns = means[0].length;
+  const data = new Float64Array(rows * columns);
+  const truth = new Int32Array(rows);
+  for (let row = 0; row < rows; row++) {
+    const c = (truth[row] = shuffled ? random.below(means.length) : row % means.length);
+    const width = typeof deviation === "number" ? deviation : deviation[c];
+    for (let j = 0; j < columns; j++) data[row * columns + j] = random.normal(means[c][j], width);
+  }
+  return { points: { data, rows, columns }, truth };
+}
+
+/** Points with no clusters, in the unit cube. */
+export function uniform(rows: number, columns: number, seed = 1): FlatPoints {
+  const random = new Random(seed);
+  return { data: new Float64Array(rows * columns).map(() => random.uniform()), rows, columns };
+}
+
+export function asRows({
+  data,
+  rows,
+  columns,
+}: {
+  data: Float64Array | Float32Array;
+  rows: number;
+  columns: number;
+}): number[][] {
+  return Array.from({ length: rows }, (_, row) =>
+    Array.from(data.subarray(row * columns, (row + 1) * columns)),
+  );
+}
+
+export function asFlat(rows: readonly number[][]): FlatPoints {
+  return { data: Float64Array.from(rows.flat()), rows: rows.length, columns: rows[0].length };
+}
+
+export interface Csr {
+  indptr: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+  columns: number;
+}
+
+export function asSparse(rows: readonly number[][]): Csr {
+  const indptr = [0];
+  const indices: number[] = [];
+  const values: number[] = [];
+  for (const row of rows) {
+    row.forEach((value, column) => {
+      if (value === 0) return;
+      indices.push(column);
+      values.push(value);
+    });
+    indptr.push(values.length);
+  }
+  return {
+    indptr: Int32Array.from(indptr),
+    indices: Int32Array.from(indices),
+    values: Float64Array.from(values),
+    columns: rows[0].length,
+  };
+}

@@ -1,0 +1,50 @@
+// The public data sets, which are not part of the repository. SHOAL_DATA names their folder.
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { type FlatPoints, asFlat } from "./points.js";
+
+export function hasPublicData(): boolean {
+  return existsSync(process.env.SHOAL_DATA ?? "");
+}
+
+export function dataPath(name: string): string {
+  const path = join(process.env.SHOAL_DATA ?? "", name);
+  if (!existsSync(path))
+    throw new Error(`${path} is missing: set SHOAL_DATA to the data sets' folder`);
+  return path;
+}
+
+export function readLines(name: string): string[] {
+  const bytes = readFileSync(dataPath(name));
+  return (name.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString().trimEnd().split(/\r?\n/);
+}
+
+/** The rows of a plain CSV file after its header. */
+export function readRecords(name: string): string[][] {
+  return readLines(name)
+    .slice(1)
+    .map((line) => line.split(","));
+}
+
+/** A file of points/, whose last column is the class. */
+export function readPoints(name: string): { points: FlatPoints; truth: string[] } {
+  const records = readRecords(`points/${name}.csv`);
+  return {
+    points: asFlat(records.map((cells) => cells.slice(0, -1).map(Number))),
+    truth: records.map((cells) => cells[cells.length - 1]),
+  };
+}
+
+/** The 34 continuous columns of KDD Cup 1999, unscaled. */
+export function readKdd(): FlatPoints {
+  const symbolic = [2, 3, 4, 7, 12, 21, 22];
+  const kept = Array.from({ length: 41 }, (_, j) => j).filter((j) => !symbolic.includes(j + 1));
+  const lines = readLines("streams/kddcup.data_10_percent.gz");
+  const data = new Float64Array(lines.length * kept.length);
+  lines.forEach((line, row) => {
+    const cells = line.split(",");
+    kept.forEach((source, j) => (data[row * kept.length + j] = Number(cells[source])));
+  });
+  return { data, rows: lines.length, columns: kept.length };
+}
