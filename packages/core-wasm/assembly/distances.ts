@@ -10,7 +10,7 @@ import { Span, sumLanes } from "./span";
 export const TILE: i32 = 8;
 
 /** Room for a block's row list and its padding. */
-export const LIST: i32 = BLOCK + TILE;
+export const LIST: i32 = BLOCK + 2 * TILE;
 
 export function sparseStride(k: i32): i32 {
   return (k + 7) & ~7;

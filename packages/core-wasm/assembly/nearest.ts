@@ -10,11 +10,49 @@ import {
   tileDistances,
   tileResults,
 } from "./distances";
+import { SIFT_TILE, Sieve, TINY, gatherOffsets, prepareSieve, sift } from "./sift";
 import { Span } from "./span";
 
+/** `sift`'s verdicts for eight listed rows, from f64 distances. Ties go to the lowest index. */
+function decide(
+  chunk: Chunk,
+  list: Span<i32>,
+  centroids: Span<f64>,
+  k: i32,
+  results: Span<f64>,
+  verdicts: Span<f32>,
+): void {
+  tileDistances(chunk, list, centroids, k, results);
+  for (let lane = 0; lane < TILE; lane += 4) {
+    let distances = results.from(lane);
+    let bestLow = distances.vector(0);
+    let bestHigh = distances.vector(2);
+    let secondLow = f64x2.splat(Infinity);
+    let secondHigh = secondLow;
+    let winners = i32x4.splat(0);
+    for (let c = 1; c < k; c++) {
+      distances = distances.from(TILE);
+      const low = distances.vector(0);
+      const high = distances.vector(2);
+      const closer = i32x4.shuffle(f64x2.lt(low, bestLow), f64x2.lt(high, bestHigh), 0, 2, 4, 6);
+      // Indices only rise, so a maximum does the work of a select.
+      winners = i32x4.max_s(winners, v128.and(closer, i32x4.splat(c)));
+      secondLow = f64x2.pmin(secondLow, f64x2.pmax(low, bestLow));
+      secondHigh = f64x2.pmin(secondHigh, f64x2.pmax(high, bestHigh));
+      bestLow = f64x2.pmin(bestLow, low);
+      bestHigh = f64x2.pmin(bestHigh, high);
+    }
+    const above = f32x4.mul(roots(bestLow, bestHigh), f32x4.splat(1.0000005));
+    const below = f32x4.mul(roots(secondLow, secondHigh), f32x4.splat(0.9999995));
+    verdicts.setVector(lane, winners);
+    verdicts.setVector(lane + SIFT_TILE, f32x4.add(above, f32x4.splat(TINY)));
+    verdicts.setVector(lane + 2 * SIFT_TILE, f32x4.sub(below, f32x4.splat(TINY)));
+  }
+}
+
 /**
- * Labels the listed rows, ties going to the lowest index. Cuts the list down to the rows whose label
- * changed, returns their number, and notes their old labels in `before`.
+ * Labels the listed rows. Cuts the list down to the rows whose label changed, returns their number,
+ * and notes their old labels in `before`.
  */
 function scan(
   chunk: Chunk,
@@ -25,60 +63,52 @@ function scan(
   labels: Span<i32>,
   upper: Span<f32>,
   lower: Span<f32>,
+  tiles: Span<f32>,
+  tilesReady: i32,
   before: Span<i32>,
   results: Span<f64>,
 ): i32 {
+  const verdicts = verdictsIn(chunk, k, results);
+  const sieve = sieveAfter(verdicts);
+  const winners = verdicts.as<i32>();
   let moves = 0;
-  padList(list, count, TILE);
-  for (let first = 0; first < count; first += TILE) {
+  padList(list, count, SIFT_TILE);
+  for (let first = 0; first < count; first += SIFT_TILE) {
     const rows = list.from(first);
-    tileDistances(chunk, rows, centroids, k, results);
-    for (let lane = 0; lane < TILE; lane += 4) {
-      let distances = results.from(lane);
-      let bestLow = distances.vector(0);
-      let bestHigh = distances.vector(2);
-      let secondLow = f64x2.splat(Infinity);
-      let secondHigh = secondLow;
-      let winners = i32x4.splat(0);
-      for (let c = 1; c < k; c++) {
-        distances = distances.from(TILE);
-        const low = distances.vector(0);
-        const high = distances.vector(2);
-        const closer = i32x4.shuffle(f64x2.lt(low, bestLow), f64x2.lt(high, bestHigh), 0, 2, 4, 6);
-        // Indices only rise, so a maximum does the work of a select.
-        winners = i32x4.max_s(winners, v128.and(closer, i32x4.splat(c)));
-        secondLow = f64x2.pmin(secondLow, f64x2.pmax(low, bestLow));
-        secondHigh = f64x2.pmin(secondHigh, f64x2.pmax(high, bestHigh));
-        bestLow = f64x2.pmin(bestLow, low);
-        bestHigh = f64x2.pmin(bestHigh, high);
-      }
+    const tile = tiles.given ? tiles.from(rows[0] * chunk.columns) : sieve.tile;
+    if (!chunk.sparse && !tilesReady) gatherOffsets(chunk, rows, sieve, tile);
+    if (chunk.sparse || !sift(tile, sieve, verdicts)) {
+      decide(chunk, rows, centroids, k, results, verdicts);
+      decide(chunk, rows.from(TILE), centroids, k, results, verdicts.from(TILE));
+    }
+    let differing = 0;
+    for (let lane = 0; lane < SIFT_TILE; lane += 4) {
       const four = rows.from(lane);
-      if (lower.given) {
-        const above = f32x4.mul(roots(bestLow, bestHigh), f32x4.splat(1.0000005));
-        scatter(upper, four, f32x4.add(above, f32x4.splat(TINY)));
-        const below = f32x4.mul(roots(secondLow, secondHigh), f32x4.splat(0.9999995));
-        scatter(lower, four, f32x4.sub(below, f32x4.splat(TINY)));
-      }
       const old = i32x4(labels[four[0]], labels[four[1]], labels[four[2]], labels[four[3]]);
-      let differing = i32x4.bitmask(i32x4.ne(old, winners));
-      if (differing == 0) continue;
-      // These four rows' distances are spent, so their room can hold the winners.
-      const spilled = results.from(lane).as<i32>();
-      spilled.setVector(0, winners);
-      for (; differing != 0; differing &= differing - 1) {
-        const i = ctz(differing);
-        if (first + lane + i >= count) break;
-        const row = (list[moves++] = four[i]);
-        before[row] = labels[row];
-        labels[row] = spilled[i];
-      }
+      differing |= i32x4.bitmask(i32x4.ne(old, winners.vector(lane))) << lane;
+      if (!lower.given) continue;
+      scatter(upper, four, verdicts.vector(lane + SIFT_TILE));
+      scatter(lower, four, verdicts.vector(lane + 2 * SIFT_TILE));
+    }
+    if (count - first < SIFT_TILE) differing &= (1 << (count - first)) - 1;
+    for (; differing != 0; differing &= differing - 1) {
+      const lane = ctz(differing);
+      const row = (list[moves++] = rows[lane]);
+      before[row] = labels[row];
+      labels[row] = winners[lane];
     }
   }
   return moves;
 }
 
-/** Covers the error in the root of a square so small that it underflows an f32. */
-const TINY: f32 = 2e-19;
+/** In scratch memory the verdicts follow `tileDistances`'s room, and the sieve follows them. */
+function verdictsIn(chunk: Chunk, k: i32, results: Span<f64>): Span<f32> {
+  return results.from(TILE * (k + (chunk.sparse ? 1 : chunk.columns))).as<f32>();
+}
+
+function sieveAfter(verdicts: Span<f32>): Sieve {
+  return changetype<Sieve>(verdicts.from(3 * SIFT_TILE));
+}
 
 function roots(low: v128, high: v128): v128 {
   return f32x4.sqrt(
@@ -169,7 +199,10 @@ function tighten(
  * With `owners`, only the rows of one `owner` are handled. `upper` and `lower` receive bounds, and
  * `drifts` says that they hold the previous call's: its first k entries are how far each centroid
  * has moved since, and the next k the farthest that any other has.
- * @optional weights owners owner upper lower drifts separations movesOnly
+ *
+ * Instead of bounds, `tiles` may keep all dense rows as `sift` wants them, relative to `origin`, for
+ * calls that say `tilesReady`. It needs room for a multiple of 16 rows.
+ * @optional weights owners owner upper lower drifts separations tiles origin tilesReady movesOnly
  */
 export function assign(
   chunk: Chunk,
@@ -183,12 +216,23 @@ export function assign(
   lower: Span<f32>,
   drifts: Span<f32>,
   separations: Span<f32>,
+  tiles: Span<f32>,
+  origin: Span<f64>,
+  tilesReady: i32,
   movesOnly: i32,
   totals: Span<f64>,
   changed: Span<f64>,
   scratch: Span<i32>,
 ): void {
   const list = scratch;
+  if (!chunk.sparse)
+    prepareSieve(
+      sieveAfter(verdictsIn(chunk, k, tileResults(scratch))),
+      centroids,
+      k,
+      chunk.columns,
+      origin,
+    );
   for (let first = 0; first < chunk.rows; first += BLOCK) {
     const end = min(first + BLOCK, chunk.rows);
     const before = scratch.from(LIST - first);
@@ -207,6 +251,8 @@ export function assign(
       labels,
       upper,
       lower,
+      tiles,
+      tilesReady,
       before,
       tileResults(scratch),
     );

@@ -47,7 +47,7 @@ export function packCentroids(
 
 /** Scratch bytes for a kernel that measures rows against k centroids. */
 export function tileScratchBytes(k: number, { columns, sparse }: RowShape): number {
-  return 4096 + 64 * (k + (sparse ? 1 : columns));
+  return 4096 + 64 * k + (sparse ? 0 : (136 + 4 * k) * columns);
 }
 
 /** The i32 words in a row's code, from `encodeRows`. */

@@ -45,10 +45,11 @@ if (standings) {
   target("times scikit-learn's speed", fastest(standings, "scikit-learn").median / ours.median, {
     atLeast: 2.5,
   });
-  target(
-    "the whole process's peak memory over the input's bytes",
-    ours.peakBytes / (8 * rows * columns),
-    { atMost: 2.5 },
-  );
+  const inputBytes = 8 * rows * columns;
+  const held = ours.peakBytes - (ours.idleBytes ?? 0);
+  target("peak memory beyond an idle Node, over the input's bytes", held / inputBytes, {
+    atMost: 2.5,
+  });
+  target("the same with Node itself", ours.peakBytes / inputBytes, { atMost: 2.5 });
   target("longest stall of the event loop, ms", ours.stallMs ?? NaN, { atMost: 50 });
 }

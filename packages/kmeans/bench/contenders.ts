@@ -76,5 +76,9 @@ export async function kmeansWasm(input: Input): Promise<Trial<Found>> {
   const binary = readFileSync(require.resolve("kmeans-wasm/kmeans_wasm_bg.wasm"));
   const { instance } = await WebAssembly.instantiate(binary, { "./kmeans_wasm_bg.js": glue });
   glue.__wbg_set_wasm(instance.exports);
-  return onRows(input, (rows) => glue.kmeans(rows, input.k, input.iterations, 1e-300));
+  return onRows(input, (rows) => {
+    const { centroids, it } = glue.kmeans(rows, input.k, input.iterations, 1e-300);
+    // Its arrays begin with holes.
+    return { centroids: centroids.slice(-input.k).map((row) => row.slice(-input.columns)), it };
+  });
 }

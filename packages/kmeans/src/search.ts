@@ -1,4 +1,4 @@
-// Three ways to find each row's nearest centroid. They give the same labels at different costs.
+// Four ways to find each row's nearest centroid. They give the same labels at different costs.
 import {
   TOTALS,
   boundWords,
@@ -26,12 +26,15 @@ export interface Search {
   readonly tables: readonly Table[];
 }
 
-export type SearchMethod = "plain" | "bounded" | "screened";
+export type SearchMethod = "plain" | "tiled" | "bounded" | "screened";
 
-/** Bounds repay their upkeep once a scan takes some 32 products, and the screen from 16 × 16. */
+/** The limits are where each method's memory and upkeep begin to pay, in products for one row. */
 export function fastestMethod({ rows, owners }: Space, k: number): SearchMethod {
-  if (owners || k < 3 || k * rows.rowLength < 32) return "plain";
-  return !rows.sparse && rows.columns >= 16 && k >= 16 ? "screened" : "bounded";
+  const products = k * rows.rowLength;
+  if (owners || k < 3 || products < 20) return "plain";
+  if (rows.sparse) return "bounded";
+  if (products <= 96) return "tiled";
+  return rows.columns >= 16 && k >= 16 ? "screened" : "bounded";
 }
 
 /** Rounds a drift up, so that it is still a bound as an f32. */
@@ -79,6 +82,24 @@ function plainSearch(space: Space, labels: Table<Int32Array>, k: number): Search
         centroids: packCentroids(centroids, rows),
         movesOnly,
       }),
+  };
+}
+
+/** Scans every row each time, from an f32 copy that is half the size and already transposed. */
+function tiledSearch(space: Space, labels: Table<Int32Array>, k: number): Search {
+  const { work, rows } = space;
+  const tiles = work.table(Float32Array, 16 * Math.ceil(rows.rows / 16), rows.columns);
+  let origin: Float64Array | undefined;
+  return {
+    tables: [tiles],
+    run(centroids, drifts, movesOnly) {
+      origin ??= centroids.slice(0, rows.columns);
+      return work.run("assign", rows, k * rows.columns, {
+        ...scanArguments(space, labels, k),
+        ...{ centroids, movesOnly, tiles, origin },
+        tilesReady: Number(drifts !== undefined),
+      });
+    },
   };
 }
 
@@ -178,4 +199,9 @@ async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number
   };
 }
 
-export const searches = { plain: plainSearch, bounded: boundedSearch, screened: screenedSearch };
+export const searches = {
+  plain: plainSearch,
+  tiled: tiledSearch,
+  bounded: boundedSearch,
+  screened: screenedSearch,
+};

@@ -18,6 +18,8 @@ export interface Measurement {
   readonly seconds: number[];
   /** The whole process at its largest: runtime, input, result and all. */
   readonly peakBytes: number;
+  /** The size of Node before it loaded anything. */
+  readonly idleBytes?: number;
   readonly scores: Scores;
   /** The longest that the event loop was held up, to within 5 ms, in any run. */
   readonly stallMs?: number;

@@ -8,6 +8,7 @@ function peakBytes(): number {
   return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]);
 }
 
+const idleBytes = peakBytes();
 const order = JSON.parse(process.argv[2]) as Order;
 const entries = (await import(order.module)) as Record<
   string,
@@ -44,5 +45,5 @@ for (let run = -order.warmups; run < order.repeats; run++) {
   globalThis.gc?.();
   await once(run >= 0, run === order.repeats - 1);
 }
-const measurement: Measurement = { seconds, peakBytes: peak, scores, stallMs };
+const measurement: Measurement = { seconds, peakBytes: peak, idleBytes, scores, stallMs };
 process.stdout.write(`\n${JSON.stringify(measurement)}\n`, () => process.exit(0));

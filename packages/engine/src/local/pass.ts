@@ -35,12 +35,12 @@ interface Slot {
   readonly inWave?: boolean;
 }
 
-/** The rows in a chunk. The thread count plays no part, so sums always round the same way. */
+/** A multiple of 16. The thread count plays no part, so sums always round the same way. */
 function chunkRowsFor(rows: number, cost: number, outputLength: number): number {
   const balanced = Math.min(16384, Math.max(rows / 32, 2e5 / cost));
   const quickToAbort = 4e7 / cost;
   const worthReducing = (8 * outputLength) / cost;
-  return 8 * Math.ceil(Math.max(worthReducing, Math.min(balanced, quickToAbort)) / 8);
+  return 16 * Math.ceil(Math.max(worthReducing, Math.min(balanced, quickToAbort)) / 16);
 }
 
 function isOutput(argument: SpanArgument | number | undefined): argument is Output {

@@ -29,7 +29,9 @@ export function splitRecords(
 ): { records: TextRecord[]; open?: TextBlock } {
   // Papa Parse sees a quote only directly after the delimiter.
   const text = block.text.includes(' "')
-    ? block.text.replace(/"[^"]*"|(?<=[,;|\t]) +(?=")/g, (match) => (match[0] === '"' ? match : ""))
+    ? block.text.replace(/"[^"]*"|(?<=^|[,;|\t\n]) +(?=")/g, (match) =>
+        match[0] === '"' ? match : "",
+      )
     : block.text;
   const records: TextRecord[] = [];
   let open: TextBlock | undefined;

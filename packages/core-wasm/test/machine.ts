@@ -1,0 +1,92 @@
+import { createMemory, encodeChunk, instantiate, signatures } from "../src/index.js";
+
+/** Calls kernels directly. Every array is followed by guard bytes, which must survive. */
+export class Machine {
+  memory = createMemory();
+  kernels = instantiate(this.memory);
+  guards = [];
+  top;
+
+  constructor(start = 0) {
+    this.memory.grow(200 + Math.ceil(start / 65536));
+    this.top = Math.max(start, Math.ceil(this.kernels.heapBase() / 16) * 16);
+  }
+
+  put(array) {
+    const view = new array.constructor(this.memory.buffer, this.top, array.length);
+    view.set(array);
+    this.guards.push(
+      new Uint8Array(this.memory.buffer, this.top + array.byteLength, 64).fill(0xff),
+    );
+    this.top += Math.ceil(array.byteLength / 16) * 16 + 64;
+    return view;
+  }
+
+  /** Memory full of rubbish, as the engine may hand out. */
+  dirty(type, length) {
+    return this.put(new type(new Uint8Array(length * type.BYTES_PER_ELEMENT).fill(0x7b).buffer));
+  }
+
+  chunk(rows, { single, sparse }) {
+    const Values = single ? Float32Array : Float64Array;
+    const shape = {
+      start: 0,
+      rows: rows.length,
+      columns: rows[0].length,
+      single,
+      indptr: 0,
+      indices: 0,
+    };
+    const values = this.put(Values.from(rows.flat().filter((value) => !sparse || value !== 0)));
+    if (sparse) {
+      const indices = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
+      let total = 0;
+      shape.indptr = this.put(
+        Int32Array.from([0, ...indices.map((row) => (total += row.length))]),
+      ).byteOffset;
+      shape.indices = this.put(Int32Array.from(indices.flat())).byteOffset;
+    }
+    return {
+      values,
+      descriptor: this.put(Int32Array.from(encodeChunk({ ...shape, values: values.byteOffset }))),
+    };
+  }
+
+  call(kernel, chunk, args) {
+    const values = Object.keys(signatures[kernel]).map(
+      (name) => args[name]?.byteOffset ?? args[name] ?? 0,
+    );
+    this.kernels[kernel](chunk.descriptor.byteOffset, ...values);
+    if (this.guards.some((guard) => guard.some((byte) => byte !== 0xff)))
+      throw new Error(`${kernel} wrote out of bounds`);
+  }
+}
+
+/** Seeded values that are exact in float32, a third of them zero. */
+export function numbers(seed) {
+  const next = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+  const value = () => (next() < 0.33 ? 0 : Math.fround(10 * next() - 5));
+  return {
+    next,
+    rows: (count, columns) =>
+      Array.from({ length: count }, () => Array.from({ length: columns }, value)),
+  };
+}
+
+export const LAYOUTS = [
+  { single: false, sparse: false },
+  { single: true, sparse: false },
+  { single: false, sparse: true },
+  { single: true, sparse: true },
+];
+
+export const range = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from + i);
+export const squared = (a, b) => a.reduce((sum, x, j) => sum + (x - b[j]) ** 2, 0);
+
+export function largestGap(actual, expected) {
+  if (actual.length !== expected.length) return Infinity;
+  return [...actual].reduce(
+    (gap, x, i) => Math.max(gap, Math.abs(x - expected[i]) / (1 + Math.abs(expected[i]))),
+    0,
+  );
+}

@@ -1,0 +1,261 @@
+import { TOTALS, tileScratchBytes } from "@shoal/core-wasm";
+import { Random } from "@shoal/data";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { createEngine } from "../src/index.js";
+import { scratch, sum, withWorkspace } from "../src/internal.js";
+import { usableCores } from "../src/local/cores.js";
+
+function open(options) {
+  const engine = createEngine(options);
+  onTestFinished(() => engine.close());
+  return engine;
+}
+
+function cloud(rows, columns) {
+  const random = new Random(rows);
+  return { data: new Float64Array(rows * columns).map(() => random.normal()), rows, columns };
+}
+
+const large = cloud(100_000, 12);
+
+/** The totals of the nearest-centroid kernel, with the first k rows as centroids. */
+async function totalsIn(work, rows, k) {
+  const centroids = await work.take(rows, [...new Array(k).keys()]);
+  const { totals } = await work.run("assign", rows, k * rows.columns, {
+    centroids,
+    k,
+    labels: work.table(Int32Array, rows.rows),
+    totals: sum(k * (rows.columns + TOTALS.sums)),
+    changed: sum(1),
+    scratch: scratch(tileScratchBytes(k, rows)),
+  });
+  return totals;
+}
+
+const totals = (options, points = large, k = 5) =>
+  withWorkspace(options, points, async (work) => totalsIn(work, await work.load(points), k));
+
+/** Runs passes until the call fails. `onStart` is called once they are under way. */
+const endless = (options, onStart) =>
+  withWorkspace(options, large, async (work) => {
+    const rows = await work.load(large);
+    setTimeout(onStart, 5);
+    for (;;) await totalsIn(work, rows, 300);
+  });
+
+function watchWorkers() {
+  const workers = [];
+  const onWorker = (worker) => workers.push(worker);
+  process.on("worker", onWorker);
+  onTestFinished(() => process.off("worker", onWorker));
+  return workers;
+}
+
+const entry = new URL("../dist/index.js", import.meta.url).href;
+
+describe("passes", () => {
+  it("give the same bits inline and at any thread count", async () => {
+    const expected = await totals({ engine: open({ inline: true }) });
+    expect(expected.filter((_, i) => i % 15 === 0).reduce((a, b) => a + b)).toBe(large.rows);
+    for (const threads of [1, 2, 3, 7])
+      expect(await totals({ engine: open({ threads }) })).toEqual(expected);
+  });
+
+  it("reduce outputs too large for one wave in the same order", async () => {
+    const wide = cloud(1500, 600);
+    const [inline, threaded] = [{ inline: true }, { threads: 3 }].map((options) =>
+      totals({ engine: open(options) }, wide, 700),
+    );
+    expect(Buffer.from((await threaded).buffer).equals(Buffer.from((await inline).buffer))).toBe(
+      true,
+    );
+  });
+
+  it("are right on data above 2 GiB", async () => {
+    const engine = open({ threads: 2 });
+    const high = await withWorkspace({ engine }, large, async (work) => {
+      work.table(Uint8Array, 3 * 2 ** 30);
+      return totalsIn(work, await work.load(large), 5);
+    });
+    expect(high).toEqual(await totals({ engine }));
+  });
+});
+
+describe("tasks", () => {
+  const task = {
+    name: "square",
+    source: `exports.run = (x) => {
+      if (x < 0) throw Object.assign(new Error("negative"), { name: "ShoalError", code: "INVALID_INPUT", value: x });
+      return x === Infinity ? new Promise(() => {}) : [x * x, require("node:worker_threads").threadId];
+    }`,
+  };
+  const map = (options, inputs) =>
+    withWorkspace(options, undefined, (work) => work.map(task, inputs.length, (i) => inputs[i]));
+
+  it.each([
+    [{ threads: 2 }, 2],
+    [{ inline: true }, 1],
+  ])("give results in order with %o", async (options, threads) => {
+    const results = await map({ engine: open(options) }, [...new Array(20).keys()]);
+    expect(results.map(([square]) => square)).toEqual([...new Array(20).keys()].map((x) => x * x));
+    expect(new Set(results.map(([, thread]) => thread)).size).toBe(threads);
+  });
+
+  it("pass a task's error on", async () => {
+    await expect(map({ engine: open({ threads: 2 }) }, [1, -2, 3])).rejects.toMatchObject({
+      code: "INVALID_INPUT",
+      value: -2,
+    });
+  });
+
+  it("do not hold up an abort", async () => {
+    const options = { engine: open({ threads: 1 }), signal: AbortSignal.timeout(50) };
+    await expect(map(options, [Infinity])).rejects.toMatchObject({ name: "TimeoutError" });
+  });
+});
+
+describe("as a guest in a service", () => {
+  it("starts no worker for small input, and one pool for concurrent calls", async () => {
+    const workers = watchWorkers();
+    const engine = open({ threads: 2 });
+    await totals({ engine }, cloud(1000, 5));
+    expect(engine.usage().workers).toBe(0);
+    const results = await Promise.all([1, 2, 3, 4].map(() => totals({ engine })));
+    for (const result of results) expect(result).toEqual(results[0]);
+    expect(workers.length).toBe(2);
+  });
+
+  it("lets the event loop turn while it reads the input", async () => {
+    let turned = false;
+    const seen = new Set();
+    const slowMatrix = { rows: 1e6, columns: 4, get: () => seen.add(turned).size };
+    setImmediate(() => (turned = true));
+    await open({ inline: true }).dataset(slowMatrix);
+    expect(seen).toEqual(new Set([false, true]));
+  });
+
+  it("finishes a short call while a long one is still running", async () => {
+    const engine = open({ threads: 1 });
+    const order = [];
+    await Promise.all([3000, 2].map((k) => totals({ engine }, large, k).then(() => order.push(k))));
+    expect(order).toEqual([2, 3000]);
+  });
+
+  it("does not hold the process open when idle", () => {
+    const program = `const { createEngine } = await import("${entry}");
+      const engine = createEngine({ threads: 2 });
+      await engine.dataset({ data: new Float64Array(4e6), rows: 1e6, columns: 4 });
+      console.log(engine.usage().workers);`;
+    const { stdout, status } = spawnSync(process.execPath, ["--input-type=module", "-e", program], {
+      timeout: 30_000,
+    });
+    expect([String(stdout).trim(), status]).toEqual(["2", 0]);
+  });
+
+  it("stops on abort, with the signal's reason", async () => {
+    const engine = open({ threads: 2 });
+    const controller = new AbortController();
+    await expect(
+      endless({ engine, signal: controller.signal }, () => controller.abort("why")),
+    ).rejects.toBe("why");
+    expect(engine.usage().usedBytes).toBe(0);
+  });
+
+  it("fails the call of a dead worker, and recovers", async () => {
+    const workers = watchWorkers();
+    const engine = open({ threads: 2 });
+    const expected = await totals({ engine });
+    await expect(endless({ engine }, () => workers[0].terminate())).rejects.toMatchObject({
+      code: "WORKER_FAILED",
+    });
+    expect(await totals({ engine })).toEqual(expected);
+    expect(engine.usage()).toMatchObject({ workers: 2, usedBytes: 0 });
+  });
+
+  it("reuses the memory of finished and failed calls", async () => {
+    const engine = open({ threads: 2 });
+    await totals({ engine });
+    const { reservedBytes } = engine.usage();
+    const bad = { ...large, data: large.data.with(-1, NaN) };
+    for (let round = 0; round < 5; round++) {
+      await totals({ engine });
+      await expect(totals({ engine }, bad)).rejects.toMatchObject({ row: 99_999, column: 11 });
+    }
+    expect(engine.usage()).toMatchObject({ reservedBytes, usedBytes: 0 });
+  });
+
+  it("fails running and later calls once closed", async () => {
+    const engine = open({ threads: 2 });
+    await expect(endless({ engine }, () => engine.close())).rejects.toMatchObject({
+      code: "ENGINE_CLOSED",
+    });
+    await expect(totals({ engine })).rejects.toMatchObject({ code: "ENGINE_CLOSED" });
+  });
+});
+
+describe("a Dataset", () => {
+  it("is copied in once, and outlives a release during a call", async () => {
+    const engine = open({ threads: 2 });
+    const dataset = await engine.dataset(large);
+    const { usedBytes } = engine.usage();
+    const found = await withWorkspace({}, dataset, async (work) => {
+      const rows = await work.load(dataset);
+      dataset.release();
+      expect(engine.usage().usedBytes).toBe(usedBytes);
+      return totalsIn(work, rows, 5);
+    });
+    expect(found).toEqual(await totals({ engine }));
+    expect(engine.usage().usedBytes).toBe(0);
+    await expect(totals({}, dataset)).rejects.toThrow(/released/);
+  });
+
+  it("is refused by another engine", async () => {
+    await expect(totals({ engine: open() }, await open().dataset([[1]]))).rejects.toThrow(
+      /another engine/,
+    );
+  });
+});
+
+describe("limits", () => {
+  it("refuses more than 4 GiB before allocating or reading", async () => {
+    const engine = open();
+    const huge = { rows: 1e8, columns: 10, get: () => expect.unreachable() };
+    await expect(engine.dataset(huge)).rejects.toMatchObject({
+      code: "LIMIT_EXCEEDED",
+      message: expect.stringMatching(/7\.45 GiB.*4 GiB.*float32.*batches.*Spark/),
+    });
+    expect(engine.usage().reservedBytes).toBeLessThan(1e6);
+  });
+
+  it.runIf(process.platform === "linux")("explains a limit on address space", () => {
+    const program = `import("${entry}").then((m) => m.createEngine().dataset([[1]])).catch((e) => console.log(e.message))`;
+    const { stdout } = spawnSync("sh", [
+      "-c",
+      'ulimit -v 6000000; exec "$0" -e "$1"',
+      process.execPath,
+      program,
+    ]);
+    expect(String(stdout)).toMatch(/ulimit -v.*--disable-wasm-trap-handler/);
+  });
+
+  it.each([
+    [{ "cpu.max": "150000 100000\n" }, 2],
+    [{ "cpu.max": "max 100000\n" }, 16],
+    [{ "cpu/cpu.cfs_quota_us": "300000\n", "cpu/cpu.cfs_period_us": "100000\n" }, 3],
+    [{ "cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n" }, 16],
+    [{}, 16],
+  ])("keeps to the container's quota %o", (files, cores) => {
+    const folder = mkdtempSync(`${tmpdir()}/cgroup-`);
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    mkdirSync(`${folder}/cpu`);
+    for (const [name, text] of Object.entries(files)) writeFileSync(`${folder}/${name}`, text);
+    expect(usableCores(folder, 16)).toBe(cores);
+  });
+
+  it("refuses a bad thread count", () => {
+    expect(() => createEngine({ threads: 0 })).toThrow(/threads must be an integer from 1/);
+  });
+});

@@ -1,0 +1,6 @@
+import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { bisectingKMeans, kmeans } from "../src/index.js";
+
+conformsOnPoints({ name: "kmeans", cluster: kmeans, manyRows: 150_000, lloydLike: true });
+conformsOnPoints({ name: "bisectingKMeans", cluster: bisectingKMeans, manyRows: 150_000 });
+runsInEveryHost("@shoal/kmeans", 150_000, "shoal.kmeans(points, { k: 3 })");

@@ -1,0 +1,56 @@
+// How every algorithm must behave towards its host.
+import type { Progress, RunOptions } from "@shoal/engine";
+import { expect, it } from "vitest";
+import { expectError, expectSameBits, testEngine } from "./expectations.js";
+
+/** `small` and `large` run the algorithm on an input below and above the size that needs workers. */
+export function behavesAsGuest(
+  small: (options: RunOptions) => Promise<unknown>,
+  large: (options: RunOptions) => Promise<unknown>,
+): void {
+  it("gives the same bits on 1, 2 and 4 threads, and frees its memory", async () => {
+    const results = [];
+    for (const threads of [1, 2, 4]) {
+      const engine = testEngine(threads);
+      results.push(await large({ engine, seed: 7 }));
+      expect(engine.usage()).toMatchObject({ workers: threads, usedBytes: 0 });
+    }
+    expectSameBits(results[1], results[0]);
+    expectSameBits(results[2], results[0]);
+  });
+
+  it("gives the same bits without a seed, also when calls overlap", async () => {
+    const alone = await small({});
+    for (const result of await Promise.all([small({}), small({})])) expectSameBits(result, alone);
+  });
+
+  it("starts no worker for a small input", async () => {
+    const engine = testEngine(2);
+    await small({ engine });
+    expect(engine.usage().workers).toBe(0);
+  });
+
+  it("reports progress, stops on abort and frees its memory", async () => {
+    const engine = testEngine(2);
+    const reason = new Error("stop");
+    await expect(small({ engine, signal: AbortSignal.abort(reason) })).rejects.toBe(reason);
+
+    const controller = new AbortController();
+    const reports: Progress[] = [];
+    const onProgress = (progress: Progress): void => {
+      reports.push(progress);
+      controller.abort(reason);
+    };
+    await expect(large({ engine, onProgress, signal: controller.signal })).rejects.toBe(reason);
+    expect(reports[0].completed).toBeLessThanOrEqual(reports[0].total);
+    expect(engine.usage().usedBytes).toBe(0);
+    expectSameBits(await small({ engine }), await small({}));
+  });
+
+  it("refuses unknown and bad options", async () => {
+    await expectError(() => small({ sead: 1 } as RunOptions), "UNKNOWN_OPTION", /"sead"/);
+    const error = await expectError(() => small({ seed: 0.5 }), "INVALID_OPTION", /seed.*0\.5/);
+    expect(error.value).toBe(0.5);
+    await expectError(() => small({ engine: {} } as RunOptions), "INVALID_OPTION", /engine/);
+  });
+}
