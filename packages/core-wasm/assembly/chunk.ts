@@ -40,6 +40,12 @@ export class Chunk {
     return changetype<Span<T>>(this.valuesAddress);
   }
 
+  /** One stored value, for loops that are not hot enough to be compiled for each type. */
+  @inline
+  valueAt(at: i32): f64 {
+    return this.single ? f64(this.values<f32>()[at]) : this.values<f64>()[at];
+  }
+
   /** Where a row's stored values begin, in either layout. */
   @inline
   offset(row: i32): i32 {

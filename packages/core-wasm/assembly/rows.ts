@@ -82,3 +82,14 @@ export function normalize(chunk: Chunk, nonzero: Span<f64>, zeroRows: Span<f64>)
   if (chunk.single) normalizeAs<f32>(chunk, nonzero, zeroRows);
   else normalizeAs<f64>(chunk, nonzero, zeroRows);
 }
+
+/** Each row's squared length. */
+export function rowNorms(chunk: Chunk, out: Span<f64>): void {
+  for (let row = 0; row < chunk.rows; row++) {
+    const first = chunk.offset(row);
+    const count = chunk.offset(row + 1) - first;
+    out[row] = chunk.single
+      ? sumOfSquares<f32>(chunk.values<f32>().from(first), count)
+      : sumOfSquares<f64>(chunk.values<f64>().from(first), count);
+  }
+}

@@ -66,3 +66,13 @@ export function screenScratchBytes(k: number, columns: number): number {
 
 /** Positions in a cluster's record of totals. The sums of its columns start at `sums`. */
 export const TOTALS = { weight: 0, squaredDistance: 1, distance: 2, sums: 3 } as const;
+
+/** The f64 in a k-d tree of `size` points, from `buildTree`. */
+export function treeLength(size: number, columns: number): number {
+  return 2 + Math.ceil(size / 16) * (4 * (columns + 1) + 16 * columns);
+}
+
+/** How many rows to send as one batch of references, so that they stay in the second-level cache. */
+export function referenceBatch(columns: number): number {
+  return Math.max(8, Math.min(512, Math.floor(2 ** 17 / columns)));
+}

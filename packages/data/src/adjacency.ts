@@ -106,3 +106,12 @@ export function entryAt(
   }
   return 0;
 }
+
+/** Calls `body` on ranges of rows that each take a short time, leaving the event loop free. */
+export function inRowSlices(
+  { size, values }: Adjacency,
+  signal: AbortSignal | undefined,
+  body: (start: number, end: number) => void,
+): Promise<void> {
+  return inSlices(size, 4 + (2 * values.length) / size, signal, body);
+}

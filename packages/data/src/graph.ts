@@ -15,6 +15,8 @@ export interface GraphRules {
   readonly signal?: AbortSignal;
   /** Whether a similarity matrix may have negative entries. */
   readonly signed?: boolean;
+  /** Whether an edge list may have no nodes. */
+  readonly mayBeEmpty?: boolean;
 }
 
 function isGraphology(input: unknown): input is GraphologyGraph {
@@ -34,7 +36,7 @@ function requireIterable(value: unknown, name: string): void {
 
 async function fromEdges(
   { edges, nodes = [] }: EdgeList,
-  { signal }: GraphRules,
+  { signal, mayBeEmpty }: GraphRules,
 ): Promise<LoadedGraph> {
   requireIterable(edges, "edges");
   requireIterable(nodes, "nodes");
@@ -68,7 +70,8 @@ async function fromEdges(
     buffer.add(add(edge[0], "edge", row), add(edge[1], "edge", row), weight);
     row++;
   }
-  if (index.ids.length === 0) throw invalidInput("the graph has no nodes (0 nodes)", 0);
+  if (index.ids.length === 0 && !mayBeEmpty)
+    throw invalidInput("the graph has no nodes (0 nodes)", 0);
   return { adjacency: await buffer.toAdjacency(index.ids.length, signal), index };
 }
 

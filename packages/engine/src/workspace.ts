@@ -2,6 +2,7 @@
 // machine or spread over a cluster.
 import type { KernelName, Signatures } from "@shoal/core-wasm";
 import type { Dataset, NumberArray, Points } from "@shoal/data";
+import type { Adjacency } from "@shoal/data/internal";
 
 export interface ArrayType<T extends NumberArray> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
@@ -25,6 +26,18 @@ export interface Rows extends Dataset {
   readonly rowLength: number;
   /** The largest absolute value when the rows were loaded. */
   readonly magnitude: number;
+}
+
+/** A table's contents, kept from one call to the next. The garbage collector frees it. */
+export interface Kept {
+  readonly width: number;
+  /** The values themselves, for saving. They must not be changed. */
+  values(): Promise<Float64Array>;
+}
+
+/** Values that were saved, as `Workspace.recall` takes them. */
+export function keptFrom(values: Float64Array, width: number): Kept {
+  return { width, values: () => Promise.resolve(values) };
 }
 
 /** `length` f64 that each chunk starts at zero. They come back added up, or side by side. */
@@ -86,6 +99,17 @@ export interface Workspace {
 
   /** Rows that kernels may rewrite: these if this call loaded them, else a copy. */
   writable(rows: Rows): Promise<Rows>;
+
+  /** A sparse matrix that needs no checking, as rows. */
+  loadMatrix(matrix: Adjacency): Promise<Rows>;
+
+  /** A copy of the table, as dense rows. */
+  rowsOf(table: Table<Float64Array>): Promise<Rows>;
+
+  /** Keeps a copy of the table beyond this call, wherever the engine finds best. */
+  keep(table: Table<Float64Array>): Promise<Kept>;
+
+  recall(kept: Kept): Promise<Table<Float64Array>>;
 
   /** A few rows, dense and row-major. */
   take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array>;

@@ -1,7 +1,7 @@
 import { TOTALS } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import { type Table, scaled } from "@shoal/engine/internal";
-import { centroidAt, squaredDistance, total } from "./centroids.js";
+import { centroidAt, splitCentroids, squaredDistance, total } from "./centroids.js";
 import { type Search, type SearchMethod, fastestMethod, searches, sumClusters } from "./search.js";
 import type { Space } from "./space.js";
 import { RunningTotals, fieldOf } from "./totals.js";
@@ -117,4 +117,19 @@ export async function nearestCentroids(
   await assigner.assign(scaled(centroids, space.scale));
   assigner.finish();
   return assigner.labels;
+}
+
+/** The means of the clusters that have any weight, given labels below k, or −1 for rows in none. */
+export async function meansOf(
+  space: Space,
+  labels: Int32Array,
+  k: number,
+): Promise<Float64Array[]> {
+  const { work, rows } = space;
+  // Rows in no cluster go to an extra one.
+  const table = await work.tableOf(labels.map((label) => (label < 0 ? k : label)));
+  const zeros = new Float64Array((k + 1) * rows.columns);
+  const { means, sizes } = await summarize(space, zeros, await sumClusters(space, table, zeros));
+  table.release();
+  return splitCentroids(means, rows.columns).filter((_, c) => c < k && sizes[c] > 0);
 }

@@ -2,7 +2,7 @@ import type { Graph } from "@shoal/data";
 import {
   type Adjacency,
   checkOptions,
-  inSlices,
+  inRowSlices,
   invalidInput,
   loadGraph,
   number,
@@ -19,18 +19,20 @@ export interface ModularityOptions extends RunOptions {
 
 const schema = { resolution: optional(number(0), 1), ...runSchema };
 
-/** For labels from 0 to k − 1. */
+/** For labels from 0 to k − 1. Nodes labelled −1 are left out, with their edges. */
 export async function modularityOf(
-  { size, indptr, indices, values }: Adjacency,
+  adjacency: Adjacency,
   labels: Int32Array,
   k: number,
   { resolution = 1, signal }: ModularityOptions,
 ): Promise<number> {
+  const { indptr, indices, values } = adjacency;
   const volumes = new Float64Array(k);
   let inside = 0;
-  await inSlices(size, 4 * (1 + values.length / size), signal, (start, end) => {
+  await inRowSlices(adjacency, signal, (start, end) => {
     for (let node = start; node < end; node++) {
       for (let at = indptr[node]; at < indptr[node + 1]; at++) {
+        if (labels[node] < 0 || labels[indices[at]] < 0) continue;
         const weight = indices[at] === node ? 2 * values[at] : values[at];
         volumes[labels[node]] += weight;
         if (labels[indices[at]] === labels[node]) inside += weight;

@@ -1,4 +1,4 @@
-import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
+import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
 import { type Points, Random } from "@shoal/data";
 import { checkOptions, integer, invalidInput, isList, optional, show } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
@@ -33,8 +33,7 @@ export async function meanSilhouette(
   const closes = sorted.map((code, i) => (code === sorted[i + 1] ? 0 : encoded.sizes[code]));
   const labels = await work.tableOf(encoded.codes);
   const state = work.table(Float64Array, rows.rows, 3);
-  // A batch stays within the second-level cache.
-  const batch = Math.max(8, Math.min(512, Math.floor(2 ** 17 / rows.columns)));
+  const batch = referenceBatch(rows.columns);
   for (let start = 0; start < rows.rows; start += batch) {
     const end = Math.min(rows.rows, start + batch);
     const k = end - start;

@@ -91,3 +91,16 @@ export function asSparse(rows: readonly number[][]): Csr {
     columns: rows[0].length,
   };
 }
+
+/** Two interleaved half circles of radius 1, blurred by Gaussian noise. */
+export function moons(rows: number, noise: number, seed = 1): Labelled {
+  const random = new Random(seed);
+  const data = new Float64Array(2 * rows);
+  const truth = new Int32Array(rows).map((_, row) => row % 2);
+  truth.forEach((side, row) => {
+    const angle = Math.PI * random.uniform();
+    data[2 * row] = random.normal(side ? 1 - Math.cos(angle) : Math.cos(angle), noise);
+    data[2 * row + 1] = random.normal(side ? 0.5 - Math.sin(angle) : Math.sin(angle), noise);
+  });
+  return { points: { data, rows, columns: 2 }, truth };
+}

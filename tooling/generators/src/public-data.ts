@@ -48,3 +48,48 @@ export function readKdd(): FlatPoints {
   });
   return { data, rows: lines.length, columns: kept.length };
 }
+
+export type WeightedEdge = [string, string, number];
+
+/** Labels by id. Teachers belong to no class, so they are left out. */
+export function readLabels(name: string): Map<string, string> {
+  const known = readRecords(`${name}.labels.csv`).filter(([, label]) => label !== "Teachers");
+  return new Map(known.map(([id, label]) => [id, label]));
+}
+
+/** The contact networks, each with its number of classes and the length of a step in its unit of time. */
+export const CONTACT_NETWORKS = {
+  "primary-school": { file: "primary-school.edges.csv.gz", k: 10, window: 3600 },
+  "high-school-2013": { file: "high-school-2013.edges.csv.gz", k: 9, window: 3600 },
+  "reality-mining": { file: "reality-mining.edges.csv", k: 2, window: 1 },
+};
+
+/** The edges of each window that has any, counted from the first contact. */
+export function readContacts(name: keyof typeof CONTACT_NETWORKS): {
+  steps: WeightedEdge[][];
+  labels: Map<string, string>;
+} {
+  const { file, window } = CONTACT_NETWORKS[name];
+  const records = readRecords(`temporal/${file}`);
+  const steps: WeightedEdge[][] = [];
+  for (const [time, source, target, weight = "1"] of records) {
+    (steps[Math.floor((Number(time) - Number(records[0][0])) / window)] ??= []).push([
+      source,
+      target,
+      Number(weight),
+    ]);
+  }
+  return { steps: steps.filter(Boolean), labels: readLabels(`temporal/${name}`) };
+}
+
+/** The true and the found labels of the objects whose class is known. */
+export function knownOnly(
+  { ids = [], labels }: { ids?: readonly (string | number)[]; labels: ArrayLike<number> },
+  truth: ReadonlyMap<string, string>,
+): [string[], number[]] {
+  const known = [...ids.keys()].filter((object) => truth.has(String(ids[object])));
+  return [
+    known.map((object) => truth.get(String(ids[object])) ?? ""),
+    known.map((object) => labels[object]),
+  ];
+}

@@ -63,7 +63,7 @@ export function createEngine(options?: EngineOptions): LocalEngine {
     async dataset(points: Points, datasetOptions?: { signal?: AbortSignal }): Promise<Dataset> {
       const work = open(checkOptions(signalSchema, datasetOptions).signal);
       try {
-        return work.keep(await work.writable(await work.load(points)));
+        return work.disown(await work.writable(await work.load(points)));
       } finally {
         await work.close();
       }

@@ -1,6 +1,8 @@
 import type { KernelName } from "@shoal/core-wasm";
 import type { NumberArray, Points } from "@shoal/data";
 import {
+  type Adjacency,
+  type RowStorage,
   badCell,
   copyInSlices,
   describePoints,
@@ -13,11 +15,13 @@ import {
   type ArrayType,
   type Engine,
   HOME,
+  type Kept,
   type PassResult,
   type Rows,
   type Table,
   type Task,
   type Workspace,
+  keptFrom,
   perChunk,
 } from "../workspace.js";
 import { type Machine, type Pass, WORTH_STARTING, runPass } from "./pass.js";
@@ -56,7 +60,7 @@ export class LocalWorkspace implements Workspace {
   }
 
   /** Lets the rows outlive this call. The caller must release them. */
-  keep(rows: Rows): Rows {
+  disown(rows: Rows): Rows {
     this.#owned.delete(rows as LocalRows);
     return rows;
   }
@@ -98,6 +102,29 @@ export class LocalWorkspace implements Workspace {
     copy.magnitude = original.magnitude;
     await copyInSlices(copy.bytes, original.bytes, this.signal);
     return copy;
+  }
+
+  async loadMatrix({ size, indptr, indices, values }: Adjacency): Promise<Rows> {
+    const shape = { rows: size, columns: size, single: false, sparse: true, stored: values.length };
+    const rows = this.#own(new LocalRows(this.engine, this.machine.arena, shape));
+    const target = rows.storage as Required<RowStorage>;
+    await copyInSlices(target.indptr, indptr, this.signal);
+    await copyInSlices(target.indices, indices, this.signal);
+    await copyInSlices(target.values, values, this.signal);
+    return rows;
+  }
+
+  rowsOf(table: Table<Float64Array>): Promise<Rows> {
+    const { values, rows, width } = table as LocalTable<Float64Array>;
+    return this.load({ data: values, rows, columns: width });
+  }
+
+  async keep(table: Table<Float64Array>): Promise<Kept> {
+    return keptFrom(await this.read(table), table.width);
+  }
+
+  async recall(kept: Kept): Promise<Table<Float64Array>> {
+    return this.tableOf(await kept.values(), kept.width);
   }
 
   async take(rows: Rows, picks: ArrayLike<number>): Promise<Float64Array> {

@@ -1,0 +1,147 @@
+// One step of AFFECT (Xu, Kliger and Hero, 2014; Fu, 2017, §4.3): estimate the forgetting factor α
+// from the clusters so far, smooth Ψ = α·Ψ_previous + (1 − α)·W, cluster Ψ, and repeat.
+import type { Kept } from "@shoal/engine/internal";
+import { type Objects, placesNow } from "@shoal/metrics/internal";
+import {
+  type Blendable,
+  type Labelling,
+  type Remembered,
+  type Step,
+  type Term,
+  remember,
+} from "@shoal/spectral/internal";
+import { forgettingFactor } from "./forgetting.js";
+import { factorSmoother } from "./low-rank.js";
+import { type Attempt, type Clustered, cluster, judge } from "./methods.js";
+import { type Settings, filterOf } from "./options.js";
+import type { Qualities, Smoother } from "./smoother.js";
+import { sparseSmoother } from "./sparse.js";
+
+export interface Figures extends Qualities, Omit<Clustered, keyof Labelling> {
+  /** α, the weight of the past. It is 0 on the first step. */
+  readonly forgettingFactor: number;
+}
+
+export interface Past {
+  /** Under recursive forgetting: Ψ, and the last point of each object if absentees are remembered. */
+  readonly smoothed?: Remembered;
+  readonly points?: Kept;
+  /** Under a filter: the latest steps' own similarities, newest first. */
+  readonly recent?: readonly (Objects & { readonly similarity: Remembered })[];
+}
+
+async function termsOf({ work, past, objects, reading }: Step<Past>): Promise<Term[]> {
+  if (past?.smoothed) return [{ past: past.smoothed, picks: objects.picks }];
+  const terms: Term[] = [];
+  for (const earlier of past?.recent ?? []) {
+    const picks = new Int32Array(objects.size).fill(-1);
+    const places = await placesNow(earlier, objects.size, reading.index, work.signal);
+    places.forEach((place, old) => place >= 0 && (picks[place] = old));
+    terms.push({ past: earlier.similarity, picks });
+  }
+  return terms;
+}
+
+/** Clusters at the step's k, or at each k of the range, keeping the best. */
+async function clusterAtBestK(
+  step: Step<Past>,
+  smoothed: Blendable,
+  settings: Settings,
+  attempt: Omit<Attempt, "k">,
+): Promise<Clustered> {
+  const { size } = step.objects;
+  const { minClusters = 2, maxClusters = 0 } = settings;
+  const fixed = step.k ?? settings.k;
+  let best = await cluster(step, smoothed, settings, {
+    ...attempt,
+    k: Math.min(fixed ?? minClusters, size),
+  });
+  if (fixed !== undefined) return best;
+  const rate = await judge(step, smoothed, settings);
+  let bestScore = await rate(best);
+  for (let k = minClusters + 1; k <= Math.min(maxClusters, size); k++) {
+    const candidate = await cluster(step, smoothed, settings, { ...attempt, k, fresh: true });
+    const score = await rate(candidate);
+    if (score > bestScore) [best, bestScore] = [candidate, score];
+  }
+  return best;
+}
+
+export async function stepAffect(
+  step: Step<Past>,
+  settings: Settings,
+  remembers: boolean,
+): Promise<Labelling & { past: Past; figures: Figures }> {
+  const { work, objects, reading, onProgress } = step;
+  const { similarity } = reading;
+  const terms = await termsOf(step);
+  const smoother: Smoother =
+    similarity.kind === "sparse"
+      ? sparseSmoother(step, similarity.adjacency, terms)
+      : await factorSmoother(step, similarity.factor.block, terms, {
+          last: step.past?.points,
+          maxRank: settings.maxRank,
+          remembers,
+        });
+
+  // Only objects that are known at both times enter α.
+  const only = ({ labels, k }: Labelling, counts: (object: number) => boolean): Labelling => ({
+    labels: labels.map((label, object) => (counts(object) ? label : -1)),
+    k,
+  });
+  const isPresent = (object: number): boolean => object < objects.present;
+  const isKnown = (object: number): boolean => isPresent(object) && objects.picks[object] >= 0;
+
+  const filter = filterOf(settings)?.slice(0, terms.length + 1);
+  const weigh = async (labelling: Labelling | undefined): Promise<number[]> => {
+    if (filter)
+      return filter.slice(1).map((weight) => weight / filter.reduce((total, each) => total + each));
+    if (!labelling) return [];
+    if (typeof settings.forgetting === "number") return [settings.forgetting];
+    return [forgettingFactor(await smoother.blockSums(only(labelling, isKnown)))];
+  };
+
+  let weights = await weigh(step.previous);
+  let smoothed = await smoother.smooth(weights);
+  let found = await clusterAtBestK(step, smoothed, settings, {
+    previous: step.previous,
+    fresh: true,
+  });
+  for (let round = 1; round < settings.rounds && step.previous; round++) {
+    onProgress?.({ phase: "smoothing", completed: round, total: settings.rounds });
+    const next = await weigh(found);
+    // The same clusters give the same α, and another round would change nothing.
+    if (next.every((weight, i) => Math.abs(weight - weights[i]) < 1e-12)) break;
+    weights = next;
+    smoothed = await smoother.smooth(weights);
+    found = await clusterAtBestK(step, smoothed, settings, { previous: found, fresh: false });
+  }
+
+  const { labels, k, ...progress } = found;
+  const qualities = await smoother.qualities(
+    only(found, isPresent),
+    terms.length > 0 ? only(found, isKnown) : undefined,
+  );
+  const figures = {
+    forgettingFactor: weights.reduce((total, weight) => total + weight, 0),
+    ...qualities,
+    ...progress,
+  };
+  if (!filter) return { labels, k, figures, past: await smoother.retain(smoothed) };
+  const latest = {
+    size: objects.size,
+    ids: objects.ids,
+    similarity: await remember(work, similarity),
+  };
+  return {
+    labels,
+    k,
+    figures,
+    past: {
+      recent: [latest, ...(step.past?.recent ?? [])].slice(
+        0,
+        (filterOf(settings)?.length ?? 1) - 1,
+      ),
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import type { Kept } from "@shoal/engine/internal";
+import type { Blendable, Labelling, Remembered } from "@shoal/spectral/internal";
+import type { BlockSums } from "./forgetting.js";
+
+export interface Qualities {
+  /** How well the clusters fit the present similarities, and those of the past; at most 1. */
+  readonly snapshotQuality: number;
+  readonly temporalQuality: number;
+}
+
+/** One step's present and past similarities, in either form. Labels of −1 leave an object out. */
+export interface Smoother {
+  /** The sums that α is estimated from, against the first of the past matrices. */
+  blockSums(known: Labelling): Promise<BlockSums>;
+  /** The smoothed matrix, given the weight of each past one. */
+  smooth(weights: readonly number[]): Promise<Blendable>;
+  qualities(present: Labelling, known: Labelling | undefined): Promise<Qualities>;
+  /** What the next step needs of the smoothed matrix, in bounded room. */
+  retain(smoothed: Blendable): Promise<{ smoothed: Remembered; points?: Kept }>;
+}

@@ -1,0 +1,76 @@
+import { loadState, saveState } from "@shoal/data/internal";
+import { type Objects, type Packed, packObjects, unpackObjects } from "@shoal/metrics/internal";
+import {
+  type History,
+  type PackedBlock,
+  type PackedHistory,
+  type PackedMemory,
+  packBlock,
+  packHistory,
+  packMemory,
+  unpackBlock,
+  unpackHistory,
+  unpackMemory,
+} from "@shoal/spectral/internal";
+import type { Past } from "./affect.js";
+import { type AffectOptions, checkSettings } from "./options.js";
+
+type Recent = Objects & { readonly similarity: PackedMemory };
+
+interface PackedPast {
+  readonly smoothed?: PackedMemory;
+  readonly points?: PackedBlock;
+  readonly recent?: Packed<Recent>[];
+}
+
+interface Saved extends PackedHistory<PackedPast> {
+  readonly settings: AffectOptions;
+  /** Whether the method is the caller's own function, which cannot be saved. */
+  readonly ownMethod: boolean;
+}
+
+const FORMAT = { model: "affect", version: 1 };
+
+async function packPast({ smoothed, points, recent }: Past): Promise<PackedPast> {
+  return {
+    smoothed: smoothed && (await packMemory(smoothed)),
+    points: points && (await packBlock(points)),
+    recent:
+      recent &&
+      (await Promise.all(
+        recent.map(async (step) =>
+          packObjects({ ...step, similarity: await packMemory(step.similarity) }),
+        ),
+      )),
+  };
+}
+
+function unpackPast({ smoothed, points, recent }: PackedPast, size: number): Past {
+  return {
+    smoothed: smoothed && unpackMemory(smoothed, size),
+    points: points && unpackBlock(points, size),
+    recent: recent?.map((step) => ({
+      ...unpackObjects<Recent>(step),
+      similarity: unpackMemory(step.similarity, step.size),
+    })),
+  };
+}
+
+export async function encode(settings: AffectOptions, history: History<Past>): Promise<Uint8Array> {
+  const ownMethod = typeof settings.method === "function";
+  return saveState(FORMAT, {
+    settings,
+    ownMethod,
+    ...(await packHistory(history, packPast)),
+  } satisfies Saved);
+}
+
+export function decode(
+  bytes: Uint8Array,
+): Pick<Saved, "settings" | "ownMethod"> & { history: History<Past> } {
+  return loadState(FORMAT, bytes, ({ settings, ownMethod, ...history }: Saved) => ({
+    settings: checkSettings(settings),
+    ownMethod,
+    history: unpackHistory(history, unpackPast),
+  }));
+}

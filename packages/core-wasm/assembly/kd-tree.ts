@@ -1,0 +1,231 @@
+// A k-d tree without pointers. Leaves hold 16 points, transposed, and the node over leaves
+// [low, high) splits at their middle. That middle is also its number; leaf i is node `leaves` + i.
+import { scramble } from "./blocks";
+import { Chunk } from "./chunk";
+import { admit } from "./neighbours";
+import { Span, sumLanes } from "./span";
+
+const LEAF: i32 = 16;
+
+@unmanaged
+class Tree {
+  size: i32 = 0;
+  columns: i32 = 0;
+  /** Numbers in a row of the points, and in a corner of a box: the columns, rounded up to even. */
+  width: i32 = 0;
+  leaves: i32 = 0;
+
+  /** The least corner, followed by the greatest. */
+  @inline
+  box(low: i32, high: i32): Span<f64> {
+    const node = high - low == 1 ? this.leaves + low : (low + high) >> 1;
+    return changetype<Span<f64>>(this).from(2 + 2 * this.width * node);
+  }
+
+  /** The leaf's points, columns × 16. */
+  @inline
+  tile(leaf: i32): Span<f64> {
+    return changetype<Span<f64>>(this).from(
+      2 + 4 * this.width * this.leaves + leaf * LEAF * this.columns,
+    );
+  }
+}
+
+/** Reorders rows [first, last] so that those before `target` are no greater in `column` than the rest. */
+function select(
+  points: Span<f64>,
+  order: Span<i32>,
+  width: i32,
+  column: i32,
+  first: i32,
+  last: i32,
+  target: i32,
+): void {
+  const keys = points.from(column);
+  for (let round: u64 = 1; first < last; round++) {
+    const pivot = keys[(first + i32(scramble(round + u64(first)) % u64(last - first + 1))) * width];
+    let i = first;
+    let j = last;
+    while (i <= j) {
+      while (keys[i * width] < pivot) i++;
+      while (keys[j * width] > pivot) j--;
+      if (i > j) break;
+      for (let at = 0; at < width; at += 2) {
+        const pair = points.vector(i * width + at);
+        points.setVector(i * width + at, points.vector(j * width + at));
+        points.setVector(j * width + at, pair);
+      }
+      const row = order[i];
+      order[i++] = order[j];
+      order[j--] = row;
+    }
+    if (target <= j) last = j;
+    else if (target >= i) first = i;
+    else return;
+  }
+}
+
+function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i32): void {
+  const width = tree.width;
+  const first = low * LEAF;
+  const end = min(tree.size, high * LEAF);
+  const box = tree.box(low, high);
+  for (let j = 0; j < width; j += 2) {
+    let least = points.vector(first * width + j);
+    let most = least;
+    for (let row = first + 1; row < end; row++) {
+      least = f64x2.pmin(least, points.vector(row * width + j));
+      most = f64x2.pmax(most, points.vector(row * width + j));
+    }
+    box.setVector(j, least);
+    box.setVector(width + j, most);
+  }
+  if (high - low == 1) {
+    const tile = tree.tile(low);
+    for (let j = 0; j < tree.columns; j++) {
+      for (let i = 0; i < LEAF; i++)
+        tile[j * LEAF + i] = first + i < end ? points[(first + i) * width + j] : Infinity;
+    }
+    return;
+  }
+  let widest = 0;
+  for (let j = 1; j < tree.columns; j++)
+    if (box[width + j] - box[j] > box[width + widest] - box[widest]) widest = j;
+  const middle = (low + high) >> 1;
+  select(points, order, width, widest, first, end - 1, middle * LEAF);
+  grow(tree, points, order, low, middle);
+  grow(tree, points, order, middle, high);
+}
+
+/**
+ * Runs once, over the `size` rows of `source` that `order` lists, and leaves that list in the tree's
+ * order. `source` has `sourceWidth` numbers a row, padded with zeros to an even count.
+ */
+export function buildTree(
+  chunk: Chunk,
+  source: Span<f64>,
+  sourceWidth: i32,
+  columns: i32,
+  size: i32,
+  order: Span<i32>,
+  nodes: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const tree = changetype<Tree>(nodes);
+  tree.size = size * chunk.rows;
+  tree.columns = columns;
+  tree.width = (columns + 1) & ~1;
+  tree.leaves = (size + LEAF - 1) / LEAF;
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < tree.width; j++)
+      scratch[i * tree.width + j] = source[order[i] * sourceWidth + j];
+  }
+  grow(tree, scratch, order, 0, tree.leaves);
+}
+
+function distanceToBox(point: Span<f64>, box: Span<f64>, width: i32): f64 {
+  let sum = f64x2.splat(0);
+  for (let j = 0; j < width; j += 2) {
+    const pair = point.vector(j);
+    const gap = f64x2.sub(pair, f64x2.pmin(f64x2.pmax(pair, box.vector(j)), box.vector(width + j)));
+    sum = f64x2.add(sum, f64x2.mul(gap, gap));
+  }
+  return sumLanes(sum);
+}
+
+function addSquare(sum: v128, a: v128, b: v128): v128 {
+  const gap = f64x2.sub(a, b);
+  return f64x2.add(sum, f64x2.mul(gap, gap));
+}
+
+function searchLeaf(
+  tree: Tree,
+  leaf: i32,
+  point: Span<f64>,
+  self: i32,
+  count: i32,
+  indices: Span<i32>,
+  best: Span<f64>,
+): void {
+  const found = point.from(tree.width);
+  const columns = tree.columns;
+  for (let lane = 0; lane < LEAF; lane += 8) {
+    let column = tree.tile(leaf).from(lane);
+    let sum0 = f64x2.splat(0);
+    let sum1 = sum0;
+    let sum2 = sum0;
+    let sum3 = sum0;
+    for (let j = 0; j < columns; j++) {
+      const coordinate = point.splat(j);
+      sum0 = addSquare(sum0, coordinate, column.vector(0));
+      sum1 = addSquare(sum1, coordinate, column.vector(2));
+      sum2 = addSquare(sum2, coordinate, column.vector(4));
+      sum3 = addSquare(sum3, coordinate, column.vector(6));
+      column = column.from(LEAF);
+    }
+    const least = f64x2.pmin(f64x2.pmin(sum0, sum1), f64x2.pmin(sum2, sum3));
+    if (!v128.any_true(f64x2.lt(least, best.splat(count - 1)))) continue;
+    found.setVector(0, sum0);
+    found.setVector(2, sum1);
+    found.setVector(4, sum2);
+    found.setVector(6, sum3);
+    for (let i = 0; i < 8; i++) {
+      const index = leaf * LEAF + lane + i;
+      if (found[i] < best[count - 1] && index != self) admit(indices, best, count, index, found[i]);
+    }
+  }
+}
+
+function search(
+  tree: Tree,
+  low: i32,
+  high: i32,
+  point: Span<f64>,
+  self: i32,
+  count: i32,
+  indices: Span<i32>,
+  best: Span<f64>,
+): void {
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    const toLeft = distanceToBox(point, tree.box(low, middle), tree.width);
+    const toRight = distanceToBox(point, tree.box(middle, high), tree.width);
+    const leftFirst = toLeft <= toRight;
+    if ((leftFirst ? toLeft : toRight) >= best[count - 1]) return;
+    search(
+      tree,
+      leftFirst ? low : middle,
+      leftFirst ? middle : high,
+      point,
+      self,
+      count,
+      indices,
+      best,
+    );
+    if ((leftFirst ? toRight : toLeft) >= best[count - 1]) return;
+    if (leftFirst) low = middle;
+    else high = middle;
+  }
+  searchLeaf(tree, low, point, self, count, indices, best);
+}
+
+/** The neighbours of the tree's own points. Rows and indices are positions in the tree's order. */
+export function searchTree(
+  chunk: Chunk,
+  nodes: Span<f64>,
+  count: i32,
+  indices: Span<i32>,
+  distances: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const tree = changetype<Tree>(nodes);
+  scratch.clear(tree.width);
+  for (let row = 0; row < chunk.rows; row++) {
+    const self = chunk.start + row;
+    for (let j = 0; j < tree.columns; j++)
+      scratch[j] = tree.tile(self / LEAF)[j * LEAF + (self % LEAF)];
+    const best = distances.from(row * count);
+    for (let i = 0; i < count; i++) best[i] = Infinity;
+    search(tree, 0, tree.leaves, scratch, self, count, indices.from(row * count), best);
+  }
+}

@@ -1,0 +1,38 @@
+import { Chunk } from "./chunk";
+import { addScaled, dot } from "./eigen";
+import { Span } from "./span";
+
+/**
+ * Per-cluster moments of two factors that lie side by side in a block: x, in the first `columns`
+ * columns, and z with its `weights`, in `rank` columns from `offset`. Rows labelled −1 are skipped.
+ * A record is: count, Σ‖x‖², Σ‖x‖⁴, Σ zᵀ·diag(weights)·z, then Σx, Σz and Σxxᵀ.
+ */
+export function clusterMoments(
+  chunk: Chunk,
+  block: Span<f64>,
+  width: i32,
+  columns: i32,
+  offset: i32,
+  rank: i32,
+  weights: Span<f64>,
+  labels: Span<i32>,
+  out: Span<f64>,
+): void {
+  for (let row = 0; row < chunk.rows; row++) {
+    if (labels[row] < 0) continue;
+    const record = out.from(labels[row] * (4 + columns + rank + columns * columns));
+    const x = block.from(row * width);
+    const z = x.from(offset);
+    const norm = dot(x, x, columns);
+    let own: f64 = 0;
+    for (let j = 0; j < rank; j++) own += weights[j] * z[j] * z[j];
+    record[0] += 1;
+    record[1] += norm;
+    record[2] += norm * norm;
+    record[3] += own;
+    addScaled(record.from(4), 1, x, columns);
+    addScaled(record.from(4 + columns), 1, z, rank);
+    for (let j = 0; j < columns; j++)
+      addScaled(record.from(4 + rank + (j + 1) * columns), x[j], x, columns);
+  }
+}

@@ -1,0 +1,67 @@
+// Exact nearest neighbours. A row's `count` best so far are kept sorted by squared distance.
+import { scramble } from "./blocks";
+import { Chunk } from "./chunk";
+import { TILE, nextTileDistances, tileResults } from "./distances";
+import { Span } from "./span";
+
+/** Puts a candidate that beats the worst into its place. */
+export function admit(
+  indices: Span<i32>,
+  distances: Span<f64>,
+  count: i32,
+  index: i32,
+  distance: f64,
+): void {
+  let at = count - 1;
+  for (; at > 0 && distances[at - 1] > distance; at--) {
+    distances[at] = distances[at - 1];
+    indices[at] = indices[at - 1];
+  }
+  distances[at] = distance;
+  indices[at] = index;
+}
+
+/**
+ * Shows every row a batch of k references, numbered from `firstIndex`. `selves` is each row's own
+ * number among the references, or −1 for a row that needs no neighbours.
+ */
+export function neighbourBatch(
+  chunk: Chunk,
+  references: Span<f64>,
+  k: i32,
+  firstIndex: i32,
+  selves: Span<i32>,
+  count: i32,
+  indices: Span<i32>,
+  distances: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  if (firstIndex == 0) for (let at = 0; at < chunk.rows * count; at++) distances[at] = Infinity;
+  const results = tileResults(scratch);
+  for (let first = 0; first < chunk.rows; first += TILE) {
+    const rows = nextTileDistances(chunk, first, references, k, scratch);
+    for (let row = first; row < first + rows; row++) {
+      if (selves[row] < 0) continue;
+      const best = distances.from(row * count);
+      for (let c = 0; c < k; c++) {
+        const distance = results[c * TILE + row - first];
+        if (distance >= best[count - 1] || firstIndex + c == selves[row]) continue;
+        admit(indices.from(row * count), best, count, firstIndex + c, distance);
+      }
+    }
+  }
+}
+
+/** A 64-bit hash of each row, as two i32. Zeros and the order of sparse entries play no part. */
+export function hashRows(chunk: Chunk, hashes: Span<u64>): void {
+  for (let row = 0; row < chunk.rows; row++) {
+    const first = chunk.offset(row);
+    let hash: u64 = 0;
+    for (let at = first, end = chunk.offset(row + 1); at < end; at++) {
+      const value = chunk.valueAt(at);
+      const column = chunk.sparse ? chunk.indices[at] : at - first;
+      if (value != 0) hash += scramble(scramble(reinterpret<u64>(value)) + u64(column));
+    }
+    hashes[row] = hash;
+  }
+}

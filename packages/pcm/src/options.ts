@@ -1,0 +1,23 @@
+import { type Checked, integer, number, optional } from "@shoal/data/internal";
+import { runSchema } from "@shoal/engine/internal";
+import type { CutOptions } from "@shoal/spectral";
+import { type Origin, cutSchema, originSchema } from "@shoal/spectral/internal";
+
+export interface PcmOptions extends CutOptions {
+  readonly k: number;
+  /** The weight of history (CP): 0 clusters each step alone, 1 heeds only the past. Default 0.5. */
+  readonly changeParameter?: number;
+  /** What dot products of points are taken about. Default "auto". */
+  readonly origin?: Origin;
+}
+
+/** The options that are saved with a model. */
+export const settingsSchema = {
+  k: integer(1),
+  changeParameter: optional(number(0, 1), 0.5),
+  ...cutSchema,
+  ...originSchema,
+  seed: runSchema.seed,
+};
+
+export type Settings = Checked<typeof settingsSchema>;

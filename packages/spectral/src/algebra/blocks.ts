@@ -1,0 +1,147 @@
+// Blocks of vectors: resident tables with a row for each object and a column for each vector.
+import { ShoalError } from "@shoal/data";
+import {
+  type Table,
+  type Workspace,
+  largestMagnitude,
+  scratch,
+  sum,
+  unitScale,
+  whole,
+} from "@shoal/engine/internal";
+
+/** Its width is a multiple of 4. */
+export type Block = Table<Float64Array>;
+
+export function padded(width: number): number {
+  return 4 * Math.max(1, Math.ceil(width / 4));
+}
+
+export function newBlock(work: Workspace, rows: number, width: number): Block {
+  return work.table(Float64Array, rows, padded(width));
+}
+
+/** aᵀb, row-major. Say `symmetric` if it is known to be, which halves the work. */
+export async function gram(
+  work: Workspace,
+  a: Block,
+  b = a,
+  symmetric = a === b,
+): Promise<Float64Array> {
+  const { out } = await work.run("gram", a.rows, a.width * b.width, {
+    ...{ a, aWidth: a.width, b, bWidth: b.width },
+    symmetric: Number(symmetric),
+    out: sum(a.width * b.width),
+  });
+  for (let i = 0; symmetric && i < a.width; i++) {
+    for (let j = 0; j < i; j++) out[i * a.width + j] = out[j * a.width + i];
+  }
+  return out;
+}
+
+/** A new block whose column j is a·columns[j]. Columns that only pad it are 0. */
+export async function combine(
+  work: Workspace,
+  a: Block,
+  columns: readonly Float64Array[],
+): Promise<Block> {
+  const y = newBlock(work, a.rows, columns.length);
+  const matrix = new Float64Array(a.width * y.width);
+  columns.forEach((column, j) => column.forEach((value, i) => (matrix[i * y.width + j] = value)));
+  await work.run("combine", a.rows, matrix.length, {
+    a,
+    aWidth: a.width,
+    matrix,
+    y,
+    width: y.width,
+  });
+  return y;
+}
+
+/** Part of a block. With `picks`, row r is the source's row picks[r], or 0 for −1. */
+export interface Piece {
+  readonly source?: Block;
+  /** How many columns it fills: the source's first ones, then zeros. */
+  readonly count: number;
+  readonly picks?: Int32Array;
+}
+
+/** A new block of pieces side by side. */
+export async function assemble(
+  work: Workspace,
+  rows: number,
+  pieces: readonly Piece[],
+): Promise<Block> {
+  const total = pieces.reduce((width, { count }) => width + count, 0);
+  const target = newBlock(work, rows, total);
+  let offset = 0;
+  for (const { source, count, picks } of [...pieces, { count: target.width - total }]) {
+    if (count === 0) continue;
+    const table = picks && (await work.tableOf(picks));
+    await work.run("gatherRows", rows, 2 * count, {
+      ...{ target, targetWidth: target.width, offset, count, picks: table },
+      source: source && picks ? whole(source) : source,
+      sourceWidth: source?.width,
+    });
+    table?.release();
+    offset += count;
+  }
+  return target;
+}
+
+/** Each row of the block times its factor, as a new block. */
+export async function scaleRows(
+  work: Workspace,
+  a: Block,
+  factors: Table<Float64Array>,
+): Promise<Block> {
+  const y = newBlock(work, a.rows, a.width);
+  await work.run("mixRows", a.rows, a.width, { a, factors, scale: 1, y, width: a.width });
+  return y;
+}
+
+/** By descending value. */
+export interface SmallEigenpairs {
+  readonly values: number[];
+  readonly vectors: Float64Array[];
+}
+
+/** All eigenpairs of a symmetric matrix that is small enough to send to a kernel. */
+export async function smallEigen(
+  work: Workspace,
+  matrix: Float64Array,
+  size: number,
+): Promise<SmallEigenpairs> {
+  const scale = unitScale(largestMagnitude(matrix));
+  const { values, vectors, unsettled } = await work.run("symmetricEigen", 1, 3 * size ** 3, {
+    matrix: matrix.map((entry) => entry * scale),
+    size,
+    ...{ values: sum(size), vectors: sum(size * size), unsettled: sum(1) },
+    scratch: scratch(8 * size * (size + 2)),
+  });
+  if (unsettled[0] > 0 || !values.every(Number.isFinite)) {
+    throw new ShoalError(
+      "INVALID_INPUT",
+      "the similarities span too wide a range to find their eigenvectors",
+    );
+  }
+  const order = [...values.keys()].sort((a, b) => values[b] - values[a]);
+  return {
+    values: order.map((i) => values[i] / scale),
+    vectors: order.map((i) => vectors.subarray(i * size, (i + 1) * size)),
+  };
+}
+
+/** Vectors as the columns of a new block. */
+export function blockOfColumns(
+  work: Workspace,
+  rows: number,
+  columns: readonly ArrayLike<number>[],
+): Promise<Block> {
+  const width = padded(columns.length);
+  const values = new Float64Array(rows * width);
+  columns.forEach((column, j) => {
+    for (let row = 0; row < rows; row++) values[row * width + j] = column[row];
+  });
+  return work.tableOf(values, width);
+}

@@ -1,0 +1,162 @@
+// Each cut as an operator whose largest eigenvectors relax it:
+//   normalised: D^-½·W·D^-½      ratio: W − D      association: W
+import { type Adjacency, inRowSlices, invalidInput } from "@shoal/data/internal";
+import { type Workspace, largestMagnitude } from "@shoal/engine/internal";
+import { type Block, newBlock, scaleRows } from "./algebra/blocks.js";
+import {
+  type Operator,
+  PLAIN,
+  columnNorms,
+  factorOperator,
+  productOperator,
+  sparseOperator,
+} from "./algebra/operators.js";
+import { NORMALISED_BOUNDS, normalisingFactors } from "./graphs/multilevel.js";
+import {
+  type Components,
+  RowBuilder,
+  connectedComponents,
+  degreesOf,
+  scaleGraph,
+} from "./graphs/structure.js";
+import type { Cut } from "./options.js";
+import { type Similarity, sizeOf } from "./similarity.js";
+
+export interface Relaxation {
+  readonly cut: Cut;
+  readonly operator: Operator & { release?(): void };
+  /** For sparse graphs. `standing` is, for each component, 1 unless it is too small to count in full. */
+  readonly graph?: Components & {
+    readonly degrees: Float64Array;
+    readonly standing: number[];
+    readonly damping?: Float64Array;
+  };
+}
+
+/**
+ * Every component has the top eigenvalue, so a stray pair of nodes would claim a cluster before any
+ * real split could. One under this share of an even cluster has its eigenvalues lowered in proportion.
+ */
+const FULL_STANDING = 0.25;
+
+async function withDiagonal(
+  graph: Adjacency,
+  diagonal: Float64Array,
+  signal: AbortSignal | undefined,
+): Promise<Adjacency> {
+  const { size, indptr, indices, values } = graph;
+  const builder = new RowBuilder(size, values.length + size);
+  await inRowSlices(graph, signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      for (let at = indptr[node]; at < indptr[node + 1]; at++) builder.add(indices[at], values[at]);
+      builder.add(node, diagonal[node]);
+      builder.endRow();
+    }
+  });
+  return builder.finish();
+}
+
+async function relaxGraph(
+  work: Workspace,
+  adjacency: Adjacency,
+  cut: Cut,
+  k: number,
+): Promise<Relaxation> {
+  const { signal } = work;
+  const components = await connectedComponents(adjacency, signal);
+  const degrees = await degreesOf(adjacency, signal);
+  const largest = components.sizes.reduce((most, size) => Math.max(most, size));
+  const enough = Math.min(largest, (FULL_STANDING * adjacency.size) / k);
+  const standing = components.sizes.map((size) => Math.min(1, size / enough));
+  const damping =
+    standing.length > 1 ? degrees.map((_, node) => standing[components.of[node]]) : undefined;
+  const graph = { ...components, degrees, standing, damping };
+
+  if (cut === "association") return { cut, graph, operator: await sparseOperator(work, adjacency) };
+  if (cut === "normalised") {
+    const normalised = await scaleGraph(adjacency, normalisingFactors(degrees, damping), signal);
+    return { cut, graph, operator: await sparseOperator(work, normalised, NORMALISED_BOUNDS) };
+  }
+  const meanDegree = degrees.reduce((total, degree) => total + degree) / adjacency.size;
+  const diagonal = degrees.map(
+    (degree, node) => -degree - meanDegree * (1 - (damping?.[node] ?? 1)),
+  );
+  return {
+    cut,
+    graph,
+    operator: await sparseOperator(work, await withDiagonal(adjacency, diagonal, signal)),
+  };
+}
+
+/** Degrees from a product with ones. Products of points can make them negative, which no cut by degree allows. */
+async function degreesByProduct(
+  work: Workspace,
+  size: number,
+  multiply: (x: Block, y: Block) => Promise<unknown>,
+): Promise<Float64Array> {
+  const [ones, product] = [
+    await work.tableOf(new Float64Array(4 * size).fill(1), 4),
+    newBlock(work, size, 4),
+  ];
+  await multiply(ones, product);
+  const sums = await work.read(product);
+  const degrees = new Float64Array(size).map((_, row) => sums[4 * row]);
+  ones.release();
+  product.release();
+  const row = degrees.findIndex((degree) => degree < 0);
+  if (row < 0) return degrees;
+  const message = `the similarities of row ${row} add up to less than 0, which only the cut "association" allows`;
+  throw invalidInput(message, degrees[row], { row });
+}
+
+export async function relax(
+  work: Workspace,
+  similarity: Similarity,
+  cut: Cut,
+  k: number,
+): Promise<Relaxation> {
+  if (similarity.kind === "sparse") return relaxGraph(work, similarity.adjacency, cut, k);
+  const size = sizeOf(similarity);
+  const plain =
+    similarity.kind === "factor"
+      ? factorOperator(work, similarity.factor, await columnNorms(work, similarity.factor.block))
+      : productOperator(work, size, { least: similarity.least, most: similarity.most }, (x, y) =>
+          similarity.multiply(x, y),
+        );
+  if (cut === "association" && (plain.least >= 0 || plain.factor)) return { cut, operator: plain };
+
+  const multiply =
+    similarity.kind === "factor"
+      ? (x: Block, y: Block) => plain.apply(x, y, PLAIN)
+      : similarity.multiply.bind(similarity);
+  const degrees = await degreesByProduct(work, size, multiply);
+  const most = largestMagnitude(degrees);
+  if (cut === "association") return { cut, operator: { ...plain, least: -most, most } };
+  if (cut === "ratio") {
+    const diagonal = await work.tableOf(degrees.map((degree) => -degree));
+    const bounds = { least: -most + Math.max(-most, Math.min(0, plain.least)), most: plain.most };
+    return { cut, operator: productOperator(work, size, bounds, multiply, { diagonal }) };
+  }
+  const factors = await work.tableOf(normalisingFactors(degrees));
+  if (!plain.factor) {
+    return {
+      cut,
+      operator: productOperator(
+        work,
+        size,
+        { least: plain.least < 0 ? -1 : 0, most: 1 },
+        multiply,
+        { factors },
+      ),
+    };
+  }
+  const block = await scaleRows(work, plain.factor.block, factors);
+  return {
+    cut,
+    operator: factorOperator(
+      work,
+      { block, weights: plain.factor.weights },
+      await columnNorms(work, block),
+    ),
+  };
+}

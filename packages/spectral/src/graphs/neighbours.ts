@@ -1,0 +1,107 @@
+import { packCentroids, referenceBatch, tileScratchBytes, treeLength } from "@shoal/core-wasm";
+import { inSlices } from "@shoal/data/internal";
+import { type Rows, type Workspace, scratch, whole } from "@shoal/engine/internal";
+
+/** The nearest neighbours among some rows. Node i is row `order[i]`, and near nodes tend to be adjacent. */
+export interface Neighbours {
+  readonly order: Int32Array;
+  readonly count: number;
+  /** For each node, `count` other nodes by ascending distance, and the squared distances to them. */
+  readonly indices: Int32Array;
+  readonly distances: Float64Array;
+}
+
+/** Beyond this many columns, a tree's boxes rule out too little to pay for themselves. */
+const TREE_COLUMNS = 24;
+
+async function byTree(
+  work: Workspace,
+  rows: Rows,
+  members: Int32Array,
+  count: number,
+): Promise<Neighbours> {
+  const { columns } = rows;
+  const size = members.length;
+  const source = work.table(Float64Array, rows.rows, columns + (columns % 2));
+  await work.run("copyRows", rows, source.width, { scale: 1, target: source, width: source.width });
+  const order = await work.tableOf(members, size);
+  const nodes = work.table(Float64Array, 1, treeLength(size, columns));
+  await work.run("buildTree", 1, 100 * size * columns, {
+    ...{ source: whole(source), sourceWidth: source.width, columns, size, order, nodes },
+    scratch: scratch(8 * size * source.width),
+  });
+  source.release();
+
+  const [indices, distances] = [
+    work.table(Int32Array, size, count),
+    work.table(Float64Array, size, count),
+  ];
+  const cost = Math.min(size, 16 * count * 2 ** (columns / 2)) * columns;
+  await work.run("searchTree", size, cost, {
+    nodes: whole(nodes),
+    count,
+    indices,
+    distances,
+    scratch: scratch(8 * columns + 128),
+  });
+  const found = {
+    order: await work.read(order),
+    count,
+    indices: await work.read(indices),
+    distances: await work.read(distances),
+  };
+  for (const table of [order, nodes, indices, distances]) table.release();
+  return found;
+}
+
+async function byBatches(
+  work: Workspace,
+  rows: Rows,
+  order: Int32Array,
+  count: number,
+): Promise<Neighbours> {
+  const nodes = new Int32Array(rows.rows).fill(-1);
+  order.forEach((row, node) => (nodes[row] = node));
+  const tables = {
+    selves: await work.tableOf(nodes),
+    indices: work.table(Int32Array, rows.rows, count),
+    distances: work.table(Float64Array, rows.rows, count),
+  };
+  const batch = referenceBatch(rows.columns);
+  for (let firstIndex = 0; firstIndex < order.length; firstIndex += batch) {
+    const picks = order.subarray(firstIndex, firstIndex + batch);
+    await work.run("neighbourBatch", rows, picks.length * (rows.rowLength + 1), {
+      ...{ ...tables, k: picks.length, firstIndex, count },
+      references: packCentroids(await work.take(rows, picks), rows),
+      scratch: scratch(tileScratchBytes(picks.length, rows)),
+    });
+  }
+  const [indices, distances] = [await work.read(tables.indices), await work.read(tables.distances)];
+  for (const table of Object.values(tables)) table.release();
+  await inSlices(order.length, count + 16, work.signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      for (const array of [indices, distances])
+        array.copyWithin(node * count, order[node] * count, (order[node] + 1) * count);
+    }
+  });
+  const length = order.length * count;
+  return {
+    order,
+    count,
+    indices: indices.subarray(0, length),
+    distances: distances.subarray(0, length),
+  };
+}
+
+/** Exact neighbours among the `members`, which are ascending rows. There may be fewer than `wanted`. */
+export async function findNeighbours(
+  work: Workspace,
+  rows: Rows,
+  members: Int32Array,
+  wanted: number,
+): Promise<Neighbours> {
+  const count = Math.min(wanted, members.length - 1);
+  if (count === 0)
+    return { order: members, count, indices: new Int32Array(0), distances: new Float64Array(0) };
+  return (rows.columns <= TREE_COLUMNS ? byTree : byBatches)(work, rows, members, count);
+}

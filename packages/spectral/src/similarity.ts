@@ -1,0 +1,165 @@
+// The forms in which similarities are held. Only the full Gaussian graph takes n² numbers.
+import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
+import { ShoalError } from "@shoal/data";
+import { type Adjacency, inSlices } from "@shoal/data/internal";
+import {
+  type Rows,
+  type Workspace,
+  inSafeRange,
+  scratch,
+  sum,
+  whole,
+} from "@shoal/engine/internal";
+import { type Block, newBlock } from "./algebra/blocks.js";
+import type { Factor } from "./algebra/factor.js";
+import { type Bounds, multiplyByDots } from "./algebra/operators.js";
+import { type DistinctRows, distinctRows } from "./graphs/distinct.js";
+import { findNeighbours } from "./graphs/neighbours.js";
+import { SCALE_NEIGHBOUR, gaussianRates, pointGraph, squaredNorms } from "./graphs/point-graph.js";
+import { type GraphSettings, isFactored } from "./options.js";
+
+/** The points behind a similarity, for labelling those that the eigenvectors say nothing about. */
+export interface Anchors extends DistinctRows {
+  readonly rows: Rows;
+  /** Each row's node, unless the nodes are simply the rows. */
+  readonly nodes?: Int32Array;
+}
+
+export type Similarity = { readonly anchors?: Anchors } & (
+  | { readonly kind: "sparse"; readonly adjacency: Adjacency }
+  | { readonly kind: "factor"; readonly factor: Factor }
+  | ({
+      readonly kind: "product";
+      readonly size: number;
+      multiply(x: Block, y: Block): Promise<unknown>;
+    } & Bounds)
+);
+
+/** Rows ready for an affinity, and the settings in their units. */
+export async function prepareRows(
+  work: Workspace,
+  loaded: Rows,
+  settings: GraphSettings,
+): Promise<[Rows, GraphSettings]> {
+  if (settings.affinity === "cosine") {
+    const rows = await work.writable(loaded);
+    await work.run("normalize", rows, 2 * rows.rowLength, { zeroRows: sum(1) });
+    return [Object.assign(rows, { magnitude: 1 }), settings];
+  }
+  const { rows, scale } = await inSafeRange(work, loaded);
+  const { radius, bandwidth } = settings;
+  return [
+    rows,
+    { ...settings, radius: radius && radius * scale, bandwidth: bandwidth && bandwidth * scale },
+  ];
+}
+
+/** Small matrices of this order are diagonalised at every step, at a cost of its cube. */
+const MAX_FACTOR_COLUMNS = 512;
+
+/** The dot products of scale·rows − origin. */
+export async function factorOfRows(
+  work: Workspace,
+  rows: Rows,
+  scale = 1,
+  origin?: Float64Array,
+): Promise<Factor> {
+  if (rows.columns > MAX_FACTOR_COLUMNS) {
+    const message = `the points have ${rows.columns} columns, but their full graph of products takes at most ${MAX_FACTOR_COLUMNS}. Use affinity "cosine", which links only neighbours`;
+    throw new ShoalError("LIMIT_EXCEEDED", message, { value: rows.columns });
+  }
+  const block = newBlock(work, rows.rows, rows.columns);
+  await work.run("copyRows", rows, 2 * block.width, {
+    scale,
+    origin,
+    target: block,
+    width: block.width,
+  });
+  return { block, weights: new Float64Array(block.width).fill(1, 0, rows.columns) };
+}
+
+async function fullGaussian(
+  work: Workspace,
+  rows: Rows,
+  settings: GraphSettings,
+): Promise<Similarity> {
+  const size = rows.rows;
+  const matrix = work.table(Float32Array, 8 * Math.ceil(size / 8), size);
+  const { firsts, twins } = await distinctRows(work, rows);
+  const { bandwidth, scaleNeighbour = SCALE_NEIGHBOUR } = settings;
+  const neighbours = await findNeighbours(work, rows, firsts, bandwidth ? 0 : scaleNeighbour);
+  const own = new Float64Array(size);
+  gaussianRates(neighbours, bandwidth, scaleNeighbour).forEach(
+    (rate, node) => (own[neighbours.order[node]] = rate),
+  );
+  const rates = own.map((_, row) => own[twins[row]]);
+
+  const batch = referenceBatch(rows.columns);
+  for (let firstColumn = 0; firstColumn < size; firstColumn += batch) {
+    const k = Math.min(batch, size - firstColumn);
+    const points = await work.take(
+      rows,
+      new Int32Array(k).map((_, c) => firstColumn + c),
+    );
+    await work.run("gaussianColumns", rows, k * (rows.rowLength + 6), {
+      ...{ k, firstColumn, size, rates, matrix },
+      points: packCentroids(points, rows),
+      scratch: scratch(tileScratchBytes(k, rows)),
+    });
+  }
+  return {
+    kind: "product",
+    size,
+    least: -size,
+    most: size,
+    multiply: (x, y) =>
+      work.run("tiledProduct", size, size * x.width, {
+        matrix,
+        size,
+        all: whole(x),
+        y,
+        width: x.width,
+      }),
+    anchors: { rows, firsts, twins },
+  };
+}
+
+/** The similarities of points that are clustered once. */
+export async function pointSimilarity(
+  work: Workspace,
+  loaded: Rows,
+  given: GraphSettings,
+): Promise<Similarity> {
+  const [rows, settings] = await prepareRows(work, loaded, given);
+  if (settings.graph !== "full") {
+    const { adjacency, ...anchors } = await pointGraph(work, rows, settings, true);
+    return { kind: "sparse", adjacency, anchors: { ...anchors, rows } };
+  }
+  if (!isFactored(settings)) return fullGaussian(work, rows, settings);
+  if (!rows.sparse || rows.columns <= 64)
+    return { kind: "factor", factor: await factorOfRows(work, rows) };
+  const trace = (await squaredNorms(work, rows)).reduce((total, norm) => total + norm);
+  return {
+    kind: "product",
+    size: rows.rows,
+    least: 0,
+    most: trace,
+    multiply: (x, y) => multiplyByDots(work, rows, x, y),
+  };
+}
+
+export function sizeOf(similarity: Similarity): number {
+  if (similarity.kind === "product") return similarity.size;
+  return similarity.kind === "sparse" ? similarity.adjacency.size : similarity.factor.block.rows;
+}
+
+/** Multiplies the weights in place. */
+export async function scaleWeights(
+  { values }: Adjacency,
+  scale: number,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  await inSlices(scale === 1 ? 0 : values.length, 1, signal, (start, end) => {
+    for (let at = start; at < end; at++) values[at] *= scale;
+  });
+}

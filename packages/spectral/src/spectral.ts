@@ -1,0 +1,122 @@
+// Spectral clustering (Shi and Malik, 2000; Ng, Jordan and Weiss, 2001): relax a graph cut to an
+// eigenproblem, and run k-means on the rows of the top k eigenvectors.
+import { type Clustering, type Graph, type Id, type Points, Random } from "@shoal/data";
+import { checkOptions, integer, isGraph, loadGraph, requireRows } from "@shoal/data/internal";
+import {
+  type Workspace,
+  largestMagnitude,
+  runSchema,
+  safeScale,
+  seedOf,
+  withWorkspace,
+} from "@shoal/engine/internal";
+import { type Eigenpairs, type Start, wantedVectors } from "./algebra/eigensolver.js";
+import { type Relaxation, relax } from "./cuts.js";
+import { type SolveSettings, embed } from "./embedding.js";
+import { type LabelSettings, type Labelling, compact, labelEmbedding } from "./labelling.js";
+import {
+  type Cut,
+  type GraphSettings,
+  type SpectralOptions,
+  cutSchema,
+  graphSettings,
+} from "./options.js";
+import { type Similarity, pointSimilarity, scaleWeights, sizeOf } from "./similarity.js";
+
+/** What the eigensolver reports. */
+export interface SolverReport {
+  /** Of the cut's operator, descending. For the ratio cut they are those of W − D. */
+  readonly eigenvalues: number[];
+  /** ‖Av − λv‖ for each eigenvalue. */
+  readonly residuals: number[];
+  /** Products of the operator with a block of vectors. */
+  readonly iterations: number;
+  /** False if `maxIterations` stopped the eigensolver. */
+  readonly converged: boolean;
+  /** The number of connected components. A full graph has 1. */
+  readonly components: number;
+}
+
+export interface SpectralResult extends Clustering, SolverReport {
+  readonly ids?: readonly Id[];
+}
+
+export function reportOf(
+  { values, residuals, iterations, converged }: Eigenpairs,
+  { graph }: Pick<Relaxation, "graph">,
+): SolverReport {
+  return {
+    eigenvalues: values,
+    residuals,
+    iterations,
+    converged,
+    components: graph?.sizes.length ?? 1,
+  };
+}
+
+/** Products of points can be negative, which only the association allows. */
+export function usualCut(similarity: Similarity, { affinity }: GraphSettings): Cut {
+  return similarity.kind !== "sparse" && affinity === "dot" ? "association" : "normalised";
+}
+
+/** The whole method on similarities in any form. The caller releases `pairs.vectors`. */
+export async function cutSimilarity(
+  work: Workspace,
+  similarity: Similarity,
+  cut: Cut,
+  given: SolveSettings & LabelSettings,
+  start?: Start,
+): Promise<Labelling & { pairs: Eigenpairs; report: SolverReport }> {
+  const { anchors } = similarity;
+  const copies = anchors ? anchors.twins.length - anchors.firsts.length : 0;
+  const settings = { ...given, k: Math.min(given.k, sizeOf(similarity) - copies) };
+  const relaxation = await relax(work, similarity, cut, settings.k);
+  const pairs = await embed(work, similarity, relaxation, settings, start);
+  relaxation.operator.release?.();
+  const vectors = await wantedVectors(work, pairs);
+  const labelling = await labelEmbedding(work, vectors, relaxation, anchors, settings);
+  vectors.release();
+  return { ...labelling, pairs, report: reportOf(pairs, relaxation) };
+}
+
+const schema = { k: integer(1), ...cutSchema, ...runSchema };
+
+/**
+ * Divides points, or the nodes of a graph, into k clusters of any shape.
+ *
+ * @example
+ * const { labels, ids } = await spectral({ edges: [["a", "b"], ["c", "d"]] }, { k: 2 });
+ */
+export async function spectral(
+  input: Points | Graph,
+  options: SpectralOptions,
+): Promise<SpectralResult> {
+  const settings = checkOptions(schema, options);
+  const forPoints = graphSettings(settings, "gaussian");
+  return withWorkspace(settings, input, async (work) => {
+    let similarity: Similarity;
+    let ids: readonly Id[] | undefined;
+    if (isGraph(input)) {
+      const { adjacency, index } = await loadGraph(input, {
+        signal: work.signal,
+        signed: settings.cut === "association",
+      });
+      requireRows(adjacency.size, settings.k);
+      await scaleWeights(adjacency, safeScale(largestMagnitude(adjacency.values)), work.signal);
+      [similarity, ids] = [{ kind: "sparse", adjacency }, index?.ids];
+    } else {
+      const rows = await work.load(input);
+      requireRows(rows.rows, settings.k);
+      similarity = await pointSimilarity(work, rows, forPoints);
+    }
+    const cut = settings.cut ?? usualCut(similarity, forPoints);
+    const random = new Random(seedOf(settings));
+    const { labels, k, report } = await cutSimilarity(work, similarity, cut, {
+      ...settings,
+      random,
+    });
+    settings.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
+    const byRow = similarity.anchors?.nodes?.map((node) => labels[node]) ?? labels;
+    return { ...compact(byRow, k), ...(ids && { ids }), ...report };
+  });
+}

@@ -1,0 +1,194 @@
+// What the models over time share: the order of calls, all-or-nothing steps, and lasting labels.
+import { type Clustering, type Id, type Points, Random, type Snapshot } from "@shoal/data";
+import {
+  CallQueue,
+  checkOptions,
+  integer,
+  isGraph,
+  oneOf,
+  optional,
+  requireRows,
+  requireState,
+} from "@shoal/data/internal";
+import type { RunOptions } from "@shoal/engine";
+import {
+  type Workspace,
+  inheritOptions,
+  runSchema,
+  seedOf,
+  withWorkspace,
+} from "@shoal/engine/internal";
+import type { ClusterEvent } from "@shoal/metrics";
+import {
+  type Alignment,
+  type Packed,
+  type Roster,
+  align,
+  packObjects,
+  track,
+  unpackRoster,
+} from "@shoal/metrics/internal";
+import type { Labelling } from "../labelling.js";
+import { type Frame, type ReadSettings, type Reading, pointsOf, readSnapshot } from "./reader.js";
+
+export interface StepOptions extends RunOptions {
+  /** The number of clusters for this step alone. */
+  readonly k?: number;
+}
+
+export interface StepResult extends Clustering {
+  /** How many steps came before this one. */
+  readonly step: number;
+  readonly ids?: readonly Id[];
+  /** The labels in use, ascending. */
+  readonly clusters: number[];
+  readonly events: ClusterEvent[];
+}
+
+export const originSchema = { origin: optional(oneOf("auto", "zero", "mean"), "auto") };
+
+const stepSchema = { k: optional(integer(1)), ...runSchema };
+
+/** All that one step hands to the next. It is replaced whole, never changed. */
+export interface History<Past> {
+  readonly steps: number;
+  readonly frame?: Frame;
+  readonly roster?: Roster;
+  readonly past?: Past;
+}
+
+export type PackedHistory<PackedPast> = Omit<History<PackedPast>, "roster"> & {
+  readonly roster?: Packed<Roster>;
+};
+
+export async function packHistory<Past, PackedPast>(
+  { steps, frame, roster, past }: History<Past>,
+  pack: (past: Past) => Promise<PackedPast>,
+): Promise<PackedHistory<PackedPast>> {
+  return {
+    steps,
+    frame,
+    roster: roster && (await packObjects(roster)),
+    past: past && (await pack(past)),
+  };
+}
+
+export function unpackHistory<Past, PackedPast>(
+  { steps, frame, roster, past }: PackedHistory<PackedPast>,
+  unpack: (past: PackedPast, size: number) => Past,
+): History<Past> {
+  requireState(Number.isInteger(steps) && !roster === !past && !roster === !frame, "parts");
+  if (!roster || !past || !frame) return { steps };
+  requireState(
+    frame.scale > 0 && (!frame.origin || frame.origin.length === frame.columns),
+    "units",
+  );
+  return { steps, frame, roster: unpackRoster(roster), past: unpack(past, roster.size) };
+}
+
+/** What an algorithm gets for one step. */
+export interface Step<Past> extends Pick<RunOptions, "onProgress"> {
+  readonly work: Workspace;
+  readonly random: Random;
+  readonly reading: Reading;
+  readonly objects: Alignment;
+  /** The k of this step, if it has one of its own. */
+  readonly k: number | undefined;
+  readonly past: Past | undefined;
+  /** The aligned objects' clusters at the step before. */
+  readonly previous: Labelling | undefined;
+}
+
+export interface Method<Past, Figures> {
+  /** The fewest objects that the first step must have. Later steps make do with what they get. */
+  readonly leastK: number;
+  readSettings(isGraph: boolean): ReadSettings;
+  /** For how many steps an absent object is remembered. */
+  memory(isGraph: boolean): number;
+  /** Clusters the aligned objects. There is at least one. */
+  step(step: Step<Past>): Promise<Labelling & { past: Past; figures: Figures }>;
+  /** The figures of a step at which nobody is present. It leaves no trace in the history. */
+  readonly idle: Figures;
+}
+
+export class Timeline<Past, Figures> {
+  readonly #calls = new CallQueue();
+  history: History<Past> = { steps: 0 };
+
+  constructor(
+    private readonly method: Method<Past, Figures>,
+    private readonly run: RunOptions,
+  ) {}
+
+  /** Runs `call` once the calls before it have ended. */
+  inTurn<T>(call: (history: History<Past>) => Promise<T>): Promise<T> {
+    return this.#calls.run(() => call(this.history));
+  }
+
+  async step(
+    snapshot: Snapshot | Points,
+    options: StepOptions | undefined,
+  ): Promise<StepResult & Figures> {
+    const { k, ...own } = checkOptions(stepSchema, options);
+    const run = inheritOptions(own, this.run);
+    return this.inTurn(async (before) => {
+      const [result, after] = await withWorkspace(run, pointsOf(snapshot), (work) =>
+        this.#advance(work, before, snapshot as Snapshot, k, run),
+      );
+      this.history = after;
+      return result;
+    });
+  }
+
+  async #advance(
+    work: Workspace,
+    history: History<Past>,
+    snapshot: Snapshot,
+    k: number | undefined,
+    run: RunOptions,
+  ): Promise<[StepResult & Figures, History<Past>]> {
+    const { method } = this;
+    const { steps, roster, past } = history;
+    const reading = await readSnapshot(
+      work,
+      snapshot,
+      method.readSettings(isGraph(snapshot)),
+      history.frame,
+    );
+    const { size, index, frame } = reading;
+    const ids = index && { ids: index.ids.slice() };
+    if (!roster) requireRows(size, k ?? method.leastK);
+    if (size === 0) {
+      const result = {
+        step: steps,
+        k: 0,
+        labels: new Int32Array(0),
+        ...ids,
+        clusters: [],
+        events: [],
+        ...method.idle,
+      };
+      return [result, { ...history, steps: steps + 1 }];
+    }
+
+    const objects = await align(roster, size, index, method.memory(isGraph(snapshot)), work.signal);
+    const previous = roster && { labels: objects.previous, k: roster.names.length };
+    const random = new Random(seedOf(run), steps);
+    const found = await method.step({
+      work,
+      random,
+      reading,
+      objects,
+      k,
+      past,
+      previous,
+      onProgress: run.onProgress,
+    });
+    const { roster: next, ...tracked } = await track(roster, objects, found, work.signal);
+    run.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
+    return [
+      { step: steps, ...tracked, ...ids, ...found.figures },
+      { steps: steps + 1, frame, roster: next, past: found.past },
+    ];
+  }
+}
