@@ -1,5 +1,5 @@
 // What a command tells the program about its algorithm.
-import type { Clustering, DensePoints, Id } from "@shoal/data";
+import type { Clustering, DensePoints, EdgeList, Id } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
 import type { Option } from "commander";
@@ -11,6 +11,8 @@ export interface Part {
   readonly time?: string | number;
   readonly size: number;
   readonly points?: DensePoints;
+  readonly graph?: EdgeList;
+  /** For a graph, its nodes. */
   readonly ids?: readonly string[];
   /** Each object's number among its file's rows, and its line. */
   readonly rowNumbers?: Int32Array;
@@ -26,6 +28,7 @@ export interface Outcome extends Clustering {
   /** The label of each centroid, where that is not its index. */
   readonly clusters?: number[];
   readonly events?: ClusterEvent[];
+  readonly components?: number;
   readonly iterations?: number;
   readonly converged?: boolean;
 }
@@ -38,6 +41,8 @@ interface Described {
   readonly description: string;
   /** Arguments that show the command at work. */
   readonly example: string;
+  /** Whether it takes `--edges`. */
+  readonly takesEdges?: boolean;
   flags(): Option[];
 }
 

@@ -39,7 +39,9 @@ export interface Flags extends Pick<
 > {
   readonly columns?: string[];
   readonly id?: string;
+  readonly edges?: boolean;
   readonly truth?: string;
+  readonly unscored?: string[];
   readonly scale?: boolean;
   readonly missing?: "stop" | "drop" | "mean";
   readonly time?: string;
@@ -62,8 +64,13 @@ function toDelimiter(text: string): string {
   throw new InvalidArgumentError('It must be one character, "tab" or "space".');
 }
 
-export function inputFlags(): Option[] {
+export function inputFlags({ takesEdges }: { takesEdges?: boolean }): Option[] {
+  const edges = new Option(
+    "--edges",
+    "the file is an edge list; --columns then gives source,target[,weight]",
+  );
   return [
+    ...(takesEdges ? [edges.conflicts(["id", "scale"])] : []),
     new Option(
       "--columns <a,b>",
       "features by name, position or range (default: the numeric columns)",
@@ -73,6 +80,9 @@ export function inputFlags(): Option[] {
     ]),
     new Option("--id <column>", "the column that names each object"),
     new Option("--truth <column-or-file>", "known labels: print quality measures"),
+    new Option("--unscored <a,b>", "known labels to leave out of the measures").argParser((text) =>
+      text.split(","),
+    ),
     new Option("--scale", "standardise the features"),
     choiceFlag("--missing <rule>", "for rows that lack a value (default: stop)", [
       "stop",

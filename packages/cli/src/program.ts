@@ -11,7 +11,7 @@ function addCommand(program: Program, command: Command, signal: AbortSignal): vo
   const own = command.flags();
   const groups: Record<string, Option[]> = {
     "Algorithm:": own,
-    "Input:": inputFlags(),
+    "Input:": inputFlags(command),
     "Steps:": command.kind === "static" ? [] : timeFlags(),
     "File format (each is found from the file unless given):": formatFlags(),
     "Output:": outputFlags(),

@@ -28,13 +28,20 @@ function printersFor({ json, summary, quiet }: Flags, sink: Sink): Printer[] {
   return quiet ? [main] : [main, summaryPrinter((text) => void process.stderr.write(text), false)];
 }
 
-function findingOf(command: Command, input: Input, part: Part, result: Outcome): Finding {
+function findingOf(
+  command: Command,
+  input: Input,
+  part: Part,
+  result: Outcome,
+  { unscored = [] }: Flags,
+): Finding {
   const { first, truthFile } = input.files;
   const { scale, moments } = input.notes;
   const centroids =
     scale && moments ? result.centroids?.map((point) => unscale(point, moments)) : result.centroids;
   const ids = result.ids ?? part.ids;
   const truth = part.truth ?? truthFile?.lookUp(ids, part.rowNumbers);
+  const scored = truth?.map((label) => (unscored.includes(label) ? "" : label));
   return {
     heading: {
       algorithm: command.name,
@@ -45,7 +52,7 @@ function findingOf(command: Command, input: Input, part: Part, result: Outcome):
     part,
     outcome: { ...result, centroids },
     ids,
-    quality: truth && qualityOf(truth, result.labels),
+    quality: scored && qualityOf(scored, result.labels),
   };
 }
 
@@ -74,7 +81,7 @@ async function execute(
     const result = await cluster.catch((error: unknown) => {
       throw locateError(error, part);
     });
-    const finding = findingOf(command, input, part, result);
+    const finding = findingOf(command, input, part, result, flags);
     if (finding.quality) qualities.push(finding.quality);
     for (const printer of printers) await printer.add(finding);
   };

@@ -13,6 +13,8 @@ export interface TableOptions extends FormatOptions {
   readonly columns?: readonly string[];
   /** Columns to keep as text, under names of the caller's choice, such as `{ id: "country" }`. */
   readonly labels?: Readonly<Record<string, string | undefined>>;
+  /** Labels that no row may lack. */
+  readonly required?: readonly string[];
   readonly time?: string;
   readonly dateOrder?: DateOrder;
   /** What to do with a row that lacks a feature: stop (the default), drop it, or leave NaN there. */
@@ -137,6 +139,10 @@ export async function tableOf(records: Records, options: TableOptions): Promise<
       if (complete || missing === "keep") kept[rows++] = row;
     }
     const source = kept.subarray(0, rows);
+    for (const [role, column] of labelled.filter(([name]) => options.required?.includes(name))) {
+      const row = source.find((candidate) => batch.text(candidate, column) === "");
+      if (row !== undefined) throw badData(place(row, column), `the ${role} is missing`, "");
+    }
     const firstNumber = seen + 1;
     seen += batch.length;
     dropped += batch.length - rows;

@@ -2,4 +2,4 @@ export { ShoalError, type Snapshot } from "@shoal/data";
 export type { ClusterEvent } from "@shoal/metrics";
 export type { StepOptions } from "@shoal/spectral/internal";
 export { Pcm, type PcmResult, Pcq } from "./models.js";
-export type { PcmOptions } from "./options.js";
+export type { PcmOptions, PcqOptions } from "./options.js";

@@ -1,10 +1,10 @@
 import type { Points, Snapshot } from "@shoal/data";
-import { checkOptions, loadState, saveState } from "@shoal/data/internal";
+import { type StateFormat, checkOptions, loadState, saveState } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
-import { type Kept, inheritOptions, runSchema } from "@shoal/engine/internal";
+import { inheritOptions, runSchema } from "@shoal/engine/internal";
 import {
   type Labelling,
-  type PackedBlock,
+  type KeptFactor,
   type PackedHistory,
   type PackedMemory,
   type Remembered,
@@ -13,52 +13,50 @@ import {
   type StepResult,
   Timeline,
   graphSettings,
-  packBlock,
   packHistory,
   packMemory,
-  unpackBlock,
   unpackHistory,
   unpackMemory,
 } from "@shoal/spectral/internal";
-import { type PcmOptions, type Settings, settingsSchema } from "./options.js";
+import {
+  type PcmOptions,
+  type PcqOptions,
+  type Settings,
+  pcmSchema,
+  pcqSchema,
+} from "./options.js";
 import { stepPcm } from "./pcm.js";
 import { stepPcq } from "./pcq.js";
 import { type Figures, IDLE } from "./present.js";
 
 export interface PcmResult extends StepResult, Figures {}
 
-/** What tells the two methods apart: the step, and the past that it keeps. */
-interface Variant<Past, Packed> {
-  readonly model: string;
-  readonly version: number;
+/** What tells the two methods apart. */
+interface Variant<Past extends Remembered> {
+  readonly format: StateFormat;
+  readonly schema: typeof pcqSchema;
   step(step: Step<Past>, settings: Settings): Promise<Labelling & { past: Past; figures: Figures }>;
-  readonly pack: (past: Past) => Promise<Packed>;
-  readonly unpack: (packed: Packed, size: number) => Past;
 }
 
-const PCM: Variant<Kept, PackedBlock> = {
-  model: "pcm",
-  version: 1,
+const PCM: Variant<KeptFactor> = {
+  format: { model: "pcm", version: 1 },
+  schema: pcmSchema,
   step: stepPcm,
-  pack: packBlock,
-  unpack: unpackBlock,
 };
-const PCQ: Variant<Remembered, PackedMemory> = {
-  model: "pcq",
-  version: 1,
+const PCQ: Variant<Remembered> = {
+  format: { model: "pcq", version: 1 },
+  schema: pcqSchema,
   step: stepPcq,
-  pack: packMemory,
-  unpack: unpackMemory,
 };
 
-abstract class SmoothedSpectral<Past, Packed> {
-  readonly #variant: Variant<Past, Packed>;
+abstract class SmoothedSpectral<Past extends Remembered> {
+  readonly #variant: Variant<Past>;
   readonly #settings: Settings;
   readonly #timeline: Timeline<Past, Figures>;
 
-  protected constructor(variant: Variant<Past, Packed>, options: PcmOptions) {
+  protected constructor(variant: Variant<Past>, options: PcmOptions) {
     const { engine, signal, onProgress, ...settings } = checkOptions(
-      { ...settingsSchema, ...runSchema },
+      { ...variant.schema, ...runSchema },
       options,
     );
     const reading = {
@@ -80,19 +78,22 @@ abstract class SmoothedSpectral<Past, Packed> {
     );
   }
 
-  protected static restore<Past, Packed, Model extends SmoothedSpectral<Past, Packed>>(
-    variant: Variant<Past, Packed>,
+  protected static restore<Past extends Remembered, Model extends SmoothedSpectral<Past>>(
+    variant: Variant<Past>,
     create: new (options: PcmOptions) => Model,
     bytes: Uint8Array,
     options: RunOptions | undefined,
   ): Model {
     const run = checkOptions(runSchema, options);
     return loadState(
-      variant,
+      variant.format,
       bytes,
-      ({ settings, ...history }: PackedHistory<Packed> & { settings: Settings }) => {
+      ({ settings, ...history }: PackedHistory<PackedMemory> & { settings: Settings }) => {
         const model = new create({ ...settings, ...inheritOptions(run, settings) });
-        model.#timeline.history = unpackHistory(history, variant.unpack);
+        model.#timeline.history = unpackHistory(
+          history,
+          (past, size) => unpackMemory(past, size) as Past,
+        );
         return model;
       },
     );
@@ -114,12 +115,11 @@ abstract class SmoothedSpectral<Past, Packed> {
   }
 
   save(): Promise<Uint8Array> {
-    const { model, version, pack } = this.#variant;
     return this.#timeline.inTurn(async (history) =>
-      saveState(
-        { model, version },
-        { settings: this.#settings, ...(await packHistory(history, pack)) },
-      ),
+      saveState(this.#variant.format, {
+        settings: this.#settings,
+        ...(await packHistory(history, packMemory)),
+      }),
     );
   }
 }
@@ -131,7 +131,7 @@ abstract class SmoothedSpectral<Past, Packed> {
  * const model = new Pcm({ k: 2, changeParameter: 0.5 });
  * for (const edges of weeks) console.log((await model.step({ edges })).labels);
  */
-export class Pcm extends SmoothedSpectral<Kept, PackedBlock> {
+export class Pcm extends SmoothedSpectral<KeptFactor> {
   constructor(options: PcmOptions) {
     super(PCM, options);
   }
@@ -143,8 +143,8 @@ export class Pcm extends SmoothedSpectral<Kept, PackedBlock> {
 }
 
 /** Spectral clustering over time whose clusters also fit the previous step's similarities. */
-export class Pcq extends SmoothedSpectral<Remembered, PackedMemory> {
-  constructor(options: PcmOptions) {
+export class Pcq extends SmoothedSpectral<Remembered> {
+  constructor(options: PcqOptions) {
     super(PCQ, options);
   }
 

@@ -1,69 +1,104 @@
 // Preserving cluster membership (Chi et al., 2007; Fu, 2017, §3.4.4): the top k eigenvectors of
-// CP·XXᵀ + (1 − CP)·W, where X holds those of the step before. The sum is never formed.
-import type { Kept, Workspace } from "@shoal/engine/internal";
+// CP·P + (1 − CP)·W, where P projects onto the clusters of the past. The sum is never formed.
+import type { Workspace } from "@shoal/engine/internal";
 import {
   type Block,
+  type Eigenpairs,
+  type Factor,
+  type KeptFactor,
   type Labelling,
   type Operator,
   type Step,
   assemble,
   combine,
+  diagonalize,
   eigenSettings,
   embed,
   factorOperator,
-  gram,
   largestEigenpairs,
-  orthonormalBasis,
   sumOperator,
+  wantedVectors,
   warmStart,
 } from "@shoal/spectral/internal";
 import type { Settings } from "./options.js";
 import { type Figures, conclude, plan, relaxToUnit } from "./present.js";
 
-/** The previous eigenvectors over the present objects, orthonormal again. A newcomer's row is 0. */
-async function carryOver(
-  work: Workspace,
-  kept: Kept,
-  picks: Int32Array,
-): Promise<{ block: Block; count: number }> {
-  const source = await work.recall(kept);
-  const aligned = await assemble(work, picks.length, [{ source, count: source.width, picks }]);
-  const { coefficients } = await orthonormalBasis(work, await gram(work, aligned), aligned.width);
-  const block = await combine(work, aligned, coefficients);
-  source.release();
-  aligned.release();
-  return { block, count: coefficients.length };
+/** For a factor whose columns are at most 1 long, and whose eigenvalues lie from 0 to 1. */
+function operatorOf(work: Workspace, factor: Factor): Operator {
+  return { ...factorOperator(work, factor, factor.weights), least: 0, most: 1 };
 }
 
-function projectionOnto(work: Workspace, block: Block): Operator {
-  const ones = new Float64Array(block.width).fill(1);
-  return { ...factorOperator(work, { block, weights: ones }, ones), most: 1 };
+function projectionOnto(block: Block, count: number): Factor {
+  return { block, weights: new Float64Array(block.width).fill(1, 0, count) };
+}
+
+/** P over the present objects. A newcomer's row is 0. */
+async function carryOver(work: Workspace, past: KeptFactor, picks: Int32Array): Promise<Factor> {
+  const source = await work.recall(past.block);
+  const block = await assemble(work, picks.length, [{ source, count: source.width, picks }]);
+  source.release();
+  return { block, weights: new Float64Array(block.width).map((_, j) => past.weights[j] ?? 0) };
+}
+
+/**
+ * The next P: a running mean of the projections that each step's own W gave, cut to `rank`. In the
+ * paper P is the last result. That feeds on itself, so that one poor step can hold for good.
+ */
+async function averaged(
+  work: Workspace,
+  past: Operator,
+  own: Factor,
+  changeParameter: number,
+  rank: number,
+): Promise<Factor> {
+  const retention = (1 + changeParameter) / 2;
+  const { factor = own } = await sumOperator(work, [
+    [retention, past],
+    [1 - retention, operatorOf(work, own)],
+  ]);
+  const { values, vectors } = await diagonalize(work, factor);
+  return {
+    block: await combine(work, factor.block, vectors.slice(0, rank)),
+    weights: Float64Array.from(values.slice(0, rank)),
+  };
 }
 
 export async function stepPcm(
-  step: Step<Kept>,
+  step: Step<KeptFactor>,
   settings: Settings,
-): Promise<Labelling & { past: Kept; figures: Figures }> {
+): Promise<Labelling & { past: KeptFactor; figures: Figures }> {
   const { work, reading, objects } = step;
   const { changeParameter } = settings;
   const solving = { ...plan(step, settings), changeParameter };
   const present = await relaxToUnit(work, reading.similarity, solving);
   const carried = step.past && (await carryOver(work, step.past, objects.picks));
-  const past = carried && projectionOnto(work, carried.block);
+  const past = carried && operatorOf(work, carried);
+  const start = carried && warmStart(carried.block, Math.min(solving.k, carried.block.width));
 
-  let pairs;
-  if (carried && past && carried.count > 0 && changeParameter > 0) {
-    const blended = await sumOperator(work, [
+  const solveAlone = (): Promise<Eigenpairs> =>
+    embed(work, reading.similarity, present, solving, start);
+
+  // With nobody left from before, there is no past to preserve.
+  const smooths = past && changeParameter > 0 && objects.picks.some((old) => old >= 0);
+  const blended =
+    smooths &&
+    (await sumOperator(work, [
       [changeParameter, past],
       [1 - changeParameter, present.operator],
-    ]);
-    pairs = await largestEigenpairs(work, blended, {
-      ...eigenSettings(solving),
-      start: warmStart(carried.block, carried.count),
-    });
-  } else {
-    pairs = await embed(work, reading.similarity, present, solving);
-  }
+    ]));
+  const pairs = blended
+    ? await largestEigenpairs(work, blended, { ...eigenSettings(solving), start })
+    : await solveAlone();
   const { vectors, ...found } = await conclude(step, solving, pairs, present, past);
-  return { ...found, past: await work.keep(vectors) };
+
+  let next = projectionOnto(vectors, pairs.values.length);
+  if (smooths && settings.history === "averaged") {
+    const alone = await solveAlone();
+    const own = projectionOnto(await wantedVectors(work, alone), alone.values.length);
+    next = await averaged(work, past, own, changeParameter, 2 * solving.k);
+  }
+  return {
+    ...found,
+    past: { kind: "factor", block: await work.keep(next.block), weights: next.weights },
+  };
 }

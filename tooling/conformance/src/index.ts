@@ -1,5 +1,7 @@
 export * from "./expectations.js";
+export * from "./graphs.js";
 export * from "./hosts.js";
 export * from "./models.js";
 export * from "./points.js";
 export type * from "./subject.js";
+export * from "./series.js";

@@ -1,6 +1,15 @@
 import type { Command } from "../command.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
 import { bisectingKMeans, kmeans } from "./kmeans.js";
+import { affect, pcm, pcq, spectral } from "./spectral.js";
 
 /** Each command imports its algorithm when it runs, so that the others cost no start-up time. */
-export const commands: readonly Command[] = [kmeans, bisectingKMeans, evolutionaryKMeans];
+export const commands: readonly Command[] = [
+  kmeans,
+  bisectingKMeans,
+  spectral,
+  evolutionaryKMeans,
+  affect,
+  pcm,
+  pcq,
+];

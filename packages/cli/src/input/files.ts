@@ -2,6 +2,7 @@
 import type { FormatOptions, TableBlock, TableLayout, TableOptions } from "@shoal/io";
 import {
   badData,
+  edgeTableOf,
   foldName,
   listNames,
   lookUpColumn,
@@ -55,8 +56,7 @@ export class InputFiles {
       let { truth } = flags;
       if (
         truth !== undefined &&
-        lookUpColumn(records, truth, "truth") === undefined &&
-        existsSync(truth)
+        (flags.edges || (lookUpColumn(records, truth, "truth") === undefined && existsSync(truth)))
       ) {
         this.truthFile ??= await TruthFile.read(truth, { onNote: listeners.onNote });
         truth = undefined;
@@ -64,12 +64,15 @@ export class InputFiles {
       const options: TableOptions = {
         columns: flags.columns,
         labels: { id: flags.id, truth },
+        required: ["id"],
         time: flags.time,
         dateOrder: flags.dateOrder,
         missing: flags.missing === "mean" ? "keep" : flags.missing,
         onNote: listeners.onNote,
       };
-      const { blocks, ...layout } = await tableOf(records, options);
+      const { blocks, ...layout } = await (flags.edges
+        ? edgeTableOf(records, options)
+        : tableOf(records, options));
       this.first ??= layout;
       requireSameColumns(layout, this.first.columns, this.first.file);
       yield { layout, blocks };

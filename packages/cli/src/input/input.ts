@@ -1,4 +1,5 @@
 // Turns the input files into the parts that a command clusters.
+import type { Edge } from "@shoal/data";
 import type { TableBlock, TableLayout } from "@shoal/io";
 import { collectBlocks, inBatches, joinBlocks, pickRows } from "@shoal/io/internal";
 import { basename } from "node:path";
@@ -131,6 +132,17 @@ export class Input {
     const { data, rows, labels, rowNumbers, lines } = block;
     if (this.#needsMoments && this.notes.moments)
       adjust(data, this.notes.moments, this.notes.scale === true);
+    if (this.flags.edges) {
+      const ids = [
+        ...new Set(labels.source.flatMap((source, row) => [source, labels.target[row]])),
+      ];
+      const edges = labels.source.map((source, row): Edge => [
+        source,
+        labels.target[row],
+        data[row] ?? 1,
+      ]);
+      return { file: layout.file, time, size: ids.length, graph: { edges, nodes: ids }, ids };
+    }
     const points = { data, rows, columns: layout.columns.length };
     return {
       file: layout.file,

@@ -6,7 +6,9 @@ import { counted, printable, showEvent, showNumber, showQuality, showTable } fro
 /** The results' scalar figures, in the order shown. */
 const FIGURES = {
   inertia: "inertia",
+  forgettingFactor: "forgetting factor",
   snapshotQuality: "snapshot quality",
+  temporalQuality: "temporal quality",
   temporalCost: "temporal cost",
 };
 
@@ -22,6 +24,8 @@ export function figuresOf(outcome: object): [string, number][] {
 function headline({ heading, part, outcome }: Finding): string {
   const parts = [`${counted(outcome.labels.length, "object")} in ${counted(outcome.k, "cluster")}`];
   for (const [name, value] of figuresOf(outcome)) parts.push(`${name} ${showNumber(value)}`);
+  if (outcome.components && outcome.components > 1)
+    parts.push(counted(outcome.components, "component"));
   if (outcome.converged === false)
     parts.push(`not converged after ${counted(outcome.iterations ?? 0, "iteration")}`);
   return `${heading.temporal ? `${heading.roles.time ?? "step"} ${part.time}` : heading.algorithm}: ${parts.join(", ")}`;

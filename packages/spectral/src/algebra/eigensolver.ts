@@ -63,6 +63,12 @@ const MAX_CONTRAST = Math.log(1e5);
 
 const MAX_DEGREE = 120;
 
+/**
+ * How far, at least, the filter's cut lies below the last wanted value, as a share of the spectrum, in
+ * turn. If the block ends inside a cluster of equal values, only a deep cut damps what lies below them.
+ */
+const CUT_DEPTHS = [2e-5, 2e-5, 2e-5, 1e-2, 2e-5, 5e-4];
+
 /** Spare vectors widen the gap on which convergence depends. */
 export function blockWidth(count: number): number {
   return padded(count + Math.max(1, Math.ceil(count / 8)));
@@ -250,10 +256,12 @@ export async function largestEigenpairs(
     if (values.length < width) await blur(block, values.length, 0);
     if (values.length < width || Math.max(...excess) <= 1) continue;
 
-    // The cut stays below the last wanted value, or a cluster of values there would never separate.
     const last = values[count - 1];
     const span = Math.max(values[0] - least, 1e-3 * norm);
-    const cut = Math.max(least + 1e-3 * span, Math.min(edge, last - span / (2 * MAX_DEGREE) ** 2));
+    const cut = Math.max(
+      least + 1e-3 * span,
+      Math.min(edge, last - span * CUT_DEPTHS[round % CUT_DEPTHS.length]),
+    );
     const rate = (value: number): number =>
       Math.acosh(Math.max(1, 1 + (2 * (value - cut)) / (cut - least)));
     const top = round < 2 ? Math.max(operator.most, cut) : Math.max(values[0] + residuals[0], cut);

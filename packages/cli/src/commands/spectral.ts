@@ -1,0 +1,130 @@
+import type { AffectOptions } from "@shoal/affect";
+import type { Points } from "@shoal/data";
+import type { PcmOptions } from "@shoal/pcm";
+import type { SpectralOptions } from "@shoal/spectral";
+import { Option } from "commander";
+import type { StaticCommand, TemporalCommand } from "../command.js";
+import { choiceFlag, clusterCountFlag, countFlag, numberFlag } from "../flags.js";
+import { adapt, changeParameterFlag } from "./stepping.js";
+
+function cutFlags(usualAffinity: string): Option[] {
+  return [
+    new Option(
+      "--cut <name>",
+      "normalised, ratio or association (default: normalised; association for dot)",
+    ),
+    choiceFlag("--affinity <name>", `how alike two points are (default: ${usualAffinity})`, [
+      "gaussian",
+      "cosine",
+      "dot",
+    ]),
+    choiceFlag("--graph <name>", "which points are linked", [
+      "neighbours",
+      "mutual",
+      "radius",
+      "full",
+    ]),
+    countFlag("--neighbours <n>", "neighbours of each point (default: 10)"),
+    numberFlag("--radius <x>", "link all points this close"),
+    numberFlag("--bandwidth <x>", "the Gaussian's width (default: each point's own)"),
+    numberFlag("--tolerance <x>", "the eigensolver's tolerance (default: 0.02)"),
+    countFlag("--max-iterations <n>", "the eigensolver's most iterations (default: 3000)"),
+  ];
+}
+
+const originFlag = (): Option =>
+  choiceFlag("--origin <rule>", "what dot products are taken about (default: auto)", [
+    "auto",
+    "zero",
+    "mean",
+  ]);
+
+export const spectral: StaticCommand = {
+  kind: "static",
+  name: "spectral",
+  description: "spectral clustering of points or a network",
+  example: "friends.csv --edges -k 4",
+  takesEdges: true,
+  flags: () => [clusterCountFlag().makeOptionMandatory(), ...cutFlags("gaussian")],
+  async cluster({ points, graph }, settings, run) {
+    const { spectral } = await import("@shoal/spectral");
+    return spectral(graph ?? (points as Points), { ...settings, ...run } as SpectralOptions);
+  },
+};
+
+function toForgetting(text: string): unknown {
+  if (/^[a-z]/.test(text)) return text;
+  return text.includes(",") ? text.split(",").map(Number) : Number(text);
+}
+
+export const affect: TemporalCommand = {
+  kind: "temporal",
+  name: "affect",
+  description: "points or a network over time, with adaptive forgetting",
+  example: "contacts.csv --edges --time time --window 1h -k 10 --truth classes.csv",
+  takesEdges: true,
+  flags: () => [
+    clusterCountFlag(),
+    countFlag("--min-clusters <n>", "with --max-clusters: the fewest clusters (default: 2)"),
+    countFlag("--max-clusters <n>", "choose k at each step, up to this"),
+    choiceFlag("--criterion <name>", "what k is chosen by", ["silhouette", "modularity"]),
+    choiceFlag("--method <name>", "(default: kmeans for points, spectral for networks)", [
+      "kmeans",
+      "spectral",
+    ]),
+    new Option(
+      "--forgetting <rule>",
+      "adaptive (the default), a number, flat, linear, quadratic, or weights such as 3,2,1",
+    ).argParser(toForgetting),
+    countFlag("--filter-length <n>", "steps that flat, linear and quadratic span (default: 5)"),
+    numberFlag(
+      "--memory <n>",
+      "missed steps for which an object is remembered (default: 50 for networks, else 0)",
+    ),
+    countFlag("--rounds <n>", "most rounds of estimating and clustering (default: 3)"),
+    countFlag("--max-rank <n>", "most columns kept of the smoothed dot products"),
+    originFlag(),
+    ...cutFlags("dot"),
+  ],
+  async open(settings, run, saved) {
+    const { Affect } = await import("@shoal/affect");
+    return adapt(
+      saved ? Affect.load(saved, run) : new Affect({ ...settings, ...run } satisfies AffectOptions),
+    );
+  },
+};
+
+function smoothedSpectral(
+  name: "Pcm" | "Pcq",
+  preserved: string,
+  own: () => Option[],
+): TemporalCommand {
+  return {
+    kind: "temporal",
+    name: name.toLowerCase(),
+    description: `spectral clustering over time that preserves cluster ${preserved}`,
+    example: "contacts.csv --edges --time week -k 2 --change-parameter 0.6",
+    takesEdges: true,
+    flags: () => [
+      clusterCountFlag(),
+      changeParameterFlag(),
+      ...own(),
+      originFlag(),
+      ...cutFlags("gaussian"),
+    ],
+    async open(settings, run, saved) {
+      const Model = (await import("@shoal/pcm"))[name];
+      return adapt(
+        saved ? Model.load(saved, run) : new Model({ ...settings, ...run } as PcmOptions),
+      );
+    },
+  };
+}
+
+export const pcm = smoothedSpectral("Pcm", "membership", () => [
+  choiceFlag("--history <rule>", "the past to stay close to (default: averaged)", [
+    "averaged",
+    "previous",
+  ]),
+]);
+export const pcq = smoothedSpectral("Pcq", "quality", () => []);

@@ -1,0 +1,28 @@
+import type { Points } from "@shoal/data";
+import type { Option } from "commander";
+import type { Model, Outcome } from "../command.js";
+import { numberFlag } from "../flags.js";
+
+export const changeParameterFlag = (): Option =>
+  numberFlag("--change-parameter <x>", "weight of history, from 0 to 1 (default: 0.5)");
+
+interface Stepping {
+  readonly options: { readonly k?: number; readonly minClusters?: number };
+  step(snapshot: never, options: { k?: number }): Promise<Outcome>;
+  save(): Promise<Uint8Array>;
+}
+
+/** A step with too few objects, such as the last batch, gets as many clusters as it can have. */
+export function adapt(model: Stepping): Model {
+  const { options } = model;
+  return {
+    options,
+    save: () => model.save(),
+    step({ points, graph, ids, size }, k = options.k) {
+      const snapshot = graph ?? { points: points as Points, ids };
+      return model.step(snapshot as never, {
+        k: size < (k ?? options.minClusters ?? 2) ? size : k,
+      });
+    },
+  };
+}

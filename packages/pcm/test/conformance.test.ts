@@ -1,0 +1,36 @@
+import {
+  conformsAsModel,
+  conformsOnGraphs,
+  conformsOnPoints,
+  graphAt,
+  pointsAt,
+  runsInEveryHost,
+} from "@shoal/conformance";
+import { Pcm, Pcq } from "../src/index.js";
+
+for (const Model of [Pcm, Pcq]) {
+  const { name } = Model;
+  conformsOnPoints({
+    name,
+    cluster: async (points, options) => new Model(options).step({ points }),
+    manyRows: 5000,
+  });
+  conformsOnGraphs({ name, cluster: async (graph, options) => new Model(options).step(graph) });
+  for (const [kind, snapshotAt, options] of [
+    ["points", pointsAt, { affinity: "dot" }],
+    ["graph", graphAt, {}],
+  ]) {
+    conformsAsModel({
+      name: `${name} (${kind})`,
+      create: () => new Model({ k: 3, ...options }),
+      load: Model.load,
+      advance: (model, step, run) => model.step(snapshotAt(step), run),
+      feedBadInput: (model) => model.step({ edges: [[0, 1, -1]] }),
+      fixtures: [
+        new URL(`fixtures/${name.toLowerCase()}-${kind}-version-1.shoal`, import.meta.url),
+      ],
+    });
+  }
+}
+
+runsInEveryHost("@shoal/pcm", 3000, "new shoal.Pcm({ k: 3 }).step({ points })");

@@ -1,0 +1,15 @@
+import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { spectral } from "../src/index.js";
+
+conformsOnPoints({ name: "spectral", cluster: spectral, manyRows: 6000 });
+conformsOnPoints({
+  name: "spectral (full graph)",
+  cluster: (points, options) => spectral(points, { ...options, graph: "full" }),
+  manyRows: 1500,
+});
+conformsOnGraphs({ name: "spectral", cluster: spectral });
+conformsOnGraphs({
+  name: "spectral (ratio cut)",
+  cluster: (graph, options) => spectral(graph, { ...options, cut: "ratio" }),
+});
+runsInEveryHost("@shoal/spectral", 3000, "shoal.spectral(points, { k: 3 })");
