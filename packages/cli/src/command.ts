@@ -29,6 +29,8 @@ export interface Outcome extends Clustering {
   readonly clusters?: number[];
   readonly events?: ClusterEvent[];
   readonly components?: number;
+  /** What the user should know before trusting the result. */
+  readonly warnings?: string[];
   readonly iterations?: number;
   readonly converged?: boolean;
 }

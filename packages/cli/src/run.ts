@@ -81,6 +81,7 @@ async function execute(
     const result = await cluster.catch((error: unknown) => {
       throw locateError(error, part);
     });
+    result.warnings?.forEach(onNote);
     const finding = findingOf(command, input, part, result, flags);
     if (finding.quality) qualities.push(finding.quality);
     for (const printer of printers) await printer.add(finding);

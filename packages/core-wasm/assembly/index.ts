@@ -15,3 +15,4 @@ export { buildTree, searchTree } from "./kd-tree";
 export { clusterMoments } from "./moments";
 export { hashRows, neighbourBatch } from "./neighbours";
 export { gaussianColumns, sparseProduct, sparseTransposedProduct, tiledProduct } from "./products";
+export { measureAlignment, pivotAxes } from "./alignment";

@@ -1,6 +1,6 @@
 import { inSlices } from "./pace.js";
 
-/** A symmetric sparse matrix. Each row's columns are ascending and occur once. */
+/** A symmetric sparse matrix. Each of a row's columns occurs once. */
 export interface Adjacency {
   readonly size: number;
   readonly indptr: Int32Array;
@@ -36,9 +36,9 @@ export class EdgeBuffer {
     this.#weights[this.#count++] = weight;
   }
 
-  /** The matrix, with repeated edges added up. A loop of weight w is the diagonal entry w. */
-  async toAdjacency(size: number, signal?: AbortSignal): Promise<Adjacency> {
-    const [ends, weights] = [this.#ends, this.#weights];
+  /** Where each node's entries start. */
+  async #rowStarts(size: number, signal: AbortSignal | undefined): Promise<Int32Array> {
+    const ends = this.#ends;
     const starts = new Int32Array(size + 1);
     await inSlices(this.#count, 4, signal, (start, end) => {
       for (let edge = start; edge < end; edge++) {
@@ -47,6 +47,30 @@ export class EdgeBuffer {
       }
     });
     for (let node = 0; node < size; node++) starts[node + 1] += starts[node];
+    return starts;
+  }
+
+  /** The matrix of edges among which there is no repeat and no loop. Its rows are not sorted. */
+  async toSimpleAdjacency(size: number, signal?: AbortSignal): Promise<Adjacency> {
+    const [ends, weights] = [this.#ends, this.#weights];
+    const indptr = await this.#rowStarts(size, signal);
+    const next = indptr.slice();
+    const indices = new Int32Array(indptr[size]);
+    const values = new Float64Array(indptr[size]);
+    await inSlices(this.#count, 16, signal, (start, end) => {
+      for (let half = 2 * start; half < 2 * end; half++) {
+        const at = next[ends[half]]++;
+        indices[at] = ends[half ^ 1];
+        values[at] = weights[half >> 1];
+      }
+    });
+    return { size, indptr, indices, values };
+  }
+
+  /** The matrix with sorted rows, and repeats added up. A loop of weight w is the diagonal entry w. */
+  async toAdjacency(size: number, signal?: AbortSignal): Promise<Adjacency> {
+    const [ends, weights] = [this.#ends, this.#weights];
+    const starts = await this.#rowStarts(size, signal);
 
     // A half-edge is a position in `ends`; its other end is at that position xor 1.
     const halves = new Int32Array(starts[size]);
@@ -91,7 +115,7 @@ export class EdgeBuffer {
   }
 }
 
-/** The entry at (row, column), by binary search. */
+/** The entry at (row, column) of a matrix with sorted rows. */
 export function entryAt(
   { indptr, indices, values }: Adjacency,
   row: number,

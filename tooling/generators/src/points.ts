@@ -104,3 +104,41 @@ export function moons(rows: number, noise: number, seed = 1): Labelled {
   });
   return { points: { data, rows, columns: 2 }, truth };
 }
+
+/** Clusters of 100 points and deviation 1 on a square grid, 10 apart, as in Grillet's thesis. */
+export function gridOfClusters(k: number, seed = 1): Labelled {
+  const side = Math.ceil(Math.sqrt(k));
+  const centres = Array.from({ length: k }, (_, c) => [10 * (c % side), 10 * Math.floor(c / side)]);
+  return blobs({ rows: 100 * k, centres, seed });
+}
+
+/** Clusters of 100 points with deviations from 0.3 to 1.5, at least 4.5 times the sum of two apart. */
+export function scatteredClusters(k: number, seed = 1): Labelled {
+  const random = new Random(seed);
+  const side = 16 * Math.sqrt(k);
+  const centres: number[][] = [];
+  const deviation: number[] = [];
+  const cells = new Map<string, number[]>();
+  while (centres.length < k) {
+    const [x, y, width] = [
+      side * random.uniform(),
+      side * random.uniform(),
+      0.3 + 1.2 * random.uniform(),
+    ];
+    const cell = (dx: number, dy: number): string =>
+      `${Math.floor(x / 14) + dx} ${Math.floor(y / 14) + dy}`;
+    const near = [-1, 0, 1].flatMap((dx) =>
+      [-1, 0, 1].flatMap((dy) => cells.get(cell(dx, dy)) ?? []),
+    );
+    if (
+      near.some(
+        (c) => Math.hypot(x - centres[c][0], y - centres[c][1]) < 4.5 * (width + deviation[c]),
+      )
+    )
+      continue;
+    cells.set(cell(0, 0), [...(cells.get(cell(0, 0)) ?? []), centres.length]);
+    centres.push([x, y]);
+    deviation.push(width);
+  }
+  return blobs({ rows: 100 * k, centres, deviation, seed: seed + 1 });
+}

@@ -2,12 +2,14 @@ import type { Command } from "../command.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
 import { bisectingKMeans, kmeans } from "./kmeans.js";
 import { affect, pcm, pcq, spectral } from "./spectral.js";
+import { stsc } from "./stsc.js";
 
 /** Each command imports its algorithm when it runs, so that the others cost no start-up time. */
 export const commands: readonly Command[] = [
   kmeans,
   bisectingKMeans,
   spectral,
+  stsc,
   evolutionaryKMeans,
   affect,
   pcm,

@@ -271,7 +271,7 @@ export async function largestEigenpairs(
     // Early Ritz values place the cut poorly, so the degree starts low.
     const allowed = Math.min(
       MAX_CONTRAST / rate(top),
-      (start?.coarse ? 16 : 6) * 2 ** round,
+      (start?.coarse ? 12 : 6) * 2 ** round,
       MAX_DEGREE,
       maxIterations - iterations - 1,
     );

@@ -142,6 +142,6 @@ export async function pointGraph(
     firsts,
     twins,
     nodes: reorder ? nodes : undefined,
-    adjacency: await edges.toAdjacency(rows.rows, work.signal),
+    adjacency: await edges.toSimpleAdjacency(rows.rows, work.signal),
   };
 }

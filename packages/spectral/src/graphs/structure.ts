@@ -39,7 +39,9 @@ export async function degreesOf(
   const degrees = new Float64Array(graph.size);
   await inRowSlices(graph, signal, (start, end) => {
     for (let node = start; node < end; node++) {
-      for (let at = indptr[node]; at < indptr[node + 1]; at++) degrees[node] += values[at];
+      let degree = 0;
+      for (let at = indptr[node], last = indptr[node + 1]; at < last; at++) degree += values[at];
+      degrees[node] = degree;
     }
   });
   return degrees;

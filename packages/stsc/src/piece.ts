@@ -1,0 +1,96 @@
+import type { Random } from "@shoal/data";
+import type { Workspace } from "@shoal/engine/internal";
+import {
+  type Block,
+  type Operator,
+  type Start,
+  combine,
+  largestEigenpairs,
+  productOf,
+} from "@shoal/spectral/internal";
+import { type Alignment, align, labelsOf } from "./alignment.js";
+
+/** The operator of a piece, and for a large one a start that fits this many eigenvectors. */
+export interface Problem {
+  readonly operator: Operator & { release?(): void };
+  /** Whether eigenvalues that differ by as little as 1e-12 must come out in order, as in one dense matrix. */
+  readonly exacting?: boolean;
+  start?(count: number): Promise<Start | undefined>;
+}
+
+/** An error of this angle in the eigenvectors adds its square to the cost of a row. */
+export const SOLVER = { angle: 0.003, tolerance: 1e-8, maxIterations: 4000 };
+const EXACTING = { ...SOLVER, angle: 1e-6, tolerance: 1e-11 };
+
+/**
+ * A connected component. The affinity matrix is block diagonal, so each has eigenvectors of its own
+ * and is aligned by itself, and J is the sum over them. They are found only as far as needed.
+ */
+export class Piece {
+  /** Descending. */
+  eigenvalues: number[] = [1];
+  iterations = 0;
+  converged = true;
+  #vectors: Block | undefined;
+  readonly #alignments = new Map<number, Alignment>();
+
+  constructor(
+    private readonly work: Workspace,
+    /** Its nodes in the whole graph. */
+    readonly nodes: Int32Array,
+    private readonly pose: () => Promise<Problem>,
+    private readonly random: Random,
+  ) {}
+
+  /** Makes sure that `wanted` eigenpairs are known, or all if there are fewer. */
+  async solve(wanted: number): Promise<void> {
+    const { work, random } = this;
+    const count = Math.min(wanted, this.nodes.length);
+    if (count <= this.eigenvalues.length) return;
+    const problem = await this.pose();
+    const { operator } = problem;
+    const known = this.#vectors && {
+      block: this.#vectors,
+      count: this.eigenvalues.length,
+      noise: 0,
+    };
+    const start = (await problem.start?.(count)) ?? known;
+    const { values, vectors, iterations, converged } = await largestEigenpairs(work, operator, {
+      ...(problem.exacting ? EXACTING : SOLVER),
+      count,
+      random,
+      start,
+    });
+
+    // An outlier's row is tiny, and the solver's error would decide its direction. One more product
+    // makes it the mean of its neighbours' rows.
+    const smoothed = values[count - 1] > 0.1 ? await productOf(work, operator, vectors) : vectors;
+    const columns = values.map((value, j) =>
+      new Float64Array(vectors.width).fill(smoothed === vectors ? 1 : 1 / value, j, j + 1),
+    );
+    const previous = this.#vectors;
+    this.#vectors = await combine(work, smoothed, columns);
+    for (const spent of [previous, start?.block, vectors, smoothed]) spent?.release();
+    operator.release?.();
+    this.#alignments.clear();
+    this.eigenvalues = values;
+    this.iterations += iterations;
+    this.converged = converged;
+  }
+
+  /** For k up to the number of eigenpairs that are known. */
+  async aligned(k: number): Promise<Alignment> {
+    if (!this.#vectors)
+      return { k: 1, axes: Float64Array.of(1), cost: this.nodes.length, worstExcess: 0 };
+    const alignment =
+      this.#alignments.get(k) ??
+      (await align(this.work, this.#vectors, k, this.#alignments.get(k - 1)));
+    this.#alignments.set(k, alignment);
+    return alignment;
+  }
+
+  async labels(k: number): Promise<Int32Array> {
+    if (!this.#vectors || k === 1) return new Int32Array(this.nodes.length);
+    return labelsOf(this.work, this.#vectors, await this.aligned(k));
+  }
+}

@@ -1,0 +1,26 @@
+import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { stsc, stscTiled } from "../src/index.js";
+
+const findingK = (method, own) => (points, options) =>
+  method(points, {
+    ...Object.fromEntries(Object.entries(options).filter(([name]) => name !== "k")),
+    ...own,
+  });
+
+conformsOnPoints({
+  name: "stsc",
+  cluster: findingK(stsc, { maxClusters: 6 }),
+  manyRows: 4000,
+  findsK: true,
+});
+conformsOnPoints({
+  name: "stscTiled",
+  cluster: findingK(stscTiled, { maxTilePoints: 400 }),
+  manyRows: 3200,
+  findsK: true,
+});
+runsInEveryHost(
+  "@shoal/stsc",
+  900,
+  "shoal.stscTiled(points, { maxTilePoints: 500, borderWidth: 40, neighbours: 299, scaleNeighbour: 150 })",
+);

@@ -1,0 +1,92 @@
+import { expectError, expectSameBits, expectWellFormed } from "@shoal/conformance";
+import { asRows, gridOfClusters, moons, scatteredClusters, uniform } from "@shoal/generators";
+import { adjustedRand } from "@shoal/metrics";
+import fc from "fast-check";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { TileTree, stscTiled } from "../src/index.js";
+
+it.each([gridOfClusters, scatteredClusters])(
+  "finds the 100 clusters of %o, and their centres, with default options",
+  async (generate) => {
+    const { points, truth } = generate(100);
+    const { k, labels, centroids, sizes, borderWidth } = await stscTiled(points);
+    expect(Math.abs(k - 100)).toBeLessThanOrEqual(1);
+    expect(adjustedRand(truth, labels)).toBeGreaterThan(0.99);
+    expect(borderWidth.every((width) => width > 3 && width < 8)).toBe(true);
+    const members = asRows(points).filter((_, row) => labels[row] === 7);
+    expect([sizes[7], centroids[7][1]]).toEqual([
+      members.length,
+      expect.closeTo(members.reduce((sum, [, y]) => sum + y, 0) / members.length, 9),
+    ]);
+  },
+);
+
+it("gives each point one label, and never cuts a cluster silently, at any tile size and border", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 150, max: 700 }),
+      fc.constantFrom(0, 0.5, 2, 5, [1, 6]),
+      fc.nat(),
+      async (maxTilePoints, borderWidth, seed) => {
+        const { points, truth } = gridOfClusters(9, seed);
+        const result = await stscTiled(points, { maxTilePoints, borderWidth });
+        expectWellFormed(result, 900);
+        const { labels, wideClusters, tree } = result;
+        const rows = asRows(points);
+        for (let c = 0; c < 9; c++) {
+          const members = [...labels.keys()].filter((row) => truth[row] === c);
+          const found = [...new Set(members.map((row) => labels[row]))].filter(
+            (label) => members.filter((row) => labels[row] === label).length >= 10,
+          );
+          const straddles = new Set(members.map((row) => tree.tileOf(rows[row]))).size > 1;
+          if (straddles && found.length > 1)
+            expect(found.some((label) => wideClusters.includes(label))).toBe(true);
+        }
+      },
+    ),
+    { seed: 1, numRuns: 30 },
+  ));
+
+it("joins clusters that are far wider than a tile, and names them", async () => {
+  const { points, truth } = moons(8000, 0.05);
+  const { labels, wideClusters } = await stscTiled(points, { maxTilePoints: 1000 });
+  expect([adjustedRand(truth, labels) > 0.999, wideClusters]).toEqual([true, [0, 1]]);
+});
+
+describe("the tree", () => {
+  it("cuts at medians, and its tiles hold their points", async () => {
+    const points = uniform(1600, 3);
+    const tree = await TileTree.build(points, 100, undefined);
+    const counts = tree.tiles.map(({ lower, upper }, tile) => {
+      const inside = asRows(points).filter((row) =>
+        row.every((x, j) => lower[j] <= x && x < upper[j]),
+      );
+      expect(inside.every((row) => tree.tileOf(row) === tile)).toBe(true);
+      return inside.length;
+    });
+    expect(counts).toEqual(new Array(16).fill(100));
+  });
+
+  it("can be saved and used again, also where some tiles stay empty", async () => {
+    const { points } = gridOfClusters(16);
+    const first = await stscTiled(points, { maxTilePoints: 400 });
+    const tree = TileTree.load(await first.tree.save());
+    expectSameBits(await stscTiled(points, { tree }), first);
+    expect((await stscTiled(gridOfClusters(1).points, { tree })).k).toBe(1);
+    await expectError(() => stscTiled([[1, 2, 3]], { tree }), "INVALID_INPUT", /3 columns/);
+    await expectError(
+      () => stscTiled(points, { borderWidth: [1] }),
+      "INVALID_OPTION",
+      /each of the 2 columns/,
+    );
+  });
+
+  it("opens as version 1 saved it", async () => {
+    const fixture = new URL("fixtures/tree-version-1.shoal", import.meta.url);
+    const tree = await TileTree.build(uniform(200, 2), 40, undefined);
+    if (process.env.SHOAL_WRITE_FIXTURES && !existsSync(fixture))
+      writeFileSync(fixture, await tree.save());
+    expect(TileTree.load(readFileSync(fixture)).tiles).toEqual(tree.tiles);
+  });
+});
