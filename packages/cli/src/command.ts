@@ -3,12 +3,15 @@ import type { Clustering, DensePoints, EdgeList, Id } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
 import type { Option } from "commander";
+import type { Flags } from "./flags.js";
 
 /** One data set, or one step of one. */
 export interface Part {
   readonly file: string;
   /** The step's time or name. */
   readonly time?: string | number;
+  /** In a stream, its time as a number. */
+  readonly moment?: number;
   readonly size: number;
   readonly points?: DensePoints;
   readonly graph?: EdgeList;
@@ -65,7 +68,36 @@ export interface TemporalCommand extends Described {
   open(settings: Settings, run: RunOptions, saved: Uint8Array | undefined): Promise<Model>;
 }
 
-export type Command = StaticCommand | TemporalCommand;
+/** Clusters of a stream. They have no row for each object. */
+export interface StreamOutcome {
+  readonly k: number;
+  readonly centroids: number[][];
+  readonly weights: number[];
+  readonly inertia: number;
+  readonly window: object;
+  predict(points: DensePoints): Promise<Int32Array>;
+}
+
+export interface StreamModel extends Pick<Model, "options" | "save"> {
+  /** `time` is in the unit of the input's times, if it has any. */
+  update(points: DensePoints, time: number | undefined): Promise<unknown>;
+  cluster(horizon: number | undefined): Promise<StreamOutcome>;
+}
+
+export interface StreamCommand extends Described {
+  readonly kind: "stream";
+  open(settings: Settings, run: RunOptions, saved: Uint8Array | undefined): Promise<StreamModel>;
+}
+
+export type Command = StaticCommand | TemporalCommand | StreamCommand;
+
+export interface Invocation {
+  readonly command: Command;
+  readonly files: readonly string[];
+  readonly settings: Settings;
+  readonly flags: Flags;
+  readonly signal: AbortSignal;
+}
 
 /** A mistake in the arguments. The program exits with status 2. */
 export class UsageError extends Error {}

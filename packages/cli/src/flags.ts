@@ -99,7 +99,7 @@ export function timeFlags(): Option[] {
       "one step for each value of this column (default: one for each file)",
     ),
     new Option("--window <span>", "with --time: one step for each span, such as 3600 or 1h"),
-    countFlag("--batch <n>", "one step for every n rows").conflicts("window"),
+    countFlag("--batch <n>", "one step for every n rows"),
     choiceFlag("--date-order <order>", "how to read 01/02/2024", ["dmy", "mdy", "ymd"]),
     new Option(
       "--state <file>",

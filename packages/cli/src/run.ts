@@ -1,6 +1,14 @@
 // One run of a command: read, cluster, print, save.
 import { type RunOptions, createEngine } from "@shoal/engine";
-import type { Command, Outcome, Part, Settings, TemporalCommand } from "./command.js";
+import type {
+  Command,
+  Invocation,
+  Outcome,
+  Part,
+  Settings,
+  StaticCommand,
+  TemporalCommand,
+} from "./command.js";
 import { locateError } from "./errors.js";
 import type { Flags } from "./flags.js";
 import { unscale } from "./input/features.js";
@@ -11,16 +19,9 @@ import type { Finding, Printer } from "./output/printer.js";
 import { type Quality, meanQuality, qualityOf } from "./output/quality.js";
 import { type Sink, fileSink, standardOutput } from "./output/sink.js";
 import { summaryPrinter } from "./output/summary.js";
-import { printable } from "./output/wording.js";
+import { onNote } from "./output/wording.js";
+import { runStream } from "./run-stream.js";
 import { readState, requireSameSettings, writeState } from "./state.js";
-
-export interface Invocation {
-  readonly command: Command;
-  readonly files: readonly string[];
-  readonly settings: Settings;
-  readonly flags: Flags;
-  readonly signal: AbortSignal;
-}
 
 function printersFor({ json, summary, quiet }: Flags, sink: Sink): Printer[] {
   if (summary) return [summaryPrinter((text) => sink.write(text), true)];
@@ -68,11 +69,11 @@ async function openModel(
 }
 
 async function execute(
-  { command, files, settings, flags }: Invocation,
+  command: StaticCommand | TemporalCommand,
+  { files, settings, flags }: Invocation,
   run: RunOptions,
   sink: Sink,
 ): Promise<void> {
-  const onNote = (note: string): void => void process.stderr.write(`shoal: ${printable(note)}\n`);
   const { saved, notes } = await readState(flags.state);
   const input = new Input(files, flags, { onNote }, notes);
   const printers = printersFor(flags, sink);
@@ -104,7 +105,7 @@ async function execute(
 }
 
 export async function runCommand(invocation: Invocation): Promise<void> {
-  const { flags, signal } = invocation;
+  const { command, flags, signal } = invocation;
   const engine = createEngine({ threads: flags.threads });
   const sink = flags.out === undefined ? standardOutput : fileSink(flags.out);
   // An interrupt must not wait for input that may never come.
@@ -112,10 +113,9 @@ export async function runCommand(invocation: Invocation): Promise<void> {
     signal.addEventListener("abort", () => resolve()),
   );
   try {
-    await Promise.race([
-      execute(invocation, { engine, signal, seed: flags.seed }, sink),
-      interrupted,
-    ]);
+    const run = { engine, signal, seed: flags.seed };
+    if (command.kind === "stream") await runStream(command, invocation, run, sink, interrupted);
+    else await Promise.race([execute(command, invocation, run, sink), interrupted]);
     signal.throwIfAborted();
   } finally {
     sink.discard();

@@ -16,3 +16,5 @@ export { clusterMoments } from "./moments";
 export { hashRows, neighbourBatch } from "./neighbours";
 export { gaussianColumns, sparseProduct, sparseTransposedProduct, tiledProduct } from "./products";
 export { measureAlignment, pivotAxes } from "./alignment";
+export { absorb, admit } from "./micro-clusters";
+export { summariseRecords, summariseRows } from "./summary";

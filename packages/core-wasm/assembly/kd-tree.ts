@@ -2,7 +2,7 @@
 // [low, high) splits at their middle. That middle is also its number; leaf i is node `leaves` + i.
 import { scramble } from "./blocks";
 import { Chunk } from "./chunk";
-import { admit } from "./neighbours";
+import { insertNeighbour } from "./neighbours";
 import { Span, sumLanes } from "./span";
 
 const LEAF: i32 = 16;
@@ -171,7 +171,8 @@ function searchLeaf(
     found.setVector(6, sum3);
     for (let i = 0; i < 8; i++) {
       const index = leaf * LEAF + lane + i;
-      if (found[i] < best[count - 1] && index != self) admit(indices, best, count, index, found[i]);
+      if (found[i] < best[count - 1] && index != self)
+        insertNeighbour(indices, best, count, index, found[i]);
     }
   }
 }

@@ -192,6 +192,42 @@ function tighten(
   return kept;
 }
 
+/** Labels all of the chunk's dense rows, for other kernels. */
+export function labelNearest(
+  chunk: Chunk,
+  centroids: Span<f64>,
+  k: i32,
+  labels: Span<i32>,
+  scratch: Span<i32>,
+): void {
+  const none = changetype<Span<f32>>(0);
+  const results = tileResults(scratch);
+  prepareSieve(
+    sieveAfter(verdictsIn(chunk, k, results)),
+    centroids,
+    k,
+    chunk.columns,
+    none.as<f64>(),
+  );
+  for (let first = 0; first < chunk.rows; first += BLOCK) {
+    const count = listRows(first, min(first + BLOCK, chunk.rows), none.as<i32>(), 0, scratch);
+    scan(
+      chunk,
+      scratch,
+      count,
+      centroids,
+      k,
+      labels,
+      none,
+      none,
+      none,
+      0,
+      scratch.from(LIST - first),
+      results,
+    );
+  }
+}
+
 /**
  * Labels each row with its nearest centroid and adds it to `totals` (see accumulate.ts). With
  * `movesOnly`, the totals are just the changes that come from rows with a new label.

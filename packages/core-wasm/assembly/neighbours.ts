@@ -5,7 +5,7 @@ import { TILE, nextTileDistances, tileResults } from "./distances";
 import { Span } from "./span";
 
 /** Puts a candidate that beats the worst into its place. */
-export function admit(
+export function insertNeighbour(
   indices: Span<i32>,
   distances: Span<f64>,
   count: i32,
@@ -46,7 +46,7 @@ export function neighbourBatch(
       for (let c = 0; c < k; c++) {
         const distance = results[c * TILE + row - first];
         if (distance >= best[count - 1] || firstIndex + c == selves[row]) continue;
-        admit(indices.from(row * count), best, count, firstIndex + c, distance);
+        insertNeighbour(indices.from(row * count), best, count, firstIndex + c, distance);
       }
     }
   }

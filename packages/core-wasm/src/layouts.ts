@@ -76,3 +76,19 @@ export function treeLength(size: number, columns: number): number {
 export function referenceBatch(columns: number): number {
   return Math.max(8, Math.min(512, Math.floor(2 ** 17 / columns)));
 }
+
+/** Positions in a record of `summariseRows`, and in one of `admit`. */
+export const SUMMARY = { weight: 0, spread: 1, mean: 2 } as const;
+export const MICRO = {
+  weight: 0,
+  spread: 1,
+  timeMean: 2,
+  timeSpread: 3,
+  id: 4,
+  gap: 5,
+  mean: 6,
+} as const;
+
+export function summaryScratchBytes(rows: number, q: number, columns: number): number {
+  return 20 * rows + 8 * q * (columns + 1);
+}

@@ -126,7 +126,8 @@ export interface Workspace {
   /**
    * The first primitive: runs a kernel over every chunk and reduces the outputs in chunk order.
    * `over` is the rows, or their number if the kernel needs only tables. `cost` is roughly the
-   * multiply-adds for one row; it sizes the chunks, so it must follow from shapes alone.
+   * multiply-adds for one row; it sizes the chunks, so it must follow from shapes alone. A
+   * kernel that needs chunks of a certain size names it, as a multiple of 16.
    *
    * A kernel's effect depends on nothing but its arguments, so an engine that loses a table can
    * rebuild it by replaying the passes that wrote it.
@@ -134,7 +135,7 @@ export interface Workspace {
   run<Kernel extends KernelName, Given extends Arguments<Kernel>>(
     kernel: Kernel,
     over: Rows | number,
-    cost: number,
+    cost: number | { readonly cost: number; readonly chunkRows: number },
     args: Given,
   ): Promise<PassResult<Given>>;
 

@@ -68,21 +68,23 @@ export function pickRows(block: TableBlock, rows: Int32Array): TableBlock {
   };
 }
 
-/** Regroups blocks so that each has `size` rows, but for the last. */
+/** Regroups blocks into batches of `size` rows. One also ends wherever the key of the time changes. */
 export async function* inBatches(
   blocks: AsyncIterable<TableBlock>,
   size: number,
+  keyOf: (time: number) => number = () => 0,
 ): AsyncGenerator<TableBlock> {
   let pending: TableBlock[] = [];
-  let rows = 0;
+  let [rows, key] = [0, 0];
   for await (const block of blocks) {
-    for (let start = 0; start < block.rows;) {
-      const count = Math.min(size - rows, block.rows - start);
-      const range = new Int32Array(count).map((_, i) => start + i);
-      pending.push(count === block.rows ? block : pickRows(block, range));
-      start += count;
-      rows += count;
-      if (rows < size) continue;
+    const keyAt = (row: number): number => (block.times ? keyOf(block.times[row]) : 0);
+    for (let start = 0, end = 0; start < block.rows; start = end) {
+      if (rows === 0) key = keyAt(start);
+      while (end < block.rows && rows + end - start < size && keyAt(end) === key) end++;
+      const range = new Int32Array(end - start).map((_, i) => start + i);
+      if (end > start) pending.push(range.length === block.rows ? block : pickRows(block, range));
+      rows += range.length;
+      if (rows < size && end === block.rows) continue;
       yield joinBlocks(pending);
       [pending, rows] = [[], 0];
     }

@@ -142,3 +142,16 @@ export function scatteredClusters(k: number, seed = 1): Labelled {
   }
   return blobs({ rows: 100 * k, centres, deviation, seed: seed + 1 });
 }
+
+/** A view of the rows from `start` up to `end`. */
+export function sliceRows(
+  { data, rows, columns }: FlatPoints,
+  start: number,
+  end: number,
+): FlatPoints {
+  return {
+    data: data.subarray(start * columns, end * columns),
+    rows: Math.min(end, rows) - start,
+    columns,
+  };
+}

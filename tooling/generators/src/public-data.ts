@@ -93,3 +93,27 @@ export function knownOnly(
     known.map((object) => labels[object]),
   ];
 }
+
+/** Backhoff and Ntoutsi's marks on KDD'99: the SSQ of five centres on the window before each point. */
+export const KDD_MARKS = [
+  {
+    speed: 2000,
+    horizon: 1,
+    paper: new Map([
+      [10_000, 3.1e5],
+      [40_000, 6.68e12],
+      [160_000, 7.83e4],
+      [320_000, 4.19e12],
+    ]),
+  },
+  {
+    speed: 200,
+    horizon: 256,
+    paper: new Map([
+      [150_000, 5.4e13],
+      [250_000, 5.14e4],
+      [350_000, 1.89e13],
+      [450_000, 9.65e12],
+    ]),
+  },
+];

@@ -1,4 +1,5 @@
 import type { Command } from "../command.js";
+import { clustream } from "./clustream.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
 import { bisectingKMeans, kmeans } from "./kmeans.js";
 import { affect, pcm, pcq, spectral } from "./spectral.js";
@@ -14,4 +15,5 @@ export const commands: readonly Command[] = [
   affect,
   pcm,
   pcq,
+  clustream,
 ];

@@ -18,6 +18,8 @@ export interface InputNotes {
   origin?: number;
   /** Batches so far. */
   batches?: number;
+  /** How far a stream's run had come in these files when it was last saved, if it never finished. */
+  unfinished?: { readonly files: readonly string[]; readonly rows: number };
 }
 
 interface Loaded {
@@ -51,10 +53,41 @@ export class Input {
   /** One part for each time, window, batch or file. */
   async *steps(): AsyncGenerator<Part> {
     const { time, batch } = this.flags;
+    if (batch !== undefined && this.flags.window !== undefined)
+      throw new UsageError("give --batch or --window, not both");
     if (batch !== undefined) return yield* this.#batches(batch);
     const loaded = await this.#loadAll();
     if (time !== undefined) return yield* this.#byTime(loaded);
     for (const { layout, block } of loaded) yield this.#part(layout, block, basename(layout.file));
+  }
+
+  /** Batches in the order of the input and in constant memory, after the first `skipped` rows. */
+  async *stream(size: number, skipped: number): AsyncGenerator<Part> {
+    const { window, batch } = this.flags;
+    for await (const { layout, blocks } of this.#open()) {
+      const { time } = layout;
+      let length: number | undefined;
+      // A batch also ends where the time or its window changes, unless only --batch was given.
+      const keyOf = (moment: number): number => {
+        if (window === undefined || !time) return batch === undefined ? moment : 0;
+        length ??= spanLength(window, "window", time, moment, this.listeners.onNote);
+        return windowStart(moment, (this.notes.origin ??= moment), length);
+      };
+      for await (const block of inBatches(blocks, size, keyOf)) {
+        if ((skipped -= block.rows) >= 0) continue;
+        if (this.#needsMoments) this.notes.moments ??= momentsOf([block], layout.columns.length);
+        const last = block.times?.at(-1);
+        const moment = last === undefined || window === undefined ? last : keyOf(last);
+        yield {
+          ...this.#part(
+            layout,
+            block,
+            time && moment !== undefined ? showTime(moment, time) : undefined,
+          ),
+          moment,
+        };
+      }
+    }
   }
 
   get #needsMoments(): boolean {

@@ -2,7 +2,7 @@ import type { Finding, Printer } from "./printer.js";
 import type { Sink } from "./sink.js";
 
 /** An object's fields without its braces, so that steps can be written as they come. */
-function fields(object: object): string {
+export function fields(object: object): string {
   const plain = (_: string, value: unknown): unknown =>
     ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
   return JSON.stringify(object, plain).slice(1, -1);

@@ -50,3 +50,8 @@ export function showQuality(quality: Quality): string {
     .map(([measure, name]) => `${name} ${quality[measure as keyof Quality].toFixed(3)}`)
     .join(", ");
 }
+
+/** Tells the user of something that was guessed or left out. */
+export function onNote(note: string): void {
+  process.stderr.write(`shoal: ${printable(note)}\n`);
+}

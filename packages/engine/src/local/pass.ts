@@ -18,6 +18,7 @@ export interface Pass {
   readonly kernel: KernelName;
   readonly over: LocalRows | number;
   readonly cost: number;
+  readonly chunkRows?: number;
   readonly args: Readonly<Record<string, SpanArgument | number | undefined>>;
 }
 
@@ -75,7 +76,7 @@ async function runOnWorkers(
 
 export async function runPass(
   { arena, pool }: Machine,
-  { kernel, over, cost, args }: Pass,
+  { kernel, over, cost, args, ...given }: Pass,
   signal?: AbortSignal,
 ): Promise<Record<string, Float64Array | number>> {
   const rows = typeof over === "number" ? over : over.rows;
@@ -87,7 +88,7 @@ export async function runPass(
     outputs.push({ ...argument, name, offset: outputLength });
     outputLength += argument.length;
   }
-  const chunkRows = chunkRowsFor(rows, rowCost, outputLength);
+  const chunkRows = given.chunkRows ?? chunkRowsFor(rows, rowCost, outputLength);
   const chunks = Math.ceil(rows / chunkRows);
   const worthIt = rows * rowCost >= (pool?.running ? WORTH_SENDING : WORTH_STARTING);
   const workers = worthIt ? pool : undefined;

@@ -1,0 +1,57 @@
+// Prints a stream's clusters: a row for each cluster, not for each object.
+import type { StreamOutcome } from "../command.js";
+import type { Flags } from "../flags.js";
+import { csvCell } from "./csv.js";
+import { fields } from "./json.js";
+import type { Heading } from "./printer.js";
+import type { Quality } from "./quality.js";
+import type { Sink } from "./sink.js";
+import { counted, printable, showNumber, showQuality, showTable } from "./wording.js";
+
+export interface Sighting extends Omit<StreamOutcome, "predict"> {
+  readonly time: string | number;
+  /** Of the latest batch. */
+  readonly quality: Quality | undefined;
+}
+
+function headline({ roles }: Heading, { time, k, weights, inertia, quality }: Sighting): string {
+  const points = counted(
+    weights.reduce((total, weight) => total + weight, 0),
+    "point",
+  );
+  const line = `${roles.time ?? "batch"} ${time}: ${points} in ${counted(k, "cluster")}, inertia ${showNumber(inertia)}\n`;
+  return printable(quality ? `${line}  ${showQuality(quality)}\n` : line);
+}
+
+export function streamPrinter(
+  { json, summary, quiet }: Flags,
+  sink: Sink,
+): { add(heading: Heading, sighting: Sighting): Promise<void>; finish(): Promise<void> } {
+  let started = false;
+  function textOf(heading: Heading, sighting: Sighting): string {
+    const { algorithm, columns, roles } = heading;
+    const { time, centroids, weights } = sighting;
+    if (json)
+      return `${started ? "," : `{${fields({ algorithm, columns })},"steps":[`}\n{${fields(sighting)}}`;
+    if (summary) {
+      const rows = centroids.map((centroid, c) =>
+        [c, weights[c], ...centroid.slice(0, 6)].map(showNumber),
+      );
+      const table = showTable([["cluster", "weight", ...columns.slice(0, 6)], ...rows], false);
+      return `${started ? "\n" : ""}${headline(heading, sighting)}${printable(table.join("\n"))}\n`;
+    }
+    const rows = centroids.map((centroid, c) => [time, weights[c], ...centroid, c]);
+    if (!started) rows.unshift([roles.time ?? "batch", "weight", ...columns, "cluster"]);
+    return rows.map((row) => `${row.map(csvCell).join(",")}\n`).join("");
+  }
+  return {
+    async add(heading, sighting) {
+      await sink.write(textOf(heading, sighting));
+      if (!quiet && !summary) process.stderr.write(headline(heading, sighting));
+      started = true;
+    },
+    async finish() {
+      if (json) await sink.write(started ? "\n]}\n" : '{"steps":[]}\n');
+    },
+  };
+}

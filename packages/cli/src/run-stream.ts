@@ -1,0 +1,126 @@
+// One run of a stream command. It may be stopped at any moment, so it saves as it goes.
+import type { RunOptions } from "@shoal/engine";
+import { parseSpan } from "@shoal/io/internal";
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { type Invocation, type Part, type StreamCommand, UsageError } from "./command.js";
+import { locateError } from "./errors.js";
+import { unscale } from "./input/features.js";
+import { Input } from "./input/input.js";
+import { spanLength } from "./input/steps.js";
+import { qualityOf } from "./output/quality.js";
+import type { Sink } from "./output/sink.js";
+import { streamPrinter } from "./output/stream.js";
+import { counted, onNote } from "./output/wording.js";
+import { readState, requireSameSettings, writeState } from "./state.js";
+
+const BATCH_ROWS = 1000;
+
+/** Checkpoints are at least this far apart, and take at most a tenth of the time. */
+const CHECKPOINT_MS = 1000;
+
+export async function runStream(
+  command: StreamCommand,
+  { files, settings: { horizon, every, ...settings }, flags, signal }: Invocation,
+  run: RunOptions,
+  sink: Sink,
+  interrupted: Promise<void>,
+): Promise<void> {
+  const span = horizon as string | undefined;
+  if (span !== undefined && parseSpan(span, "horizon").hasUnit && flags.time === undefined) {
+    throw new UsageError("a --horizon with a unit needs --time");
+  }
+  const { saved, notes } = await readState(flags.state);
+  // A batch that has been read goes in whole, so the model never sees the interrupt.
+  const model = await command.open(settings, { ...run, signal: undefined }, saved);
+  if (saved) requireSameSettings(settings, model.options);
+  const input = new Input(files, flags, { onNote }, notes);
+  const printer = streamPrinter(flags, sink);
+
+  // Only files can be read again from the start.
+  const paths = files.every(
+    (file) => file !== "-" && statSync(file, { throwIfNoEntry: false })?.isFile(),
+  )
+    ? files.map((file) => resolve(file))
+    : undefined;
+  let rows =
+    paths && notes.unfinished?.files.join("\n") === paths.join("\n") ? notes.unfinished.rows : 0;
+  if (rows > 0)
+    onNote(`resuming after the ${counted(rows, "row")} that ${flags.state} already holds`);
+
+  let nextCheckpoint = 0;
+  async function checkpoint(finished: boolean): Promise<void> {
+    if (flags.state === undefined) return;
+    const start = performance.now();
+    await writeState(flags.state, await model.save(), {
+      ...notes,
+      unfinished: paths && !finished ? { files: paths, rows } : undefined,
+    });
+    nextCheckpoint = performance.now() + Math.max(CHECKPOINT_MS, 9 * (performance.now() - start));
+  }
+
+  async function print(part: Part): Promise<void> {
+    const { columns = [], roles = {}, time } = input.files.first ?? {};
+    const length =
+      span === undefined
+        ? undefined
+        : time
+          ? spanLength(span, "horizon", time, part.moment ?? 0, () => {})
+          : Number(span);
+    const outcome = await model.cluster(length);
+    const { scale, moments } = notes;
+    const centroids =
+      scale && moments
+        ? outcome.centroids.map((point) => unscale(point, moments))
+        : outcome.centroids;
+    const truth = (part.truth ?? input.files.truthFile?.lookUp(part.ids, part.rowNumbers))?.map(
+      (label) => (flags.unscored?.includes(label) ? "" : label),
+    );
+    const quality = truth && part.points && qualityOf(truth, await outcome.predict(part.points));
+    const { k, weights, inertia, window } = outcome;
+    const heading = { algorithm: command.name, temporal: true, columns, roles };
+    await printer.add(heading, {
+      time: part.time ?? notes.batches ?? 0,
+      k,
+      centroids,
+      weights,
+      inertia,
+      window,
+      quality,
+    });
+  }
+
+  const parts = input.stream(flags.batch ?? BATCH_ROWS, rows);
+  let unprinted: Part | undefined;
+  let finished = false;
+  let wake = (): void => {};
+  void interrupted.then(() => wake());
+  try {
+    while (!signal.aborted && !finished) {
+      const next = await new Promise<IteratorResult<Part> | void>((take, fail) => {
+        wake = take;
+        parts.next().then(take, fail);
+      });
+      finished = next?.done === true;
+      if (!next || next.done) break;
+      const part = (unprinted = next.value);
+      await model
+        .update(part.points ?? { data: new Float64Array(0), rows: 0, columns: 0 }, part.moment)
+        .catch((error: unknown) => {
+          throw locateError(error, part);
+        });
+      rows += part.size;
+      notes.batches = (notes.batches ?? 0) + 1;
+      if (performance.now() > nextCheckpoint) await checkpoint(false);
+      if (notes.batches % ((every as number | undefined) ?? Infinity) > 0) continue;
+      unprinted = undefined;
+      await print(part);
+    }
+  } finally {
+    // Also after bad data or a closed pipe: what came before it is not lost.
+    if (notes.batches) await checkpoint(finished);
+  }
+  if (unprinted) await print(unprinted);
+  await printer.finish();
+  sink.commit();
+}

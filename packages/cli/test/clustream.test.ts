@@ -1,0 +1,82 @@
+import { CluStream } from "@shoal/clustream";
+import { asRows, blobs } from "@shoal/generators";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { expect, it } from "vitest";
+import { BIN, csv, shell } from "./shell.js";
+
+const pointsOf = (rows) =>
+  asRows(
+    blobs({
+      rows,
+      centres: [
+        [0, 0],
+        [30, 0],
+      ],
+    }).points,
+  );
+
+it("prints a row per cluster every few batches, from standard input", async () => {
+  const { rows, status } = await shell().shoal(
+    "clustream - -k 2 --batch 100 --every 2 --horizon 1",
+    csv("x,y", pointsOf(500)),
+  );
+  expect([status, rows[0]]).toEqual([0, ["batch", "weight", "x", "y", "cluster"]]);
+  expect(rows.slice(1).map(([batch, weight]) => `${batch}:${weight}`)).toEqual([
+    "2:50",
+    "2:50",
+    "4:50",
+    "4:50",
+    "5:50",
+    "5:50",
+  ]);
+});
+
+it("takes times, windows and a horizon with units", async () => {
+  const timed = pointsOf(240).map((point, minute) => [
+    new Date(60_000 * minute).toISOString(),
+    ...point,
+    minute % 2,
+  ]);
+  const { stdout } = await shell().shoal(
+    "clustream - -k 2 --time at --window 1h --horizon 2h --truth side --json",
+    csv("at,x,y,side", timed),
+  );
+  expect(JSON.parse(stdout).steps).toMatchObject([
+    { time: "1970-01-01T03:00:00Z", weights: [60, 60], quality: { nmi: 1 } },
+  ]);
+});
+
+it("keeps what came before a bad row", async () => {
+  const { shoal, folder } = shell({ "f.csv": csv("x,y", [...pointsOf(30_000), [1, "oops"]]) });
+  expect((await shoal("clustream f.csv -k 2 --state model")).status).toBe(1);
+  expect(CluStream.load(readFileSync(`${folder}/model`)).points).toBeGreaterThan(20_000);
+});
+
+it("leaves a state that loads whenever it is stopped, and ends as if it never was", async () => {
+  const { shoal, folder } = shell({ "f.csv": csv("x,y", pointsOf(120_000)) });
+  const args = "clustream f.csv -k 2 --batch 20 --pyramid-precision 3 --micro-clusters 5 --quiet";
+  for (const [signal, delay] of [
+    ["SIGKILL", 0],
+    ["SIGINT", 30],
+    ["SIGKILL", 150],
+    ["SIGTERM", 10],
+  ]) {
+    const child = spawn(process.execPath, [BIN, ...`${args} --every 1 --state model`.split(" ")], {
+      cwd: folder,
+    });
+    await once(child.stdout, "data");
+    child.stdout.resume();
+    await setTimeout(delay);
+    child.kill(signal);
+    expect((await once(child, "exit"))[0]).toBe(signal === "SIGKILL" ? null : 130);
+    expect(
+      existsSync(`${folder}/model`) && CluStream.load(readFileSync(`${folder}/model`)).points,
+    ).toBeGreaterThan(0);
+  }
+  const [resumed, whole] = await Promise.all([shoal(`${args} --state model`), shoal(args)]);
+  expect(resumed.stderr).toMatch(/resuming after/);
+  expect(resumed.stdout).toBe(whole.stdout);
+});

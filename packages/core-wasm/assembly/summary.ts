@@ -1,0 +1,163 @@
+// Summarises points in at most q weighted centres: seeds by D² sampling, then each seed's mean.
+// A summary record is `columns + 2` numbers: the weight, Σw·‖x − mean‖², and the mean.
+import { scramble } from "./blocks";
+import { Chunk } from "./chunk";
+import { rowDistance } from "./distances";
+import { Span } from "./span";
+
+const HEADER: i32 = 2;
+
+/** The row at which the running sum of the potentials passes `target`. */
+function locate(potentials: Span<f64>, rows: i32, target: f64): i32 {
+  let found = 0;
+  for (let row = 0; row < rows; row++) {
+    if (potentials[row] == 0) continue;
+    found = row;
+    target -= potentials[row];
+    if (target < 0) break;
+  }
+  return found;
+}
+
+/** Row r's coordinates start at points[r × stride]. With `records`, they are summary records themselves. */
+function summarise<T extends number>(
+  points: Span<T>,
+  records: Span<f64>,
+  stride: i32,
+  rows: i32,
+  columns: i32,
+  q: i32,
+  key: u64,
+  out: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const squares = scratch;
+  const potentials = squares.from(rows);
+  const apart = potentials.from(rows);
+  const seeds = apart.from(q);
+  const owners = seeds.from(q * columns).as<i32>();
+  let total: f64 = 0;
+  for (let row = 0; row < rows; row++) {
+    squares[row] = Infinity;
+    owners[row] = 0;
+    total += potentials[row] = records.given ? records[row * stride] : 1;
+  }
+
+  let count = 0;
+  for (; count < q && total > 0; count++) {
+    const uniform = f64(scramble(key + u64(count)) >> 11) / 9007199254740992;
+    const chosen = points.from(locate(potentials, rows, uniform * total) * stride);
+    const seed = seeds.from(count * columns);
+    for (let j = 0; j < columns; j++) seed[j] = f64(chosen[j]);
+    // A seed at least twice as far from a row's own seed as the row is cannot take it.
+    for (let other = 0; other <= count; other++)
+      apart[other] = rowDistance<f64>(seeds.from(other * columns), seed, columns) / 4;
+    total = 0;
+    for (let row = 0; row < rows; row++) {
+      if (squares[row] > apart[owners[row]]) {
+        const squared = rowDistance<T>(points.from(row * stride), seed, columns);
+        if (squared < squares[row]) {
+          squares[row] = squared;
+          owners[row] = count;
+          potentials[row] = records.given ? squared * records[row * stride] : squared;
+        }
+      }
+      total += potentials[row];
+    }
+  }
+
+  for (let row = 0; row < rows; row++) {
+    const record = out.from(owners[row] * (columns + HEADER));
+    const weight = records.given ? records[row * stride] : 1;
+    record[0] += weight;
+    record[1] += potentials[row] + (records.given ? records[row * stride + 1] : 0);
+    if (squares[row] == 0) continue;
+    const point = points.from(row * stride);
+    const seed = seeds.from(owners[row] * columns);
+    const sums = record.from(HEADER);
+    let j = 0;
+    for (; j + 2 <= columns; j += 2) {
+      sums.setVector(
+        j,
+        f64x2.add(
+          sums.vector(j),
+          f64x2.mul(f64x2.splat(weight), f64x2.sub(point.pair(j), seed.vector(j))),
+        ),
+      );
+    }
+    if (j < columns) sums[j] += weight * (f64(point[j]) - seed[j]);
+  }
+  for (let c = 0; c < count; c++) {
+    const record = out.from(c * (columns + HEADER));
+    for (let j = 0; j < columns; j++) {
+      const shift = record[HEADER + j] / record[0];
+      record[HEADER + j] = seeds[c * columns + j] + shift;
+      record[1] = max(0, record[1] - record[0] * shift * shift);
+    }
+  }
+}
+
+function keyOf(chunk: Chunk, seed: i32): u64 {
+  return scramble((u64(seed) << 32) + u64(chunk.start) + 1);
+}
+
+/** q records for the chunk's dense rows. Unused ones have weight 0. */
+export function summariseRows(
+  chunk: Chunk,
+  q: i32,
+  seed: i32,
+  out: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const none = changetype<Span<f64>>(0);
+  const columns = chunk.columns;
+  if (chunk.single)
+    summarise<f32>(
+      chunk.values<f32>(),
+      none,
+      columns,
+      chunk.rows,
+      columns,
+      q,
+      keyOf(chunk, seed),
+      out,
+      scratch,
+    );
+  else
+    summarise<f64>(
+      chunk.values<f64>(),
+      none,
+      columns,
+      chunk.rows,
+      columns,
+      q,
+      keyOf(chunk, seed),
+      out,
+      scratch,
+    );
+}
+
+/** The same for the chunk's share of `records`, none of which has weight 0. */
+export function summariseRecords(
+  chunk: Chunk,
+  records: Span<f64>,
+  columns: i32,
+  q: i32,
+  seed: i32,
+  out: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const stride = columns + HEADER;
+  const own = records.from(chunk.start * stride);
+  summarise<f64>(
+    own.from(HEADER),
+    own,
+    stride,
+    chunk.rows,
+    columns,
+    q,
+    keyOf(chunk, seed),
+    out,
+    scratch,
+  );
+}
