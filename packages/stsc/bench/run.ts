@@ -27,7 +27,7 @@ if (whole)
     { atLeast: 1 },
   );
 
-const tiled: Contender = { name: "shoal", module: node, entry: "tiled", repeats: 3 };
+const tiled: Contender = { name: "shoal", module: node, entry: "tiled" };
 
 for (const [layout, generate] of [
   ["on a grid", gridOfClusters],

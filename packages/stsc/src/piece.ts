@@ -42,6 +42,22 @@ export class Piece {
     private readonly random: Random,
   ) {}
 
+  /** A rough look at the second eigenvalue, which is enough to rule out most pieces. It errs upwards. */
+  async mayReach(eigenvalue: number): Promise<boolean> {
+    const { work, random, nodes } = this;
+    if (nodes.length < 2) return false;
+    const { operator } = await this.pose();
+    const { values, residuals, vectors } = await largestEigenpairs(work, operator, {
+      ...SOLVER,
+      angle: 0.1,
+      count: 2,
+      random,
+    });
+    vectors.release();
+    operator.release?.();
+    return values[1] + 2 * residuals[1] >= eigenvalue;
+  }
+
   /** Makes sure that `wanted` eigenpairs are known, or all if there are fewer. */
   async solve(wanted: number): Promise<void> {
     const { work, random } = this;

@@ -76,6 +76,8 @@ export async function mostSoundUnbounded(
   piece: Piece,
   tolerance: number,
 ): Promise<{ k: number; mayBeMore: boolean }> {
+  if (piece.nodes.length < 200 && !(await piece.mayReach(LEAST_EIGENVALUE)))
+    return { k: 1, mayBeMore: false };
   const isOpen = (): boolean =>
     (piece.eigenvalues.at(-1) ?? 0) >= LEAST_EIGENVALUE &&
     piece.eigenvalues.length < piece.nodes.length;

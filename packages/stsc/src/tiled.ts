@@ -9,7 +9,7 @@ import { estimateBorder, pilotTiles } from "./tiles/border.js";
 import { stitch } from "./tiles/stitch.js";
 import { type TileInput, type TileResult, clusterTile } from "./tiles/task.js";
 import { TileTree } from "./tiles/tree.js";
-import { emptyShapes, gather, include, rowsOfTiles } from "./tiles/views.js";
+import { emptyShapes, gather, include } from "./tiles/views.js";
 
 export interface StscTiledResult extends Clustering {
   readonly centroids: number[][];
@@ -81,7 +81,7 @@ export async function stscTiled(
         ? Array.from(borderWidth)
         : new Array<number>(columns).fill(borderWidth ?? 0);
     if (borderWidth === undefined && boxes.length > 1) {
-      const bare = await rowsOfTiles(cloud, tree, border, signal);
+      const bare = await tree.rowsOfTiles(cloud, border, signal);
       const pilots = pilotTiles(boxes.length);
       const views = await clusterEach(
         "estimating the border",
@@ -94,7 +94,7 @@ export async function stscTiled(
     }
     const views = await clusterEach(
       "clustering tiles",
-      await rowsOfTiles(cloud, tree, border, signal),
+      await tree.rowsOfTiles(cloud, border, signal),
     );
     const { labels, k, wideClusters } = await stitch(cloud, tree, border, views, signal);
 

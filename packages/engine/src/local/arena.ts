@@ -92,13 +92,13 @@ export class Arena {
   free({ address, bytes }: Block): void {
     this.#used -= bytes;
     const free = this.#free;
-    let at = free.findIndex((gap) => gap.address > address);
-    if (at < 0) at = free.length;
-    free.splice(at, 0, { address, bytes });
-    for (const left of [at, at - 1]) {
-      if (left < 0 || free[left].address + free[left].bytes !== free[left + 1]?.address) continue;
-      free[left].bytes += free.splice(left + 1, 1)[0].bytes;
-    }
+    let at = 0;
+    while (at < free.length && free[at].address < address) at++;
+    const before = at > 0 && free[at - 1].address + free[at - 1].bytes === address;
+    const after = at < free.length && free[at].address === address + bytes;
+    if (before) free[at - 1].bytes += bytes + (after ? free.splice(at, 1)[0].bytes : 0);
+    else if (after) free[at] = { address, bytes: bytes + free[at].bytes };
+    else free.splice(at, 0, { address, bytes });
   }
 
   view<T extends NumberArray>(type: ArrayType<T>, address: number, length: number): T {

@@ -17,8 +17,7 @@ const WAVE_BYTES = 2 ** 25;
 export interface Pass {
   readonly kernel: KernelName;
   readonly over: LocalRows | number;
-  readonly cost: number;
-  readonly chunkRows?: number;
+  readonly cost: number | { readonly cost: number; readonly chunkRows: number };
   readonly args: Readonly<Record<string, SpanArgument | number | undefined>>;
 }
 
@@ -76,19 +75,21 @@ async function runOnWorkers(
 
 export async function runPass(
   { arena, pool }: Machine,
-  { kernel, over, cost, args, ...given }: Pass,
+  { kernel, over, cost, args }: Pass,
   signal?: AbortSignal,
 ): Promise<Record<string, Float64Array | number>> {
   const rows = typeof over === "number" ? over : over.rows;
-  const rowCost = cost + 8;
+  const rowCost = (typeof cost === "number" ? cost : cost.cost) + 8;
   const outputs: (Output & { name: string; offset: number })[] = [];
   let outputLength = 0;
-  for (const [name, argument] of Object.entries(args)) {
+  for (const name in args) {
+    const argument = args[name];
     if (!isOutput(argument)) continue;
-    outputs.push({ ...argument, name, offset: outputLength });
+    outputs.push({ kind: argument.kind, length: argument.length, name, offset: outputLength });
     outputLength += argument.length;
   }
-  const chunkRows = given.chunkRows ?? chunkRowsFor(rows, rowCost, outputLength);
+  const chunkRows =
+    typeof cost === "number" ? chunkRowsFor(rows, rowCost, outputLength) : cost.chunkRows;
   const chunks = Math.ceil(rows / chunkRows);
   const worthIt = rows * rowCost >= (pool?.running ? WORTH_SENDING : WORTH_STARTING);
   const workers = worthIt ? pool : undefined;
@@ -121,9 +122,9 @@ export async function runPass(
     }
 
     const slots: Slot[] = [{ base: descriptors, perChunk: 4 * CHUNK_WORDS }];
-    for (const name of Object.keys(signatures[kernel])) {
+    for (const name in signatures[kernel]) {
       const argument = args[name] ?? 0;
-      const output = outputs.find((candidate) => candidate.name === name);
+      const output = isOutput(argument) && outputs.find((candidate) => candidate.name === name);
       if (output) {
         slots.push({ base: partials + 8 * output.offset, perChunk: partialBytes, inWave: true });
       } else if (typeof argument === "number") {

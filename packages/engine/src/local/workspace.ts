@@ -169,11 +169,7 @@ export class LocalWorkspace implements Workspace {
     cost: number | { readonly cost: number; readonly chunkRows: number },
     args: Given,
   ): Promise<PassResult<Given>> {
-    const pass = runPass(
-      this.machine,
-      { kernel, over, args, ...(typeof cost === "number" ? { cost } : cost) } as Pass,
-      this.signal,
-    );
+    const pass = runPass(this.machine, { kernel, over, cost, args } as Pass, this.signal);
     this.#passes.add(pass);
     try {
       return (await pass) as PassResult<Given>;

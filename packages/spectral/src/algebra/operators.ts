@@ -56,9 +56,11 @@ export async function sparseOperator(
   return {
     size: matrix.size,
     ...(bounds ?? (await discBounds(matrix, work.signal))),
-    async apply(x, y, terms) {
+    async apply(x, y, { scale, shift, keep }) {
       await work.run("sparseProduct", rows, (rows.rowLength + 2) * x.width, {
-        ...terms,
+        scale,
+        shift,
+        keep,
         all: whole(x),
         x,
         y,

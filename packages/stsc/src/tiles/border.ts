@@ -1,7 +1,7 @@
 // The border should be half the width of the widest cluster (Grillet, §3.2.3). The thesis leaves open
 // how to know that beforehand: here a few tiles are clustered first, without borders.
 import type { Box, Cloud } from "./tree.js";
-import { type View, emptyShapes, include, reachesEdge, shapesOf } from "./views.js";
+import { type View, emptyShapes, include, reachesEdge } from "./views.js";
 
 const PILOT_TILES = 8;
 
@@ -22,7 +22,7 @@ export function pilotTiles(count: number): number[] {
 export function estimateBorder(cloud: Cloud, pilots: readonly (View & { tile: Box })[]): number[] {
   const none = new Array<number>(cloud.columns).fill(0);
   const whole = pilots.flatMap((view) =>
-    shapesOf(cloud, view).filter((shape) => !reachesEdge(shape, view.tile, none)),
+    view.shapes.filter((shape) => !reachesEdge(shape, view.tile, none)),
   );
   const spans = emptyShapes(pilots.length, cloud.columns);
   pilots.forEach(({ rows }, i) => rows.forEach((row) => include(spans[i], cloud, row)));

@@ -3,7 +3,7 @@
 import { pace } from "@shoal/data/internal";
 import { type Labelling, compact } from "@shoal/spectral/internal";
 import type { Cloud, TileTree } from "./tree.js";
-import { type View, reachesEdge, shapesOf } from "./views.js";
+import { type View, reachesEdge } from "./views.js";
 
 /** A tile can take fewer points than this for another cluster's outliers, so they prove no identity. */
 const LEAST_SHARED = 8;
@@ -61,16 +61,20 @@ export async function stitch(
   for (const [tile, view] of views.entries()) {
     await pace(signal);
     firstParts.push(parts.length);
-    for (const shape of shapesOf(cloud, view)) {
+    for (const shape of view.shapes) {
       parts.push({
         tile,
         owned: tree.tileOf(shape.centre) === tile,
         truncated: reachesEdge(shape, boxes[tile], border),
       });
     }
-    view.rows.forEach((row, i) => {
-      if (tree.tileOf(data, row * columns) === tile) homes[row] = firstParts[tile] + view.labels[i];
-    });
+    const { lower, upper } = boxes[tile];
+    for (let i = 0; i < view.rows.length; i++) {
+      const at = view.rows[i] * columns;
+      let j = 0;
+      while (j < columns && data[at + j] >= lower[j] && data[at + j] < upper[j]) j++;
+      if (j === columns) homes[view.rows[i]] = firstParts[tile] + view.labels[i];
+    }
   }
 
   // A point belongs to its own tile's part if that tile holds the part's centre, else to a neighbour's
@@ -81,7 +85,8 @@ export async function stitch(
   for (const [tile, view] of views.entries()) {
     await pace(signal);
     view.rows.forEach((row, i) => {
-      const [part, home] = [firstParts[tile] + view.labels[i], homes[row]];
+      const part = firstParts[tile] + view.labels[i];
+      const home = homes[row];
       if (part === home) return;
       if (parts[part].owned && !parts[labels[row]].owned) labels[row] = part;
       shared.add(part, home);

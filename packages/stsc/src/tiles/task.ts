@@ -1,5 +1,5 @@
 // Clusters one tile. The build bundles this file, with all it imports, into a task for the engine.
-import { type DensePoints, Random } from "@shoal/data";
+import { Random } from "@shoal/data";
 import { type Engine, createEngine } from "@shoal/engine";
 import { type Workspace, withWorkspace } from "@shoal/engine/internal";
 import type { Labelling } from "@shoal/spectral/internal";
@@ -7,13 +7,16 @@ import { piecesOf } from "../affinity.js";
 import type { ScalingSettings } from "../options.js";
 import { TOLERANCES, mostSoundUnbounded } from "../selection.js";
 import { labelRows } from "../stsc.js";
+import type { Cloud } from "./tree.js";
+import { type Shape, shapesOf } from "./views.js";
 
 export interface TileInput extends ScalingSettings {
-  readonly points: DensePoints;
+  readonly points: Cloud;
   readonly seed: number;
 }
 
 export interface TileResult extends Labelling {
+  readonly shapes: Shape[];
   readonly mayBeMore: boolean;
   readonly converged: boolean;
 }
@@ -23,7 +26,7 @@ export async function clusterTile(
   { points, seed, ...settings }: TileInput,
 ): Promise<TileResult> {
   if (points.rows === 0)
-    return { labels: new Int32Array(0), k: 0, mayBeMore: false, converged: true };
+    return { labels: new Int32Array(0), k: 0, shapes: [], mayBeMore: false, converged: true };
   const found = await piecesOf(
     work,
     await work.load(points),
@@ -33,11 +36,13 @@ export async function clusterTile(
   const answers = [];
   for (const piece of found.pieces)
     answers.push(await mostSoundUnbounded(piece, settings.costTolerance ?? TOLERANCES.each));
+  const labelling = await labelRows(
+    found,
+    answers.map(({ k }) => k),
+  );
   return {
-    ...(await labelRows(
-      found,
-      answers.map(({ k }) => k),
-    )),
+    ...labelling,
+    shapes: shapesOf(points, labelling),
     mayBeMore: answers.some(({ mayBeMore }) => mayBeMore),
     converged: found.pieces.every((piece) => piece.converged),
   };

@@ -1,4 +1,4 @@
-import { inSlices, loadState, pace, requireState, saveState } from "@shoal/data/internal";
+import { ShoalError, inSlices, loadState, requireState, saveState } from "@shoal/data/internal";
 
 /** Points as the tiling reads them. */
 export interface Cloud {
@@ -22,27 +22,56 @@ interface Cut {
 
 const FORMAT = { model: "stsc-tile-tree", version: 1 };
 
+/** Borders may add this many times the points, or 2²⁴ in all if that is more. */
+const MAX_OVERLAP = 32;
+
 /** A median is taken over at most this many evenly spaced points. */
-const MEDIAN_SAMPLE = 32768;
+const MEDIAN_SAMPLE = 2048;
 
 /** The widest column's median, or nothing if the rows are all equal. */
 function chooseCut({ data, columns }: Cloud, rows: Int32Array): Omit<Cut, "children"> | undefined {
-  const count = Math.min(rows.length, MEDIAN_SAMPLE);
-  const valuesOf = (column: number): Float64Array =>
-    new Float64Array(count).map(
-      (_, i) => data[rows[Math.floor((i * rows.length) / count)] * columns + column],
-    );
-  let [column, widest] = [0, 0];
-  for (let j = 0; j < columns; j++) {
-    const values = valuesOf(j);
-    const width =
-      values.reduce((a, b) => Math.max(a, b)) / 2 - values.reduce((a, b) => Math.min(a, b)) / 2;
-    if (width > widest) [column, widest] = [j, width];
-  }
-  if (widest === 0) return undefined;
-  const sorted = valuesOf(column).sort();
+  const values = new Float64Array(Math.min(rows.length, MEDIAN_SAMPLE));
+  /** Fills `values`, and gives half their range. */
+  const sample = (column: number): number => {
+    let [least, most] = [Infinity, -Infinity];
+    for (let i = 0; i < values.length; i++) {
+      values[i] = data[rows[Math.floor((i * rows.length) / values.length)] * columns + column];
+      least = Math.min(least, values[i]);
+      most = Math.max(most, values[i]);
+    }
+    return most / 2 - least / 2;
+  };
+  const widths = Array.from({ length: columns }, (_, column) => sample(column));
+  const column = widths.reduce((widest, width, j) => (width > widths[widest] ? j : widest), 0);
+  if (sample(column) === 0) return undefined;
+  values.sort();
   // Equal values cannot be parted, and the first child must not be empty.
-  return { column, value: sorted[Math.max(count >> 1, sorted.lastIndexOf(sorted[0]) + 1)] };
+  return { column, value: values[Math.max(values.length >> 1, values.lastIndexOf(values[0]) + 1)] };
+}
+
+/** The rows whose value in the column is at least `from` and under `below`. */
+async function within(
+  cloud: Cloud,
+  rows: Int32Array,
+  column: number,
+  [from, below]: number[],
+  signal: AbortSignal | undefined,
+): Promise<Int32Array> {
+  const { data, columns } = cloud;
+  const kept = new Int32Array(rows.length);
+  let count = 0;
+  await inSlices(rows.length, 4, signal, (start, end) => {
+    for (let i = start; i < end; i++) {
+      const x = data[rows[i] * columns + column];
+      kept[count] = rows[i];
+      count += Number(x >= from) & Number(x < below);
+    }
+  });
+  return kept.subarray(0, count);
+}
+
+function allRows({ rows }: Cloud): Int32Array {
+  return new Int32Array(rows).map((_, row) => row);
 }
 
 /** A k-d tree whose leaves are the tiles. It can be saved, and used again for other points. */
@@ -59,30 +88,23 @@ export class TileTree {
     maxTilePoints: number,
     signal: AbortSignal | undefined,
   ): Promise<TileTree> {
-    const { data, columns } = cloud;
     const cuts: Cut[] = [];
     let tiles = 0;
     const grow = async (rows: Int32Array): Promise<number> => {
-      await pace(signal);
       const chosen = rows.length > maxTilePoints ? chooseCut(cloud, rows) : undefined;
       if (!chosen) return ~tiles++;
       const cut: Cut = { ...chosen, children: [0, 0] };
       const index = cuts.push(cut) - 1;
-      let below = 0;
-      await inSlices(rows.length, 8, signal, (start, end) => {
-        for (let i = start; i < end; i++) {
-          const row = rows[i];
-          if (data[row * columns + cut.column] >= cut.value) continue;
-          rows[i] = rows[below];
-          rows[below++] = row;
-        }
-      });
-      cut.children[0] = await grow(rows.subarray(0, below));
-      cut.children[1] = await grow(rows.subarray(below));
+      cut.children[0] = await grow(
+        await within(cloud, rows, cut.column, [-Infinity, cut.value], signal),
+      );
+      cut.children[1] = await grow(
+        await within(cloud, rows, cut.column, [cut.value, Infinity], signal),
+      );
       return index;
     };
-    await grow(new Int32Array(cloud.rows).map((_, row) => row));
-    return new TileTree(columns, cuts);
+    await grow(allRows(cloud));
+    return new TileTree(cloud.columns, cuts);
   }
 
   static load(this: void, bytes: Uint8Array): TileTree {
@@ -128,28 +150,42 @@ export class TileTree {
     return this.cuts.length > 0 ? 0 : ~0;
   }
 
-  /** The tile that holds the point, which starts at `offset`. */
-  tileOf(point: ArrayLike<number>, offset = 0): number {
+  /** The index of the tile that holds the point. */
+  tileOf(point: ArrayLike<number>): number {
     let node = this.#root;
     while (node >= 0) {
       const { column, value, children } = this.cuts[node];
-      node = children[point[offset + column] < value ? 0 : 1];
+      node = children[point[column] < value ? 0 : 1];
     }
     return ~node;
   }
 
-  /** Visits each tile that holds the point, or would with its border. */
-  visitTilesNear(
-    point: ArrayLike<number>,
-    offset: number,
+  /** Each tile's rows, with those in its border. */
+  async rowsOfTiles(
+    cloud: Cloud,
     border: readonly number[],
-    visit: (tile: number) => void,
-    node = this.#root,
-  ): void {
-    if (node < 0) return visit(~node);
-    const { column, value, children } = this.cuts[node];
-    const x = point[offset + column];
-    if (x < value + border[column]) this.visitTilesNear(point, offset, border, visit, children[0]);
-    if (x >= value - border[column]) this.visitTilesNear(point, offset, border, visit, children[1]);
+    signal?: AbortSignal,
+  ): Promise<Int32Array[]> {
+    const lists: Int32Array[] = [];
+    let room = Math.max(2 ** 24, MAX_OVERLAP * cloud.rows);
+    const descend = async (node: number, rows: Int32Array): Promise<void> => {
+      if (node < 0) {
+        lists[~node] = rows;
+        if ((room -= rows.length) > 0) return;
+        const message = `the borders put each point in over ${MAX_OVERLAP} tiles. Lower borderWidth, or raise maxTilePoints`;
+        throw new ShoalError("LIMIT_EXCEEDED", message, { value: border });
+      }
+      const { column, value, children } = this.cuts[node];
+      await descend(
+        children[0],
+        await within(cloud, rows, column, [-Infinity, value + border[column]], signal),
+      );
+      await descend(
+        children[1],
+        await within(cloud, rows, column, [value - border[column], Infinity], signal),
+      );
+    };
+    await descend(this.#root, allRows(cloud));
+    return lists;
   }
 }
