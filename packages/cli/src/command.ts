@@ -1,9 +1,14 @@
 // What a command tells the program about its algorithm.
-import type { Clustering, DensePoints, EdgeList, Id } from "@shoal/data";
+import type { Clustering, DensePoints, EdgeList, Id, SparsePoints } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
 import type { Option } from "commander";
 import type { Flags } from "./flags.js";
+
+export interface Documents {
+  readonly matrix: SparsePoints;
+  readonly terms: readonly string[];
+}
 
 /** One data set, or one step of one. */
 export interface Part {
@@ -14,6 +19,9 @@ export interface Part {
   readonly moment?: number;
   readonly size: number;
   readonly points?: DensePoints;
+  /** The names of the points' columns. */
+  readonly columns?: readonly string[];
+  readonly documents?: Documents;
   readonly graph?: EdgeList;
   /** For a graph, its nodes. */
   readonly ids?: readonly string[];
@@ -30,6 +38,8 @@ export interface Outcome extends Clustering {
   readonly centroids?: number[][];
   /** The label of each centroid, where that is not its index. */
   readonly clusters?: number[];
+  /** The terms or columns that mark each cluster. */
+  readonly topTerms?: string[][];
   readonly events?: ClusterEvent[];
   readonly components?: number;
   /** What the user should know before trusting the result. */
@@ -46,8 +56,9 @@ interface Described {
   readonly description: string;
   /** Arguments that show the command at work. */
   readonly example: string;
-  /** Whether it takes `--edges`. */
+  /** Whether it takes `--edges`, and `--text`. */
   readonly takesEdges?: boolean;
+  readonly takesText?: boolean;
   flags(): Option[];
 }
 

@@ -40,6 +40,11 @@ export interface Flags extends Pick<
   readonly columns?: string[];
   readonly id?: string;
   readonly edges?: boolean;
+  readonly text?: string;
+  readonly stem?: boolean;
+  readonly stopWords?: string[];
+  readonly minDocuments?: number;
+  readonly maxTerms?: number;
   readonly truth?: string;
   readonly unscored?: string[];
   readonly scale?: boolean;
@@ -89,6 +94,23 @@ export function inputFlags({ takesEdges }: { takesEdges?: boolean }): Option[] {
       "drop",
       "mean",
     ]),
+  ];
+}
+
+export function textFlags(): Option[] {
+  return [
+    new Option("--text <column>", "cluster the documents in this column, by TF-IDF").conflicts([
+      "columns",
+      "edges",
+      "scale",
+    ]),
+    new Option("--stem", "cut English words to their stems"),
+    new Option(
+      "--stop-words <a,b>",
+      "words to leave out: english (the default), none, or a list",
+    ).argParser((text) => text.split(",")),
+    countFlag("--min-documents <n>", "fewest documents that a term must be in (default: 2)"),
+    countFlag("--max-terms <n>", "most terms to keep"),
   ];
 }
 

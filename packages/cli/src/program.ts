@@ -3,7 +3,15 @@ import { readFileSync } from "node:fs";
 import type { Command } from "./command.js";
 import { commands } from "./commands/index.js";
 import { EXIT, explain } from "./errors.js";
-import { type Flags, formatFlags, inputFlags, outputFlags, runFlags, timeFlags } from "./flags.js";
+import {
+  type Flags,
+  formatFlags,
+  inputFlags,
+  outputFlags,
+  runFlags,
+  textFlags,
+  timeFlags,
+} from "./flags.js";
 import { printable } from "./output/wording.js";
 import { runCommand } from "./run.js";
 
@@ -12,6 +20,7 @@ function addCommand(program: Program, command: Command, signal: AbortSignal): vo
   const groups: Record<string, Option[]> = {
     "Algorithm:": own,
     "Input:": inputFlags(command),
+    "Text:": command.takesText ? textFlags() : [],
     "Steps:": command.kind === "static" ? [] : timeFlags(),
     "File format (each is found from the file unless given):": formatFlags(),
     "Output:": outputFlags(),

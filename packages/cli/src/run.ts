@@ -11,6 +11,7 @@ import type {
 } from "./command.js";
 import { locateError } from "./errors.js";
 import type { Flags } from "./flags.js";
+import { topTermsOf } from "./input/documents.js";
 import { unscale } from "./input/features.js";
 import { Input } from "./input/input.js";
 import { csvPrinter } from "./output/csv.js";
@@ -18,7 +19,7 @@ import { jsonPrinter } from "./output/json.js";
 import type { Finding, Printer } from "./output/printer.js";
 import { type Quality, meanQuality, qualityOf } from "./output/quality.js";
 import { type Sink, fileSink, standardOutput } from "./output/sink.js";
-import { summaryPrinter } from "./output/summary.js";
+import { membersByLabel, summaryPrinter } from "./output/summary.js";
 import { onNote } from "./output/wording.js";
 import { runStream } from "./run-stream.js";
 import { readState, requireSameSettings, writeState } from "./state.js";
@@ -40,6 +41,13 @@ function findingOf(
   const { scale, moments } = input.notes;
   const centroids =
     scale && moments ? result.centroids?.map((point) => unscale(point, moments)) : result.centroids;
+  const topTerms =
+    result.topTerms ??
+    (part.documents &&
+      topTermsOf(
+        part.documents,
+        membersByLabel(result.labels).map(([, rows]) => rows),
+      ));
   const ids = result.ids ?? part.ids;
   const truth = part.truth ?? truthFile?.lookUp(ids, part.rowNumbers);
   const scored = truth?.map((label) => (unscored.includes(label) ? "" : label));
@@ -47,11 +55,11 @@ function findingOf(
     heading: {
       algorithm: command.name,
       temporal: command.kind === "temporal",
-      columns: first?.columns ?? [],
+      columns: part.documents?.terms ?? first?.columns ?? [],
       roles: first?.roles ?? {},
     },
     part,
-    outcome: { ...result, centroids },
+    outcome: { ...result, centroids, topTerms },
     ids,
     quality: scored && qualityOf(scored, result.labels),
   };

@@ -18,3 +18,5 @@ export { gaussianColumns, sparseProduct, sparseTransposedProduct, tiledProduct }
 export { measureAlignment, pivotAxes } from "./alignment";
 export { absorb, admit } from "./micro-clusters";
 export { summariseRecords, summariseRows } from "./summary";
+export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./swarm";
+export { assignDocuments, assignWeighted, learn, packTerms } from "./weighting";

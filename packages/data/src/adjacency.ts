@@ -67,8 +67,12 @@ export class EdgeBuffer {
     return { size, indptr, indices, values };
   }
 
-  /** The matrix with sorted rows, and repeats added up. A loop of weight w is the diagonal entry w. */
-  async toAdjacency(size: number, signal?: AbortSignal): Promise<Adjacency> {
+  /** The matrix with sorted rows. Repeats add up, unless `join` is given. A loop is a diagonal entry. */
+  async toAdjacency(
+    size: number,
+    signal?: AbortSignal,
+    join?: (a: number, b: number) => number,
+  ): Promise<Adjacency> {
     const [ends, weights] = [this.#ends, this.#weights];
     const starts = await this.#rowStarts(size, signal);
 
@@ -92,7 +96,9 @@ export class EdgeBuffer {
         const row = ends[halves[at] ^ 1];
         if (next[row] === starts[row] || indices[next[row] - 1] !== column)
           indices[next[row]++] = column;
-        values[next[row] - 1] += weights[halves[at] >> 1];
+        const place = next[row] - 1;
+        const weight = weights[halves[at] >> 1];
+        values[place] = join ? join(values[place], weight) : values[place] + weight;
       }
     });
 

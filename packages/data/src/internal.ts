@@ -11,3 +11,4 @@ export * from "./random.js";
 export * from "./saved-state.js";
 export * from "./snapshot.js";
 export type * from "./types.js";
+export * from "./documents.js";

@@ -103,6 +103,9 @@ export interface Workspace {
   /** A sparse matrix that needs no checking, as rows. */
   loadMatrix(matrix: Adjacency): Promise<Rows>;
 
+  /** The columns as sparse rows. */
+  transposed(rows: Rows): Promise<Rows>;
+
   /** A copy of the table, as dense rows. */
   rowsOf(table: Table<Float64Array>): Promise<Rows>;
 

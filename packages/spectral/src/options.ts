@@ -66,7 +66,10 @@ export interface GraphSettings {
 }
 
 /** Fills in the defaults that depend on each other, and refuses options that would be ignored. */
-export function graphSettings(settings: CutSettings, usual: Affinity): GraphSettings {
+export function graphSettings(
+  settings: Pick<CutSettings, keyof AffinityOptions>,
+  usual: Affinity,
+): GraphSettings {
   const { neighbours, radius, bandwidth, affinity = bandwidth ? "gaussian" : usual } = settings;
   const graph = settings.graph ?? (radius ? "radius" : affinity === "dot" ? "full" : "neighbours");
   if (graph === "radius" && !radius) throw invalidOption("radius", "a number above 0", radius);

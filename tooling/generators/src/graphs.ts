@@ -50,3 +50,26 @@ export function graphOfEnds(ends: Int32Array, nodes: number, groups: number): Pl
 export function plantedPartition(options: PlantedOptions): PlantedGraph {
   return graphOfEnds(plantedEnds(options), options.nodes, options.groups);
 }
+
+/** As `plantedPartition`, but degrees follow a power law: a few hubs, and many nodes with one edge. */
+export function unevenPartition({
+  nodes,
+  edges,
+  groups,
+  mixing,
+  seed = 1,
+}: PlantedOptions): PlantedGraph {
+  const random = new Random(seed);
+  const memberOf = (group: number): number =>
+    group + groups * Math.floor(Math.floor(nodes / groups) * random.uniform() ** 3);
+  const ends = new Int32Array(2 * edges);
+  for (let edge = 0; edge < edges; edge++) {
+    const node = (ends[2 * edge] = edge < nodes ? edge : memberOf(random.below(groups)));
+    do {
+      ends[2 * edge + 1] = memberOf(
+        random.uniform() < mixing ? random.below(groups) : node % groups,
+      );
+    } while (ends[2 * edge + 1] === node);
+  }
+  return graphOfEnds(ends, nodes, groups);
+}

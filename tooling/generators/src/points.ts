@@ -155,3 +155,29 @@ export function sliceRows(
     columns,
   };
 }
+
+/** Cluster c is tight in its own `relevant` columns, from c × `relevant`, and uniform in the rest. */
+export function subspaceClusters({
+  rows,
+  columns,
+  k,
+  relevant,
+  seed = 1,
+}: {
+  rows: number;
+  columns: number;
+  k: number;
+  relevant: number;
+  seed?: number;
+}): Labelled {
+  const random = new Random(seed);
+  const centre = Array.from({ length: columns }, () => 10 * random.uniform());
+  const truth = new Int32Array(rows).map((_, row) => row % k);
+  const data = new Float64Array(rows * columns).map((_, at) => {
+    const [row, j] = [Math.floor(at / columns), at % columns];
+    return Math.floor(j / relevant) === truth[row]
+      ? random.normal(centre[j], 0.3)
+      : 10 * random.uniform();
+  });
+  return { points: { data, rows, columns }, truth };
+}

@@ -117,3 +117,31 @@ export const KDD_MARKS = [
     ]),
   },
 ];
+
+/** A file of text/, or the first `each` documents of some of its classes. */
+export function readDocuments(
+  name: string,
+  { classes, each = Infinity, skip = 0 }: { classes?: string[]; each?: number; skip?: number } = {},
+): { texts: string[]; truth: string[] } {
+  const seen = new Map<string, number>();
+  const chosen = readLines(`text/${name}.jsonl.gz`)
+    .map((line) => JSON.parse(line) as { label: string; text: string })
+    .filter(({ label }) => {
+      const rank = seen.get(label) ?? 0;
+      seen.set(label, rank + 1);
+      return (classes?.includes(label) ?? true) && rank >= skip && rank < skip + each;
+    });
+  return { texts: chosen.map(({ text }) => text), truth: chosen.map(({ label }) => label) };
+}
+
+export const REUTERS_FOUR = { classes: ["grain", "crude", "interest", "trade"] };
+
+export function readGraph(name: string): {
+  edges: [string, string][];
+  labels: Map<string, string>;
+} {
+  return {
+    edges: readRecords(`graphs/${name}.edges.csv`).map(([a, b]) => [a, b]),
+    labels: readLabels(`graphs/${name}`),
+  };
+}

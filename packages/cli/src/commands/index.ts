@@ -1,7 +1,9 @@
 import type { Command } from "../command.js";
 import { clustream } from "./clustream.js";
+import { dep } from "./dep.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
 import { bisectingKMeans, kmeans } from "./kmeans.js";
+import { kmpso, psovw } from "./pso.js";
 import { affect, pcm, pcq, spectral } from "./spectral.js";
 import { stsc } from "./stsc.js";
 
@@ -16,4 +18,7 @@ export const commands: readonly Command[] = [
   pcm,
   pcq,
   clustream,
+  dep,
+  kmpso,
+  psovw,
 ];

@@ -8,14 +8,15 @@ export const kmeans: StaticCommand = {
   name: "kmeans",
   description: "k-means",
   example: "flowers.csv -k 3 --truth species",
+  takesText: true,
   flags: () => [
     clusterCountFlag().makeOptionMandatory(),
     choiceFlag("--init <method>", "how to seed (default: k-means++)", ["k-means++", "random"]),
     ...iterationFlags(),
   ],
-  async cluster({ points }, settings, run) {
+  async cluster({ points, documents }, settings, run) {
     const { kmeans } = await import("@shoal/kmeans");
-    return kmeans(points as Points, { ...settings, ...run });
+    return kmeans(documents?.matrix ?? (points as Points), { ...settings, ...run });
   },
 };
 
@@ -24,9 +25,13 @@ export const bisectingKMeans: StaticCommand = {
   name: "bisecting-kmeans",
   description: "k-means by splitting the worst cluster in two, repeatedly",
   example: "customers.csv -k 12 --id name --scale",
+  takesText: true,
   flags: () => [clusterCountFlag().makeOptionMandatory(), ...iterationFlags()],
-  async cluster({ points }, settings, run) {
+  async cluster({ points, documents }, settings, run) {
     const { bisectingKMeans } = await import("@shoal/kmeans");
-    return bisectingKMeans(points as Points, { ...settings, ...run } as BisectingKMeansOptions);
+    return bisectingKMeans(documents?.matrix ?? (points as Points), {
+      ...settings,
+      ...run,
+    } as BisectingKMeansOptions);
   },
 };

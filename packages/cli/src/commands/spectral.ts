@@ -13,6 +13,14 @@ function cutFlags(usualAffinity: string): Option[] {
       "--cut <name>",
       "normalised, ratio or association (default: normalised; association for dot)",
     ),
+    ...affinityFlags(usualAffinity),
+    numberFlag("--tolerance <x>", "the eigensolver's tolerance (default: 0.02)"),
+    countFlag("--max-iterations <n>", "the eigensolver's most iterations (default: 3000)"),
+  ];
+}
+
+export function affinityFlags(usualAffinity: string): Option[] {
+  return [
     choiceFlag("--affinity <name>", `how alike two points are (default: ${usualAffinity})`, [
       "gaussian",
       "cosine",
@@ -27,8 +35,6 @@ function cutFlags(usualAffinity: string): Option[] {
     countFlag("--neighbours <n>", "neighbours of each point (default: 10)"),
     numberFlag("--radius <x>", "link all points this close"),
     numberFlag("--bandwidth <x>", "the Gaussian's width (default: each point's own)"),
-    numberFlag("--tolerance <x>", "the eigensolver's tolerance (default: 0.02)"),
-    countFlag("--max-iterations <n>", "the eigensolver's most iterations (default: 3000)"),
   ];
 }
 
@@ -45,10 +51,15 @@ export const spectral: StaticCommand = {
   description: "spectral clustering of points or a network",
   example: "friends.csv --edges -k 4",
   takesEdges: true,
-  flags: () => [clusterCountFlag().makeOptionMandatory(), ...cutFlags("gaussian")],
-  async cluster({ points, graph }, settings, run) {
+  takesText: true,
+  flags: () => [clusterCountFlag().makeOptionMandatory(), ...cutFlags("gaussian; cosine for text")],
+  async cluster({ points, graph, documents }, settings, run) {
     const { spectral } = await import("@shoal/spectral");
-    return spectral(graph ?? (points as Points), { ...settings, ...run } as SpectralOptions);
+    return spectral(graph ?? documents?.matrix ?? (points as Points), {
+      affinity: documents && "cosine",
+      ...settings,
+      ...run,
+    } as SpectralOptions);
   },
 };
 

@@ -62,8 +62,8 @@ export class InputFiles {
         truth = undefined;
       }
       const options: TableOptions = {
-        columns: flags.columns,
-        labels: { id: flags.id, truth },
+        columns: flags.text === undefined ? flags.columns : [],
+        labels: { id: flags.id, text: flags.text, truth },
         required: ["id"],
         time: flags.time,
         dateOrder: flags.dateOrder,

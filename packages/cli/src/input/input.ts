@@ -5,6 +5,7 @@ import { collectBlocks, inBatches, joinBlocks, pickRows } from "@shoal/io/intern
 import { basename } from "node:path";
 import { type Part, UsageError } from "../command.js";
 import type { Flags } from "../flags.js";
+import { documentsOf } from "./documents.js";
 import { type Moments, adjust, momentsOf } from "./features.js";
 import { InputFiles, type Listeners, requireSameColumns } from "./files.js";
 import { groupRows, showTime, spanLength, windowStart } from "./steps.js";
@@ -47,7 +48,13 @@ export class Input {
   /** All the files as one data set. */
   async whole(): Promise<Part> {
     const { layout, block } = this.#joined(await this.#loadAll());
-    return this.#part(layout, block);
+    const part = this.#part(layout, block);
+    if (this.flags.text === undefined) return part;
+    return {
+      ...part,
+      points: undefined,
+      documents: await documentsOf(block.labels.text, this.flags),
+    };
   }
 
   /** One part for each time, window, batch or file. */
@@ -182,6 +189,7 @@ export class Input {
       time,
       size: rows,
       points,
+      columns: layout.columns,
       ids: labels.id,
       truth: labels.truth,
       rowNumbers,

@@ -6,6 +6,7 @@ import { counted, printable, showEvent, showNumber, showQuality, showTable } fro
 /** The results' scalar figures, in the order shown. */
 const FIGURES = {
   inertia: "inertia",
+  fitness: "fitness",
   forgettingFactor: "forgetting factor",
   snapshotQuality: "snapshot quality",
   temporalQuality: "temporal quality",
@@ -42,9 +43,9 @@ export function membersByLabel(labels: Int32Array): [number, number[]][] {
   return [...members].sort(([a], [b]) => a - b);
 }
 
-function clusterTable({ heading, outcome, ids }: Finding): string[] {
+function clusterTable({ heading, part, outcome, ids }: Finding): string[] {
   const { centroids, clusters } = outcome;
-  const columns = centroids ? heading.columns.slice(0, SHOWN.columns) : [];
+  const columns = centroids && !part.documents ? heading.columns.slice(0, SHOWN.columns) : [];
   const all = membersByLabel(outcome.labels);
   const rows = all.slice(0, SHOWN.clusters).map(([label, members]) => {
     const centroid = centroids?.[clusters ? clusters.indexOf(label) : label] ?? [];
@@ -99,6 +100,8 @@ export function summaryPrinter(
       const { outcome, ids, quality } = finding;
       const lines = [headline(finding)];
       if (detailed) lines.push(...clusterTable(finding));
+      const shownTerms = outcome.topTerms?.slice(0, SHOWN.clusters) ?? [];
+      lines.push(...shownTerms.map((terms, label) => `  cluster ${label}: ${terms.join(", ")}`));
       // On a first step every cluster is born, which is no news.
       const events = outcome.events ?? [];
       const allNew = events.length === outcome.k && events.every((event) => event.type === "born");

@@ -27,6 +27,7 @@ import {
 import { type Machine, type Pass, WORTH_STARTING, runPass } from "./pass.js";
 import { LocalRows, LocalTable, type Resident } from "./resident.js";
 import { mapTask } from "./tasks.js";
+import { transposeInto } from "./transpose.js";
 
 export class LocalWorkspace implements Workspace {
   readonly #owned = new Set<Resident>();
@@ -112,6 +113,14 @@ export class LocalWorkspace implements Workspace {
     await copyInSlices(target.indices, indices, this.signal);
     await copyInSlices(target.values, values, this.signal);
     return rows;
+  }
+
+  async transposed(rows: Rows): Promise<Rows> {
+    const { columns, stored, single, storage } = rows as LocalRows;
+    const shape = { rows: columns, columns: rows.rows, single, sparse: true, stored };
+    const result = this.#own(new LocalRows(this.engine, this.machine.arena, shape));
+    await transposeInto(result.storage as Required<RowStorage>, storage, rows, this.signal);
+    return result;
   }
 
   rowsOf(table: Table<Float64Array>): Promise<Rows> {

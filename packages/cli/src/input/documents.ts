@@ -1,0 +1,45 @@
+import type { SparsePoints } from "@shoal/data";
+import type { Documents } from "../command.js";
+import type { Flags } from "../flags.js";
+
+export async function documentsOf(
+  texts: readonly string[],
+  { stem, stopWords, minDocuments, maxTerms }: Flags,
+): Promise<Documents> {
+  const { tfidf } = await import("@shoal/text");
+  const words =
+    stopWords?.length === 1 && (stopWords[0] === "english" || stopWords[0] === "none")
+      ? stopWords[0]
+      : stopWords;
+  return tfidf(texts, { stem, stopWords: words, minDocuments, maxTerms });
+}
+
+const TOP_TERMS = 10;
+
+function termSums(
+  { indptr, indices, values }: SparsePoints,
+  rows: Iterable<number>,
+): Map<number, number> {
+  const sums = new Map<number, number>();
+  for (const row of rows) {
+    for (let at = indptr[row]; at < indptr[row + 1]; at++)
+      sums.set(indices[at], (sums.get(indices[at]) ?? 0) + values[at]);
+  }
+  return sums;
+}
+
+/** For each group of rows, the terms whose mean weight is furthest above that in all documents. */
+export function topTermsOf({ matrix, terms }: Documents, groups: readonly number[][]): string[][] {
+  const everyRow = groups.flat();
+  const overall = termSums(matrix, everyRow);
+  return groups.map((rows) =>
+    [...termSums(matrix, rows)]
+      .map(([term, sum]) => ({
+        term,
+        lead: sum / rows.length - (overall.get(term) ?? 0) / (everyRow.length + 1),
+      }))
+      .sort((a, b) => b.lead - a.lead)
+      .slice(0, TOP_TERMS)
+      .map(({ term }) => terms[term]),
+  );
+}

@@ -1,0 +1,77 @@
+import { type Contender, type Input, compare, isWanted, median, target } from "@shoal/bench";
+import { Random } from "@shoal/data";
+import { dep } from "@shoal/dep";
+import { REUTERS_FOUR, knownOnly, plantedEnds, readDocuments, readGraph } from "@shoal/generators";
+import { inversePurity, nmi, purity } from "@shoal/metrics";
+import { tfidf } from "@shoal/text";
+import { cosineEdges } from "./pairs.js";
+
+const node = new URL("contenders.js", import.meta.url);
+const python = new URL("../peers.py", import.meta.url);
+const shoal: Contender = { name: "shoal", module: node, entry: "shoal", repeats: 3 };
+
+const planted = (nodes: number) => (): Input => {
+  const ends = plantedEnds({ nodes, edges: 10 * nodes, groups: 50, mixing: 0.2 });
+  return { ends, nodes, groups: 50 };
+};
+
+const large = await compare("dep: 100,000 nodes, 1M edges, 50 groups", planted(100_000), [
+  shoal,
+  { name: "graphology Louvain", module: node, entry: "graphology", repeats: 3 },
+  {
+    name: "igraph leading eigenvector",
+    module: python,
+    entry: "eigenvector",
+    slow: true,
+    limit: 120,
+  },
+  { name: "igraph Louvain", module: python, entry: "louvain", repeats: 3 },
+]);
+const small = await compare("dep: 10,000 nodes, 100,000 edges, 50 groups", planted(10_000), [
+  shoal,
+]);
+if (large) {
+  const [ours, graphology, eigenvector] = large;
+  target("NMI", ours.scores.nmi, { atLeast: 0.95 });
+  target("times graphology's speed", graphology.median / ours.median, { atLeast: 1 });
+  target("times the leading eigenvector's speed", eigenvector.median / ours.median, { atLeast: 1 });
+  if (small) target("time for 10× the edges", ours.median / small[0].median, { atMost: 15 });
+}
+
+await compare("dep: all 8,452 Reuters articles", () => ({}), [
+  { ...shoal, entry: "reuters", slow: true },
+]);
+
+if (isWanted("dep: public networks")) {
+  for (const [name, steps] of [
+    ["karate", 3],
+    ["football", 1],
+    ["email-eu-core", 1],
+  ] as const) {
+    const { edges, labels } = readGraph(name);
+    const scores = [];
+    for (let seed = 0; seed < 5; seed++)
+      scores.push(nmi(...knownOnly(await dep({ edges }, { steps, seed }), labels)));
+    console.log(`${name}: median NMI ${median(scores).toFixed(3)}`);
+  }
+}
+
+if (isWanted("dep: table I, subsampled edges")) {
+  const { texts, truth } = readDocuments("reuters-top10", REUTERS_FOUR);
+  const pairs = cosineEdges(tfidf(texts).matrix);
+  const nodes = [...texts.keys()];
+  const random = new Random(1);
+  for (const share of [1, 0.1, 0.03, 0.01]) {
+    const edges = pairs.filter(() => random.uniform() < share);
+    for (const diffusion of share < 1 ? [undefined, {}] : [undefined]) {
+      const { k, labels } = await dep(
+        { nodes, edges },
+        { margin: 0.16, minGain: 0.13, diffusion, restarts: 1 },
+      );
+      const scores = [purity, inversePurity].map((measure) => measure(truth, labels).toFixed(3));
+      console.log(
+        `${100 * share}% of edges${diffusion ? ", diffused" : ""}: k ${k}, purity ${scores[0]}, inverse purity ${scores[1]}`,
+      );
+    }
+  }
+}

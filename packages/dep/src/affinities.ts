@@ -1,0 +1,118 @@
+// The affinities of any input: a graph, a neighbour graph of points, or the cosines of documents.
+import type { Graph, Id, Points } from "@shoal/data";
+import {
+  type Adjacency,
+  invalidInput,
+  invalidOption,
+  isGraph,
+  loadGraph,
+  looksLikeDocuments,
+} from "@shoal/data/internal";
+import { type Rows, type Workspace, largestMagnitude, unitScale } from "@shoal/engine/internal";
+import {
+  PLAIN,
+  columnNorms,
+  connectedComponents,
+  degreesOf,
+  factorOfRows,
+  factorOperator,
+  graphSettings,
+  isFactored,
+  multiplyByDots,
+  pointGraph,
+  prepareRows,
+  scaleWeights,
+  squaredNorms,
+} from "@shoal/spectral/internal";
+import { diffuse } from "./diffusion.js";
+import { type Multiply, multiplyValues } from "./implicit.js";
+import type { Settings } from "./options.js";
+import type { Affinities } from "./walk.js";
+
+export interface Network extends Affinities {
+  readonly ids?: readonly Id[];
+  readonly components: number;
+  /** For points, the first row that equals each row. */
+  readonly twins?: Int32Array;
+}
+
+async function ofMatrix(
+  work: Workspace,
+  given: Adjacency,
+  { diffusion }: Settings,
+): Promise<Network> {
+  const { signal } = work;
+  const matrix = diffusion ? await diffuse(given, diffusion, signal) : given;
+  const largest = largestMagnitude(matrix.values);
+  if (!Number.isFinite(largest))
+    throw invalidInput("the weights overflow: scale them down to at most 1", largest);
+  await scaleWeights(matrix, unitScale(largest), signal);
+  const { sizes } = await connectedComponents(matrix, signal);
+  return {
+    size: matrix.size,
+    matrix,
+    degrees: await degreesOf(matrix, signal),
+    components: sizes.length,
+  };
+}
+
+/** XXᵀ less its diagonal. */
+async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
+  const size = rows.rows;
+  const factor = rows.sparse ? undefined : await factorOfRows(work, rows);
+  const dense = factor && factorOperator(work, factor, await columnNorms(work, factor.block));
+  const norms = await squaredNorms(work, rows);
+  const own = await work.tableOf(norms);
+  const matrix: Multiply = async (x, y) => {
+    await (dense ? dense.apply(x, y, PLAIN) : multiplyByDots(work, rows, x, y));
+    await work.run("mixRows", size, x.width, {
+      a: x,
+      factors: own,
+      scale: -1,
+      y,
+      keep: 1,
+      width: x.width,
+    });
+  };
+  const sums = await multiplyValues(work, matrix, new Float64Array(4 * size).fill(1), 4);
+  // A document that shares no term is left with rounding error.
+  const degrees = norms.map((norm, row) =>
+    Math.abs(sums[4 * row]) > 1e-6 * norm ? sums[4 * row] : 0,
+  );
+  const row = degrees.findIndex((degree) => degree < 0);
+  if (row >= 0)
+    throw invalidInput(
+      `the similarities of row ${row} add up to less than 0: use affinity "gaussian"`,
+      degrees[row],
+      { row },
+    );
+  const alone = degrees.filter((degree) => degree === 0).length;
+  return { size, matrix, degrees, components: alone + Number(alone < size) };
+}
+
+export async function readNetwork(
+  work: Workspace,
+  input: Graph | Points,
+  settings: Settings,
+): Promise<Network> {
+  if (isGraph(input)) {
+    const { adjacency, index } = await loadGraph(input, { signal: work.signal });
+    return { ...(await ofMatrix(work, adjacency, settings)), ids: index?.ids };
+  }
+  const loaded = await work.load(input);
+  const isText = looksLikeDocuments(input);
+  const usual = isText && !settings.bandwidth ? "cosine" : "gaussian";
+  const allPairs = isText && (settings.affinity ?? usual) === "cosine" && !settings.radius;
+  const chosen = graphSettings(
+    { ...settings, graph: settings.graph ?? (allPairs ? "full" : undefined) },
+    usual,
+  );
+  const [rows, scaled] = await prepareRows(work, loaded, chosen);
+  if (isFactored(chosen)) {
+    if (settings.diffusion)
+      throw invalidOption("graph", '"neighbours" for diffusion, which needs edges', "full");
+    return ofProducts(work, rows);
+  }
+  const { adjacency, twins } = await pointGraph(work, rows, scaled, false);
+  return { ...(await ofMatrix(work, adjacency, settings)), twins };
+}

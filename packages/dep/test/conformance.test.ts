@@ -1,0 +1,12 @@
+import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { dep } from "../src/index.js";
+
+const findingK = (graph, options) => dep(graph, { ...options, k: undefined });
+
+conformsOnGraphs({ name: "dep", cluster: findingK, findsK: true });
+conformsOnPoints({
+  name: "dep",
+  cluster: (points, options) => dep(points, { ...options, restarts: 1 }),
+  manyRows: 6000,
+});
+runsInEveryHost("@shoal/dep", 3000, "shoal.dep(points, { k: 3 })");

@@ -1,0 +1,170 @@
+// Dense rows. The swarm minimises Σ u·(x − z)², with u = (w / Σw)^β (Sherar, equations 11 to 13).
+import type { Random } from "@shoal/data";
+import { type Rows, type Workspace, scratch, sum } from "@shoal/engine/internal";
+import { bestOfRestarts, joinCentroids, splitCentroids, total } from "@shoal/kmeans/internal";
+import {
+  type Assignment,
+  LEAST_WEIGHT,
+  type Objective,
+  type Subspaces,
+  layoutOf,
+  weightsOf,
+} from "./objective.js";
+
+/** For one particle: its cost, its centroids' new places, and each cluster's spread in each column. */
+interface Round {
+  readonly cost: number;
+  readonly centroids: Float64Array;
+  readonly spreads: Float64Array;
+}
+
+/** u is kept relative to even weights, (w / mean w)^β, so that it does not underflow. */
+function emphasis(weights: Float64Array, columns: number, beta: number): Float64Array {
+  const parts = splitCentroids(weights, columns).map((own) => {
+    const mean = total(own) / columns;
+    return own.map((weight) => (weight / mean) ** beta);
+  });
+  return joinCentroids(parts);
+}
+
+/** Assigns the rows for all particles in one pass. The cost is taken at the new centroids if `moved`. */
+async function runRound(
+  work: Workspace,
+  rows: Rows,
+  swarm: readonly Subspaces[],
+  beta: number,
+  moved: boolean,
+) {
+  const { columns } = rows;
+  const [particles, k] = [swarm.length, swarm[0].centroids.length / columns];
+  const width = columns + (columns % 2);
+  const us = swarm.map(({ weights }) => emphasis(weights, columns, beta));
+  const widen = (matrices: Float64Array[]): Float64Array => {
+    const wide = new Float64Array(particles * k * width);
+    matrices
+      .flatMap((matrix) => splitCentroids(matrix, columns))
+      .forEach((row, slot) => wide.set(row, slot * width));
+    return wide;
+  };
+  const labels = work.table(Int32Array, rows.rows, particles);
+  const { sizes, offsets, squares } = await work.run(
+    "assignWeighted",
+    rows,
+    particles * (k + 2) * columns,
+    {
+      ...{
+        particles,
+        k,
+        labels,
+        centroids: widen(swarm.map(({ centroids }) => centroids)),
+        weights: widen(us),
+      },
+      ...{
+        sizes: sum(particles * k),
+        offsets: sum(particles * k * width),
+        squares: sum(particles * k * width),
+      },
+      scratch: scratch(8 * width),
+    },
+  );
+  const rounds = swarm.map(({ centroids: old }, p): Round => {
+    const [centroids, spreads] = [old.slice(), new Float64Array(old.length)];
+    let cost = 0;
+    for (let at = 0; at < old.length; at++) {
+      const slot = p * k + Math.floor(at / columns);
+      const from = slot * width + (at % columns);
+      const shift = moved && sizes[slot] > 0 ? offsets[from] / sizes[slot] : 0;
+      centroids[at] += shift;
+      spreads[at] = Math.max(0, squares[from] - shift * offsets[from]);
+      cost += us[p][at] * spreads[at];
+    }
+    return { cost, centroids, spreads };
+  });
+  return { rounds, labels };
+}
+
+export async function assignDense(
+  work: Workspace,
+  rows: Rows,
+  subspaces: Subspaces,
+  beta: number,
+): Promise<Assignment> {
+  const { rounds, labels } = await runRound(work, rows, [subspaces], beta, false);
+  return { labels: await work.read(labels), fitness: rounds[0].cost };
+}
+
+/**
+ * The weights of least cost for given clusters are w ∝ spread^(−1/(β−1)) (Huang et al., 2005). A floor
+ * under the spreads keeps a constant column from taking all the weight, and a cluster from costing nothing.
+ */
+function idealWeights(spreads: Float64Array, columns: number, beta: number): Float64Array {
+  const parts = splitCentroids(spreads, columns).map((own) => {
+    const floor = (1e-3 * total(own)) / columns || 1;
+    const least = own.reduce((a, b) => Math.min(a, b));
+    return own.map((spread) =>
+      Math.max(LEAST_WEIGHT, ((least + floor) / (spread + floor)) ** (1 / (beta - 1))),
+    );
+  });
+  return joinCentroids(parts);
+}
+
+/** Rounds of weighted k-means that each particle starts with. A swarm alone finds weights very slowly. */
+const SETTLING_ROUNDS = 15;
+
+export async function denseObjective(
+  work: Workspace,
+  rows: Rows,
+  { particles, k: wanted, beta }: { particles: number; k: number; beta: number },
+  earlier: Subspaces | undefined,
+  random: Random,
+): Promise<Objective> {
+  const { columns } = rows;
+  let swarm: Subspaces[] = earlier ? [earlier] : [];
+  while (swarm.length < particles) {
+    const fit = await bestOfRestarts({ work, rows, scale: 1 }, random, {
+      k: wanted,
+      restarts: 1,
+      maxIterations: 10,
+      tolerance: 1e-2,
+    });
+    fit.labels.release();
+    swarm.push({ centroids: fit.centroids, weights: fit.centroids.map(() => 1) });
+  }
+  // With fewer distinct rows than clusters, every particle keeps only as many as exist.
+  const length = Math.min(...swarm.map(({ centroids }) => centroids.length));
+  swarm = swarm.map(({ centroids, weights }) => ({
+    centroids: centroids.subarray(0, length),
+    weights: weights.subarray(0, length),
+  }));
+
+  const advance = async (): Promise<Round[]> => {
+    const { rounds, labels } = await runRound(work, rows, swarm, beta, true);
+    labels.release();
+    return rounds;
+  };
+  for (let round = 0; round < SETTLING_ROUNDS; round++) {
+    swarm = (await advance()).map(({ centroids, spreads }) => ({
+      centroids,
+      weights: idealWeights(spreads, columns, beta),
+    }));
+  }
+
+  const layout = layoutOf(particles, length / columns, columns);
+  let noted = swarm[0].centroids;
+  return {
+    starts: swarm.map(({ weights }) => weights),
+    layout,
+    async evaluate(table) {
+      const values = await work.read(table);
+      swarm = swarm.map(({ centroids }, p) => ({
+        centroids,
+        weights: weightsOf(values, p, layout),
+      }));
+      const rounds = await advance();
+      swarm = swarm.map(({ weights }, p) => ({ weights, centroids: rounds[p].centroids }));
+      return Float64Array.from(rounds, ({ cost }) => cost);
+    },
+    remember: (particle) => Promise.resolve(void (noted = swarm[particle].centroids)),
+    rememberedCentroids: () => Promise.resolve(noted),
+  };
+}

@@ -1,0 +1,56 @@
+import type { Table } from "@shoal/engine/internal";
+
+/** k clusters, each with a centroid and a weight for each column, both k × columns. */
+export interface Subspaces {
+  readonly centroids: Float64Array;
+  /** From 0 to 1. */
+  readonly weights: Float64Array;
+}
+
+/** Where the swarm's weights lie in their table, which has a row for each column of the data. */
+export interface Layout {
+  readonly particles: number;
+  readonly k: number;
+  readonly columns: number;
+  /** Slot p·k + c is cluster c of particle p. This is their number, rounded up to a multiple of 4. */
+  readonly width: number;
+}
+
+/** As low as the kernel lets a weight go. */
+export const LEAST_WEIGHT = 0.01;
+
+export function layoutOf(particles: number, k: number, columns: number): Layout {
+  return { particles, k, columns, width: 4 * Math.ceil((particles * k) / 4) };
+}
+
+/** One particle's weights, k × columns, from the values of a table. */
+export function weightsOf(
+  values: Float32Array,
+  particle: number,
+  { k, columns, width }: Layout,
+): Float64Array {
+  const weights = new Float64Array(k * columns);
+  for (let c = 0; c < k; c++)
+    for (let j = 0; j < columns; j++)
+      weights[c * columns + j] = values[j * width + particle * k + c];
+  return weights;
+}
+
+/** One way of measuring rows against weighted clusters. It keeps each particle's centroids. */
+export interface Objective {
+  /** Each particle's first weights, k × columns. */
+  readonly starts: readonly Float64Array[];
+  readonly layout: Layout;
+  /** Assigns the rows for every particle, moves its centroids, and gives its cost. Lower is better. */
+  evaluate(weights: Table<Float32Array>): Promise<Float64Array>;
+  /** Notes a particle's clusters as they are now. */
+  remember(particle: number): Promise<void>;
+  /** The centroids of the clusters that were noted last. */
+  rememberedCentroids(): Promise<Float64Array>;
+}
+
+/** The labels under some subspaces, and the fitness that users see. */
+export interface Assignment {
+  readonly labels: Int32Array;
+  readonly fitness: number;
+}

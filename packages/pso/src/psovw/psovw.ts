@@ -1,0 +1,260 @@
+// PSOVW (Lu et al., 2011; Sherar, §2.5 and §4.2): a particle is a weight for each cluster and column, so
+// that each cluster finds the subspace it lives in. In each iteration every particle assigns the rows,
+// recomputes its centroids and is scored; then the swarm moves by comprehensive learning.
+import { type Clustering, type Points, Random } from "@shoal/data";
+import {
+  checkOptions,
+  flatten,
+  integer,
+  invalidOption,
+  looksLikeDocuments,
+  pace,
+  requireColumns,
+  requireRows,
+  toRows,
+} from "@shoal/data/internal";
+import {
+  type Rows,
+  type Workspace,
+  inSafeRange,
+  scaled,
+  seedOf,
+  unscaled,
+  withWorkspace,
+} from "@shoal/engine/internal";
+import type { Predictor } from "@shoal/kmeans";
+import { joinCentroids, splitCentroids, total, withPredict } from "@shoal/kmeans/internal";
+import { hasSettled, inertiaAt } from "../swarm.js";
+import { assignDense, denseObjective } from "./dense.js";
+import { assignDocuments, documentObjective, unitRows } from "./documents.js";
+import { LEAST_WEIGHT, type Objective, type Subspaces, weightsOf } from "./objective.js";
+import { type Measure, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
+
+export interface PsovwResult extends Clustering, Predictor {
+  readonly centroids: number[][];
+  /** For each cluster, a weight for each column. They add up to 1. */
+  readonly weights: number[][];
+  /** For each cluster, up to ten columns that mark it best, and their names if `terms` was given. */
+  readonly topColumns: number[][];
+  readonly topTerms?: string[][];
+  readonly measure: Measure;
+  /** Under "euclidean" the sum of (w / mean w)^β × squared gap; under "jaccard" the mean coefficient, where more is better. */
+  readonly fitness: number;
+  /** The swarm's best fitness at the start and after each iteration. */
+  readonly history: number[];
+  readonly iterations: number;
+  /** Whether the fitness had come to rest. */
+  readonly converged: boolean;
+}
+
+/** Equation 4: later particles learn from others more often. */
+function learningChances(particles: number): Float64Array {
+  return new Float64Array(particles).map(
+    (_, i) => 0.05 + (0.45 * Math.expm1((10 * i) / Math.max(1, particles - 1))) / Math.expm1(10),
+  );
+}
+
+async function fly(
+  work: Workspace,
+  objective: Objective,
+  settings: Settings,
+  random: Random,
+): Promise<Subspaces & { costs: number[] }> {
+  const { layout, starts } = objective;
+  const { particles, k, columns, width } = layout;
+  const { maxIterations, acceleration: pull } = settings;
+  const values = new Float32Array(columns * width).fill(1);
+  for (const [p, start] of starts.entries()) {
+    await pace(work.signal);
+    start.forEach(
+      (weight, at) =>
+        (values[(at % columns) * width + p * k + Math.floor(at / columns)] = Math.min(
+          1,
+          Math.max(LEAST_WEIGHT, weight),
+        )),
+    );
+  }
+  const tables = {
+    weights: await work.tableOf(values, width),
+    bests: await work.tableOf(values, width),
+    speeds: await work.tableOf(values.fill(0), width),
+  };
+  const learning = learningChances(particles);
+  const costs = new Float64Array(particles).fill(Infinity);
+  const history: number[] = [];
+  let leader = 0;
+  for (let iteration = 0; iteration <= maxIterations; iteration++) {
+    const current = await objective.evaluate(tables.weights);
+    const improved = Int32Array.from(current, (cost, p) => Number(cost < costs[p]));
+    const best = current.indexOf(Math.min(...current));
+    if (current[best] < costs[leader]) await objective.remember((leader = best));
+    current.forEach((cost, p) => (costs[p] = Math.min(costs[p], cost)));
+    history.push(costs[leader]);
+    const inertia = inertiaAt(settings.inertia, iteration / Math.max(1, maxIterations));
+    await work.run("learn", columns, 8 * width, {
+      ...tables,
+      particles,
+      k,
+      width,
+      improved,
+      costs,
+      learning,
+      inertia,
+      pull,
+      seed: random.below(2 ** 31),
+    });
+    settings.onProgress?.({ phase: "swarming", completed: iteration, total: maxIterations });
+  }
+  const weights = weightsOf(await work.read(tables.bests), leader, layout);
+  return { centroids: await objective.rememberedCentroids(), weights, costs: history };
+}
+
+const TOP_COLUMNS = 10;
+
+/** By weight; for documents, by how much more a term is used in the cluster than in the others. */
+function topColumnsOf(centroids: number[][], weights: number[][], measure: Measure): number[][] {
+  const usual = centroids[0].map(
+    (_, j) => centroids.reduce((sum, centroid) => sum + centroid[j], 0) / (centroids.length + 1),
+  );
+  return weights.map((own, c) => {
+    const marks =
+      measure === "euclidean" ? own : own.map((weight, j) => weight * (centroids[c][j] - usual[j]));
+    return [...marks.keys()]
+      .filter((j) => marks[j] > 0)
+      .sort((a, b) => marks[b] - marks[a])
+      .slice(0, TOP_COLUMNS);
+  });
+}
+
+/** The weights with each cluster's largest at 1. */
+function peakAtOne(weights: Float64Array, columns: number): Float64Array {
+  const parts = splitCentroids(weights, columns).map((own) => {
+    const largest = own.reduce((a, b) => Math.max(a, b));
+    return own.map((weight) => Math.max(LEAST_WEIGHT, weight / largest || 0));
+  });
+  return joinCentroids(parts);
+}
+
+/** Rows as the measure wants them, and what they were multiplied by. */
+async function prepare(
+  work: Workspace,
+  loaded: Rows,
+  measure: Measure,
+  centroids?: Float64Array,
+): Promise<{ rows: Rows; scale: number }> {
+  if (measure === "jaccard") return { rows: await unitRows(work, loaded), scale: 1 };
+  if (!loaded.sparse) return inSafeRange(work, loaded, centroids);
+  const target = work.table(Float64Array, loaded.rows, loaded.columns);
+  await work.run("copyRows", loaded, loaded.columns, { scale: 1, target, width: loaded.columns });
+  return inSafeRange(work, await work.rowsOf(target), centroids);
+}
+
+const MEASURES = {
+  euclidean: { objective: denseObjective, assign: assignDense },
+  jaccard: { objective: documentObjective, assign: assignDocuments },
+};
+
+/**
+ * Clusters documents, or any data with many columns of which each cluster depends on only some.
+ *
+ * @example
+ * const { matrix, terms } = tfidf(texts);
+ * const { labels, topTerms } = await psovw(matrix, { k: 4, terms });
+ */
+export async function psovw(points: Points, options: PsovwOptions): Promise<PsovwResult> {
+  const settings = checkOptions(psovwSchema, options);
+  const { init, beta, terms } = settings;
+  const [given, givenWeights] = init
+    ? [flatten(init.centroids, "init.centroids"), flatten(init.weights, "init.weights")]
+    : [];
+  const k = integer(1)(settings.k ?? given?.rows, "k");
+  if (given && (given.rows !== k || given.data.length !== givenWeights?.data.length)) {
+    throw invalidOption("init", `a result with ${k} centroids and weights for each`, init);
+  }
+
+  return withWorkspace(settings, points, async (work) => {
+    const loaded = await work.load(points);
+    const { columns } = loaded;
+    requireRows(loaded.rows, k);
+    requireColumns(columns, given?.columns ?? columns);
+    if (terms && terms.length !== columns)
+      throw invalidOption("terms", `a name for each of the ${columns} columns`, terms);
+    const measure =
+      settings.measure ??
+      init?.measure ??
+      (loaded.sparse || looksLikeDocuments(points) ? "jaccard" : "euclidean");
+    const { objective, assign } = MEASURES[measure];
+    const { rows, scale } = await prepare(work, loaded, measure, given?.data);
+    const earlier = given &&
+      givenWeights && {
+        centroids: scaled(given.data, scale),
+        weights: peakAtOne(givenWeights.data, columns),
+      };
+    const random = new Random(seedOf(settings));
+    const { costs, ...flown } = await fly(
+      work,
+      await objective(work, rows, { ...settings, k }, earlier, random),
+      settings,
+      random,
+    );
+
+    // A cluster that ends with no rows is dropped.
+    let found = flown;
+    let { labels, fitness } = await assign(work, rows, found, beta);
+    const used = new Set(labels);
+    if (used.size * columns < found.centroids.length) {
+      const keep = (values: Float64Array): Float64Array =>
+        joinCentroids(splitCentroids(values, columns).filter((_, c) => used.has(c)));
+      found = { centroids: keep(found.centroids), weights: keep(found.weights) };
+      ({ labels, fitness } = await assign(work, rows, found, beta));
+    }
+
+    const subspaces = { centroids: unscaled(found.centroids, scale), weights: found.weights };
+    const centroids = toRows(subspaces.centroids, columns);
+    const weights = splitCentroids(found.weights, columns).map((own) =>
+      Array.from(unscaled(own, total(own))),
+    );
+    const topColumns = topColumnsOf(centroids, weights, measure);
+    const topTerms = terms && topColumns.map((own) => own.map((j) => terms[j]));
+    const history = costs.map((cost) => (measure === "jaccard" ? -cost : cost / scale / scale));
+    const figures = {
+      fitness: fitness / scale / scale,
+      history,
+      iterations: settings.maxIterations,
+      converged: hasSettled(costs),
+    };
+    const result = {
+      k: used.size,
+      labels,
+      centroids,
+      weights,
+      topColumns,
+      ...(topTerms && { topTerms }),
+      measure,
+      ...figures,
+    };
+    return predictingBySubspace(result, settings, subspaces, columns);
+  });
+}
+
+function predictingBySubspace(
+  result: Omit<PsovwResult, "predict">,
+  settings: Settings,
+  { centroids, weights }: Subspaces,
+  columns: number,
+): PsovwResult {
+  const { measure } = result;
+  return withPredict(result, settings, columns, async (work, loaded) => {
+    const { rows, scale } = await prepare(work, loaded, measure, centroids);
+    return work.tableOf(
+      (
+        await MEASURES[measure].assign(
+          work,
+          rows,
+          { centroids: scaled(centroids, scale), weights },
+          settings.beta,
+        )
+      ).labels,
+    );
+  });
+}

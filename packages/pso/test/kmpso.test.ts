@@ -1,0 +1,67 @@
+import { expectError } from "@shoal/conformance";
+import { asRows, asSparse, blobs } from "@shoal/generators";
+import { expect, it } from "vitest";
+import { kmpso } from "../src/index.js";
+
+const distances = (row, centroids) =>
+  centroids.map((centroid) => Math.hypot(...row.map((value, j) => value - centroid[j])));
+const sumOfDistances = (rows, centroids) =>
+  rows.reduce((sum, row) => sum + Math.min(...distances(row, centroids)), 0);
+const rowsOf = (rows, columns, seed = 1) =>
+  asRows(blobs({ rows, centres: { k: 4, columns, spread: 2 }, seed }).points);
+
+it.each([
+  [37, 1, 1],
+  [101, 3, 10],
+  [258, 7, 13],
+  [64, 16, 25],
+])(
+  "scores %i rows of %i columns as plain code does, with %i particles",
+  async (count, columns, particles) => {
+    const rows = rowsOf(count, columns, count);
+    for (const points of [rows, asSparse(rows)]) {
+      const { fitness, centroids, history, labels } = await kmpso(points, {
+        k: 4,
+        particles,
+        maxIterations: 30,
+        polish: false,
+      });
+      expect(fitness).toBeCloseTo(sumOfDistances(rows, centroids), 7);
+      expect(history).toEqual(history.toSorted((a, b) => b - a));
+      expect([...labels]).toEqual(
+        rows.map((row) => distances(row, centroids)).map((own) => own.indexOf(Math.min(...own))),
+      );
+    }
+  },
+);
+
+it.each(["sinusoidal", "linear", "constant", 0.5])(
+  "improves on k-means by the swarm alone, with inertia %s",
+  async (inertia) => {
+    const { history, centroids } = await kmpso([[0], [1], [2], [3], [100]], {
+      k: 1,
+      inertia,
+      polish: false,
+    });
+    expect(history[0]).toBeCloseTo(157.6);
+    expect(centroids[0][0]).toBeCloseTo(2, 1);
+  },
+);
+
+it("minimises a fitness of the caller's", async () => {
+  const farthest = ([[x]]) => Math.max(Math.abs(x), Math.abs(10 - x));
+  expect(
+    (await kmpso([[0], [1], [2], [10]], { k: 1, fitness: farthest })).centroids[0][0],
+  ).toBeCloseTo(5, 2);
+});
+
+it("predicts, and continues from an earlier result with its labels", async () => {
+  const rows = rowsOf(200, 5);
+  const first = await kmpso(rows, { k: 4, maxIterations: 10 });
+  expect(await first.predict(rows)).toEqual(first.labels);
+  const moved = rows.map((row) => row.map((value) => value + 0.05));
+  const next = await kmpso(moved, { init: first, maxIterations: 10 });
+  expect(next.labels).toEqual(first.labels);
+  expect(next.fitness).toBeLessThan(sumOfDistances(moved, first.centroids));
+  await expectError(() => kmpso(rows, { init: first, k: 3 }), "INVALID_OPTION", /k /);
+});

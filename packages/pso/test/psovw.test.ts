@@ -1,0 +1,92 @@
+import { expectSamePartition } from "@shoal/conformance";
+import { Random } from "@shoal/data";
+import { asRows, subspaceClusters } from "@shoal/generators";
+import { adjustedRand } from "@shoal/metrics";
+import { tfidf } from "@shoal/text";
+import { expect, it } from "vitest";
+import { psovw } from "../src/index.js";
+
+it.each([1, 2, 3])(
+  "finds clusters and the columns that they live in, with seed %i",
+  async (seed) => {
+    const { points, truth } = subspaceClusters({ rows: 600, columns: 41, k: 3, relevant: 5, seed });
+    const { labels, topColumns, centroids, weights, fitness, predict } = await psovw(points, {
+      k: 3,
+    });
+    expect(adjustedRand(truth, labels)).toBeGreaterThan(0.97);
+    for (const c of [0, 1, 2])
+      expect(topColumns[labels[c]].slice(0, 5).map((j) => Math.floor(j / 5))).toEqual([
+        c,
+        c,
+        c,
+        c,
+        c,
+      ]);
+    const plain = asRows(points).reduce(
+      (sum, row, i) =>
+        sum +
+        row.reduce(
+          (own, x, j) =>
+            own + (41 * weights[labels[i]][j]) ** 4 * (x - centroids[labels[i]][j]) ** 2,
+          0,
+        ),
+      0,
+    );
+    expect(fitness / plain).toBeCloseTo(1, 6);
+    expect(await predict(points)).toEqual(labels);
+  },
+);
+
+const TOPICS = [
+  "goal match league striker keeper",
+  "oven flour butter sugar dough",
+  "orbit rocket planet launch comet",
+].map((words) => words.split(" "));
+
+function posts(count, seed) {
+  const random = new Random(seed);
+  const word = (topic) =>
+    random.uniform() < 0.6
+      ? TOPICS[topic][random.below(5)]
+      : `filler${"abcdefghij"[random.below(10)]}`;
+  return Array.from({ length: count }, (_, post) =>
+    Array.from({ length: 15 }, () => word(post % 3)).join(" "),
+  );
+}
+
+it.each([1, 3, 10])(
+  "finds topics and their terms with %i particles, and scores them as plain code does",
+  async (particles) => {
+    const { matrix, terms } = tfidf(posts(91, 1));
+    const { labels, topTerms, centroids, weights, fitness } = await psovw(matrix, {
+      k: 3,
+      terms,
+      particles,
+    });
+    expectSamePartition(
+      labels,
+      [...labels.keys()].map((post) => post % 3),
+    );
+    TOPICS.forEach((words, topic) =>
+      expect(words).toEqual(expect.arrayContaining(topTerms[labels[topic]].slice(0, 2))),
+    );
+    const coefficients = Array.from(labels, (label, row) => {
+      const x = terms.map(() => 0);
+      for (let at = matrix.indptr[row]; at < matrix.indptr[row + 1]; at++)
+        x[matrix.indices[at]] = matrix.values[at];
+      const dot = (a, b) =>
+        a.reduce((sum, value, j) => sum + weights[label][j] ** 4 * value * b[j], 0);
+      const z = centroids[label];
+      return dot(x, z) / (dot(x, x) + dot(z, z) - dot(x, z));
+    });
+    expect(fitness).toBeCloseTo(coefficients.reduce((a, b) => a + b) / 91, 4);
+  },
+);
+
+it("predicts new documents, and continues on them with the same labels", async () => {
+  const { matrix, vocabulary } = tfidf(posts(90, 1));
+  const first = await psovw(matrix, { k: 3 });
+  const later = vocabulary.transform(posts(90, 2));
+  expect(await first.predict(later)).toEqual(first.labels);
+  expect((await psovw(later, { init: first })).labels).toEqual(first.labels);
+});

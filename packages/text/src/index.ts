@@ -1,0 +1,4 @@
+export { ShoalError } from "@shoal/data";
+export type { TfidfOptions } from "./options.js";
+export { type TfidfResult, tfidf } from "./tfidf.js";
+export { Vocabulary } from "./vocabulary.js";

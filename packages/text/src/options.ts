@@ -1,0 +1,67 @@
+import {
+  type Checked,
+  boolean,
+  check,
+  checkOptions,
+  integer,
+  isList,
+  number,
+  oneOf,
+  optional,
+} from "@shoal/data/internal";
+
+export interface TfidfOptions {
+  /** "english" (the default), "none", or words of your own. */
+  readonly stopWords?: "english" | "none" | readonly string[];
+  /** Whether to cut English words to their Porter stems. Default false. */
+  readonly stem?: boolean;
+  /** A term must be in this many documents. Default: 2, or 1 with under 50 documents. */
+  readonly minDocuments?: number;
+  /** And in at most this share of them. Default 1. */
+  readonly maxDocumentShare?: number;
+  /** The most terms to keep: by chi-squared if there are `labels`, else those in most documents. */
+  readonly maxTerms?: number;
+  /** Each document's known class, for choosing terms. */
+  readonly labels?: ArrayLike<unknown>;
+  /** Hash terms into this many columns instead of keeping a vocabulary. */
+  readonly hashing?: number;
+  /** Default "tfidf". */
+  readonly weighting?: "tfidf" | "tf";
+  /** Whether a count c becomes 1 + ln c. Default true. */
+  readonly sublinear?: boolean;
+  /** Whether rows are scaled to unit length. Default true. */
+  readonly normalise?: boolean;
+}
+
+/** The options that also apply to later documents, and are saved with a vocabulary. */
+export const settingsSchema = {
+  stopWords: optional(
+    check<NonNullable<TfidfOptions["stopWords"]>>(
+      '"english", "none" or an array of words',
+      (value) =>
+        Array.isArray(value)
+          ? value.every((word) => typeof word === "string")
+          : value === "english" || value === "none",
+    ),
+    "english",
+  ),
+  stem: optional(boolean, false),
+  hashing: optional(integer(1, 2 ** 24)),
+  weighting: optional(oneOf("tfidf", "tf"), "tfidf"),
+  sublinear: optional(boolean, true),
+  normalise: optional(boolean, true),
+};
+
+export type Settings = Checked<typeof settingsSchema>;
+
+const schema = {
+  ...settingsSchema,
+  minDocuments: optional(integer(1)),
+  maxDocumentShare: optional(number(0, 1), 1),
+  maxTerms: optional(integer(1)),
+  labels: optional(check<ArrayLike<unknown>>("an array", isList)),
+};
+
+export type FitSettings = Checked<typeof schema>;
+
+export const checkFitOptions = (options: unknown): FitSettings => checkOptions(schema, options);

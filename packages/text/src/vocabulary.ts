@@ -1,0 +1,59 @@
+import type { SparsePoints } from "@shoal/data";
+import { checkOptions, loadState, requireState, saveState } from "@shoal/data/internal";
+import { countTerms, weigh } from "./counts.js";
+import { type Settings, settingsSchema } from "./options.js";
+import { bucketOf } from "./tokens.js";
+
+const FORMAT = { model: "text-vocabulary", version: 1 };
+
+/** The columns and weights that `tfidf` fitted, for turning later documents into matching rows. */
+export class Vocabulary {
+  readonly #settings: Settings;
+  #columns: Map<string, number> | undefined;
+
+  constructor(
+    settings: Settings,
+    /** Each column's term, in code-unit order. Under hashing there are none. */
+    readonly terms: readonly string[],
+    /** Each column's weight: ln(documents / documents with the term), or 1 under "tf". */
+    readonly idf: Float64Array,
+  ) {
+    this.#settings = settings;
+  }
+
+  static load(this: void, bytes: Uint8Array): Vocabulary {
+    return loadState(
+      FORMAT,
+      bytes,
+      ({
+        settings: saved,
+        terms,
+        idf,
+      }: {
+        settings: unknown;
+        terms: string[];
+        idf: Float64Array;
+      }) => {
+        const settings = checkOptions(settingsSchema, saved);
+        const named =
+          terms.every((term) => typeof term === "string") &&
+          idf.length === (settings.hashing ?? terms.length);
+        requireState(named && idf.every(Number.isFinite), "terms");
+        return new Vocabulary(settings, terms, idf);
+      },
+    );
+  }
+
+  /** Terms that the vocabulary lacks are left out. */
+  transform(texts: Iterable<string>): SparsePoints {
+    const { hashing } = this.#settings;
+    const columns = (this.#columns ??= new Map(this.terms.map((term, column) => [term, column])));
+    const columnOf = (term: string): number =>
+      hashing ? bucketOf(term, hashing) : (columns.get(term) ?? -1);
+    return weigh(countTerms(texts, this.#settings, columnOf), this.idf, this.#settings);
+  }
+
+  save(): Promise<Uint8Array> {
+    return saveState(FORMAT, { settings: this.#settings, terms: this.terms, idf: this.idf });
+  }
+}
