@@ -8,6 +8,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ["**/web/**", "**/test/browser/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["**/src/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -12,7 +12,11 @@ if (process.argv.length === 2) {
     "evolutionary-kmeans",
     join(root, "node_modules/vega-datasets/data/gapminder.json"),
     ..."-k 4 --id country --time year --columns fertility,life_expect".split(" "),
-    ..."--scale --summary".split(" "),
+    ..."--scale --summary --report gapminder.html".split(" "),
+  );
+  process.once(
+    "exit",
+    (status) => status === 0 && console.log("\nOpen gapminder.html for the pictures."),
   );
 }
 await import(pathToFileURL(join(root, "packages/cli/bin/shoal.js")).href);

@@ -4,11 +4,8 @@ import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
 import type { Option } from "commander";
 import type { Flags } from "./flags.js";
-
-export interface Documents {
-  readonly matrix: SparsePoints;
-  readonly terms: readonly string[];
-}
+import type { Sink } from "./output/sink.js";
+import type { ReportFile } from "./report/page.js";
 
 /** One data set, or one step of one. */
 export interface Part {
@@ -19,9 +16,11 @@ export interface Part {
   readonly moment?: number;
   readonly size: number;
   readonly points?: DensePoints;
-  /** The names of the points' columns. */
+  /** Instead of `points`: documents, or a sparse file. */
+  readonly sparse?: SparsePoints;
+  readonly isText?: boolean;
+  /** The names of the columns, or the terms. */
   readonly columns?: readonly string[];
-  readonly documents?: Documents;
   readonly graph?: EdgeList;
   /** For a graph, its nodes. */
   readonly ids?: readonly string[];
@@ -56,7 +55,7 @@ interface Described {
   readonly description: string;
   /** Arguments that show the command at work. */
   readonly example: string;
-  /** Whether it takes `--edges`, and `--text`. */
+  /** Whether it takes `--edges`, and `--text` or other sparse rows. */
   readonly takesEdges?: boolean;
   readonly takesText?: boolean;
   flags(): Option[];
@@ -93,6 +92,7 @@ export interface StreamModel extends Pick<Model, "options" | "save"> {
   /** `time` is in the unit of the input's times, if it has any. */
   update(points: DensePoints, time: number | undefined): Promise<unknown>;
   cluster(horizon: number | undefined): Promise<StreamOutcome>;
+  microClusters(): Promise<{ centroid: number[]; weight: number }[]>;
 }
 
 export interface StreamCommand extends Described {
@@ -108,6 +108,14 @@ export interface Invocation {
   readonly settings: Settings;
   readonly flags: Flags;
   readonly signal: AbortSignal;
+}
+
+/** How a run is carried out, and where its results go. */
+export interface Surroundings {
+  readonly run: RunOptions;
+  readonly sink: Sink;
+  readonly report: ReportFile | undefined;
+  readonly onRead: ((bytes: number) => void) | undefined;
 }
 
 /** A mistake in the arguments. The program exits with status 2. */

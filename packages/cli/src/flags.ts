@@ -1,4 +1,4 @@
-import type { TableOptions } from "@shoal/io";
+import { FORMATS, type TableOptions } from "@shoal/io";
 import { InvalidArgumentError, Option } from "commander";
 
 function toNumber(text: string): number {
@@ -56,6 +56,7 @@ export interface Flags extends Pick<
   readonly json?: boolean;
   readonly summary?: boolean;
   readonly out?: string;
+  readonly report?: string;
   readonly quiet?: boolean;
   readonly seed?: number;
   readonly threads?: number;
@@ -132,7 +133,7 @@ export function timeFlags(): Option[] {
 
 export function formatFlags(): Option[] {
   return [
-    choiceFlag("--format <name>", "the file's format", ["csv", "json"]),
+    choiceFlag("--format <name>", "the file's format", [...FORMATS]),
     new Option("--encoding <name>", "the text's encoding, such as utf-8 or windows-1250"),
     new Option("--delimiter <mark>", 'one character, "tab" or "space"').argParser(toDelimiter),
     choiceFlag("--decimal <mark>", "the decimal mark", [".", ","]),
@@ -146,6 +147,7 @@ export function outputFlags(): Option[] {
     new Option("--json", "print the full result as JSON"),
     new Option("--summary", "print a readable account of the clusters").conflicts("json"),
     new Option("--out <file>", "write to a file instead of standard output"),
+    new Option("--report <file.html>", "also write a page with pictures of the result"),
     new Option("--quiet", "print no summary or progress on standard error"),
   ];
 }

@@ -1,12 +1,13 @@
 import { Command as Program, CommanderError, type Option } from "commander";
 import { readFileSync } from "node:fs";
-import type { Command } from "./command.js";
+import { type Command, UsageError } from "./command.js";
 import { commands } from "./commands/index.js";
 import { EXIT, explain } from "./errors.js";
 import {
   type Flags,
   formatFlags,
   inputFlags,
+  numberFlag,
   outputFlags,
   runFlags,
   textFlags,
@@ -52,6 +53,18 @@ function createProgram(signal: AbortSignal): Program {
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error/, "shoal")) })
     .exitOverride();
   for (const command of commands) addCommand(program, command, signal);
+  program
+    .command("ui")
+    .description("a page for trying the algorithms on a CSV file or on two Gaussians")
+    .addOption(
+      numberFlag("--port <n>", "the port on 127.0.0.1; 0 takes any free one").default(7465),
+    )
+    .addHelpText("after", "\nExample:\n  shoal ui --port 8000")
+    .action(async ({ port }: { port: number }) => {
+      if (!Number.isInteger(port) || port < 0 || port > 65535)
+        throw new UsageError("--port must be from 0 to 65535");
+      await (await import("./ui/server.js")).serve(port, signal);
+    });
   return program;
 }
 

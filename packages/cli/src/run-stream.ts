@@ -1,16 +1,22 @@
 // One run of a stream command. It may be stopped at any moment, so it saves as it goes.
-import type { RunOptions } from "@shoal/engine";
+
 import { parseSpan } from "@shoal/io/internal";
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Invocation, type Part, type StreamCommand, UsageError } from "./command.js";
+import {
+  type Invocation,
+  type Part,
+  type StreamCommand,
+  type Surroundings,
+  UsageError,
+} from "./command.js";
 import { locateError } from "./errors.js";
 import { unscale } from "./input/features.js";
 import { Input } from "./input/input.js";
 import { spanLength } from "./input/steps.js";
+import { clearProgress } from "./output/progress.js";
 import { qualityOf } from "./output/quality.js";
-import type { Sink } from "./output/sink.js";
-import { streamPrinter } from "./output/stream.js";
+import { streamHeadline, streamPrinter } from "./output/stream.js";
 import { counted, onNote } from "./output/wording.js";
 import { readState, requireSameSettings, writeState } from "./state.js";
 
@@ -22,8 +28,7 @@ const CHECKPOINT_MS = 1000;
 export async function runStream(
   command: StreamCommand,
   { files, settings: { horizon, every, ...settings }, flags, signal }: Invocation,
-  run: RunOptions,
-  sink: Sink,
+  { run, sink, report, onRead }: Surroundings,
   interrupted: Promise<void>,
 ): Promise<void> {
   const span = horizon as string | undefined;
@@ -32,9 +37,13 @@ export async function runStream(
   }
   const { saved, notes } = await readState(flags.state);
   // A batch that has been read goes in whole, so the model never sees the interrupt.
-  const model = await command.open(settings, { ...run, signal: undefined }, saved);
+  const model = await command.open(
+    settings,
+    { ...run, signal: undefined, onProgress: undefined },
+    saved,
+  );
   if (saved) requireSameSettings(settings, model.options);
-  const input = new Input(files, flags, { onNote }, notes);
+  const input = new Input(files, flags, { onNote, onRead }, notes);
   const printer = streamPrinter(flags, sink);
 
   // Only files can be read again from the start.
@@ -76,10 +85,11 @@ export async function runStream(
     const truth = (part.truth ?? input.files.truthFile?.lookUp(part.ids, part.rowNumbers))?.map(
       (label) => (flags.unscored?.includes(label) ? "" : label),
     );
-    const quality = truth && part.points && qualityOf(truth, await outcome.predict(part.points));
+    const labels = (truth || report) && part.points && (await outcome.predict(part.points));
+    const quality = truth && labels && qualityOf(truth, labels);
     const { k, weights, inertia, window } = outcome;
     const heading = { algorithm: command.name, temporal: true, columns, roles };
-    await printer.add(heading, {
+    const sighting = {
       time: part.time ?? notes.batches ?? 0,
       k,
       centroids,
@@ -87,7 +97,19 @@ export async function runStream(
       inertia,
       window,
       quality,
-    });
+    };
+    if (report && labels) {
+      const finding = { heading, part, outcome: { k, labels }, ids: undefined, quality };
+      const sizes = weights.map((size, cluster) => ({ cluster, size }));
+      report.add(finding, {
+        time: String(sighting.time),
+        headline: streamHeadline(heading, sighting),
+        sizes,
+        microClusters: await model.microClusters(),
+      });
+    }
+    clearProgress();
+    await printer.add(heading, sighting);
   }
 
   const parts = input.stream(flags.batch ?? BATCH_ROWS, rows);
@@ -122,5 +144,6 @@ export async function runStream(
   }
   if (unprinted) await print(unprinted);
   await printer.finish();
+  await report?.write(notes);
   sink.commit();
 }

@@ -1,25 +1,25 @@
 // One run of a command: read, cluster, print, save.
 import { type RunOptions, createEngine } from "@shoal/engine";
 import type {
-  Command,
   Invocation,
   Outcome,
   Part,
   Settings,
   StaticCommand,
+  Surroundings,
   TemporalCommand,
 } from "./command.js";
 import { locateError } from "./errors.js";
+import { findingOf } from "./finding.js";
 import type { Flags } from "./flags.js";
-import { topTermsOf } from "./input/documents.js";
-import { unscale } from "./input/features.js";
 import { Input } from "./input/input.js";
 import { csvPrinter } from "./output/csv.js";
 import { jsonPrinter } from "./output/json.js";
-import type { Finding, Printer } from "./output/printer.js";
-import { type Quality, meanQuality, qualityOf } from "./output/quality.js";
+import type { Printer } from "./output/printer.js";
+import { clearProgress, progressBar } from "./output/progress.js";
+import { type Quality, meanQuality } from "./output/quality.js";
 import { type Sink, fileSink, standardOutput } from "./output/sink.js";
-import { membersByLabel, summaryPrinter } from "./output/summary.js";
+import { summaryPrinter } from "./output/summary.js";
 import { onNote } from "./output/wording.js";
 import { runStream } from "./run-stream.js";
 import { readState, requireSameSettings, writeState } from "./state.js";
@@ -28,41 +28,6 @@ function printersFor({ json, summary, quiet }: Flags, sink: Sink): Printer[] {
   if (summary) return [summaryPrinter((text) => sink.write(text), true)];
   const main = json ? jsonPrinter(sink) : csvPrinter(sink);
   return quiet ? [main] : [main, summaryPrinter((text) => void process.stderr.write(text), false)];
-}
-
-function findingOf(
-  command: Command,
-  input: Input,
-  part: Part,
-  result: Outcome,
-  { unscored = [] }: Flags,
-): Finding {
-  const { first, truthFile } = input.files;
-  const { scale, moments } = input.notes;
-  const centroids =
-    scale && moments ? result.centroids?.map((point) => unscale(point, moments)) : result.centroids;
-  const topTerms =
-    result.topTerms ??
-    (part.documents &&
-      topTermsOf(
-        part.documents,
-        membersByLabel(result.labels).map(([, rows]) => rows),
-      ));
-  const ids = result.ids ?? part.ids;
-  const truth = part.truth ?? truthFile?.lookUp(ids, part.rowNumbers);
-  const scored = truth?.map((label) => (unscored.includes(label) ? "" : label));
-  return {
-    heading: {
-      algorithm: command.name,
-      temporal: command.kind === "temporal",
-      columns: part.documents?.terms ?? first?.columns ?? [],
-      roles: first?.roles ?? {},
-    },
-    part,
-    outcome: { ...result, centroids, topTerms },
-    ids,
-    quality: scored && qualityOf(scored, result.labels),
-  };
 }
 
 async function openModel(
@@ -79,26 +44,27 @@ async function openModel(
 async function execute(
   command: StaticCommand | TemporalCommand,
   { files, settings, flags }: Invocation,
-  run: RunOptions,
-  sink: Sink,
+  { run, sink, report, onRead }: Surroundings,
 ): Promise<void> {
   const { saved, notes } = await readState(flags.state);
-  const input = new Input(files, flags, { onNote }, notes);
+  const input = new Input(files, flags, { onNote, onRead }, notes);
   const printers = printersFor(flags, sink);
   const qualities: Quality[] = [];
   const handle = async (part: Part, cluster: Promise<Outcome>): Promise<void> => {
     const result = await cluster.catch((error: unknown) => {
       throw locateError(error, part);
     });
+    clearProgress();
     result.warnings?.forEach(onNote);
     const finding = findingOf(command, input, part, result, flags);
     if (finding.quality) qualities.push(finding.quality);
+    report?.add(finding);
     for (const printer of printers) await printer.add(finding);
   };
 
   let model;
   if (command.kind === "static") {
-    const part = await input.whole();
+    const part = await input.whole(command.takesText === true);
     await handle(part, command.cluster(part, settings, run));
   } else {
     model = await openModel(command, settings, run, saved);
@@ -108,6 +74,7 @@ async function execute(
   if (flags.truth !== undefined && qualities.length === 0)
     onNote(`no object has a label in ${flags.truth}`);
   for (const printer of printers) await printer.finish(model && meanQuality(qualities));
+  await report?.write(notes);
   sink.commit();
   if (model && flags.state !== undefined) await writeState(flags.state, await model.save(), notes);
 }
@@ -120,13 +87,19 @@ export async function runCommand(invocation: Invocation): Promise<void> {
   const interrupted = new Promise<void>((resolve) =>
     signal.addEventListener("abort", () => resolve()),
   );
+  let report;
   try {
-    const run = { engine, signal, seed: flags.seed };
-    if (command.kind === "stream") await runStream(command, invocation, run, sink, interrupted);
-    else await Promise.race([execute(command, invocation, run, sink), interrupted]);
+    if (flags.report !== undefined)
+      report = new (await import("./report/page.js")).ReportFile(flags.report);
+    const { onProgress, onRead } = flags.quiet ? {} : progressBar(invocation.files);
+    const around = { run: { engine, signal, seed: flags.seed, onProgress }, sink, report, onRead };
+    if (command.kind === "stream") await runStream(command, invocation, around, interrupted);
+    else await Promise.race([execute(command, invocation, around), interrupted]);
     signal.throwIfAborted();
   } finally {
+    clearProgress();
     sink.discard();
+    report?.discard();
     await engine.close();
   }
 }

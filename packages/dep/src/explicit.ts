@@ -1,15 +1,9 @@
 // S as a sparse matrix: for one step on a graph it has the graph's own pattern.
 import { type Adjacency, inRowSlices } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import {
-  connectedComponents,
-  contract,
-  degreesOf,
-  scaleGraph,
-  sparseOperator,
-  withDiagonal,
-} from "@shoal/spectral/internal";
+import { connectedComponents, degreesOf, sparseOperator } from "@shoal/spectral/internal";
 import { type Dependence, MAX_SWEEPS, SETTLED, clusterMasses } from "./dependence.js";
+import { scaledLaplacian, submatrix } from "./matrices.js";
 
 export class ExplicitDependence implements Dependence {
   readonly size: number;
@@ -28,7 +22,7 @@ export class ExplicitDependence implements Dependence {
   async restrict(members: Int32Array): Promise<Dependence> {
     const places = (this.#places ??= new Int32Array(this.size).fill(-1));
     members.forEach((node, place) => (places[node] = place));
-    const matrix = await contract(this.matrix, places, members.length, members, this.work.signal);
+    const matrix = await submatrix(this.matrix, members, places, this.work.signal);
     for (const node of members) places[node] = -1;
     const masses = new Float64Array(members.length).map((_, place) => this.masses[members[place]]);
     return new ExplicitDependence(this.work, matrix, masses, this.baseline);
@@ -40,16 +34,11 @@ export class ExplicitDependence implements Dependence {
     const { work, matrix } = this;
     const rowSums = await degreesOf(matrix, work.signal);
     const factors = factorsFor(rowSums);
-    const laplacian = await withDiagonal(
-      matrix,
-      rowSums.map((sum) => -sum),
-      work.signal,
-    );
     const least = rowSums.reduce(
       (bound, sum, node) => Math.min(bound, -2 * sum * factors[node] ** 2),
       0,
     );
-    return sparseOperator(work, await scaleGraph(laplacian, factors, work.signal), {
+    return sparseOperator(work, await scaledLaplacian(matrix, rowSums, factors, work.signal), {
       least,
       most: 0,
     });

@@ -56,6 +56,7 @@ const REASONS: Record<string, string> = {
 export async function* readBytes(
   source: Source,
   onRead?: (bytes: number) => void,
+  onGzip?: () => void,
 ): AsyncGenerator<Uint8Array> {
   async function* packed(): AsyncGenerator<Uint8Array> {
     let stream: AsyncIterable<Uint8Array>;
@@ -70,6 +71,7 @@ export async function* readBytes(
   try {
     const { start, all } = await peekBytes(packed(), 2);
     const isGzip = start[0] === 0x1f && start[1] === 0x8b;
+    if (isGzip) onGzip?.();
     // A failure anywhere in the pipeline also ends the iteration, with its error.
     yield* isGzip ? pipeline(all, createGunzip({ chunkSize: READ_BYTES }), () => {}) : all;
   } catch (error) {

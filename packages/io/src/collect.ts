@@ -115,7 +115,10 @@ export async function collectBlocks(
 }
 
 /** Reads a whole file. */
-export async function readTable(source: Source, options: TableOptions = {}): Promise<Table> {
+export async function readTable(
+  source: Source,
+  options: Omit<TableOptions, "keepSparse"> = {},
+): Promise<Table> {
   const { blocks, ...layout } = await streamTable(source, options);
   const block = await collectBlocks(blocks, layout.file);
   return {

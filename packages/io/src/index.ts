@@ -2,7 +2,7 @@ export { ShoalError } from "@shoal/data";
 export type { Source } from "./bytes.js";
 export { type Table, readTable } from "./collect.js";
 export { LIMITS } from "./problems.js";
-export type { FormatOptions } from "./records.js";
+export { FORMATS, type Format, type FormatOptions } from "./records.js";
 export {
   type TableBlock,
   type TableLayout,

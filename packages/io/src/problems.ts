@@ -8,6 +8,8 @@ export const LIMITS = {
   /** Characters in one line or record. */
   recordLength: 2 ** 24,
   columns: 100_000,
+  /** The highest index in a sparse format. */
+  sparseColumns: 2 ** 22,
   /** Levels of JSON arrays and objects. */
   nesting: 32,
 } as const;
@@ -35,6 +37,7 @@ export function overLimit(place: Place, limit: keyof typeof LIMITS): ShoalError 
   const unit = {
     recordLength: "characters in a record",
     columns: "columns",
+    sparseColumns: "sparse columns",
     nesting: "levels of nesting",
   }[limit];
   return new ShoalError("LIMIT_EXCEEDED", `${prefix(place)}: more than ${LIMITS[limit]} ${unit}`, {

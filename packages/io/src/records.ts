@@ -1,4 +1,5 @@
 // What every format's reader gives: named columns, and batches of rows.
+import type { SparsePoints } from "@shoal/data";
 import { type DecimalMark, parseNumber } from "./numbers.js";
 import type { Notify, Place } from "./problems.js";
 
@@ -18,13 +19,18 @@ export interface Records extends Pick<Place, "file" | "unit"> {
   readonly named: boolean;
   /** Which columns hold numbers, where the format says so. */
   readonly numeric?: readonly boolean[];
+  /** The numeric columns of all rows, where the format is sparse. */
+  readonly sparse?: SparsePoints;
   readonly batches: AsyncIterable<Batch>;
 }
+
+export const FORMATS = ["csv", "json", "parquet", "arrow", "arff", "libsvm"] as const;
+export type Format = (typeof FORMATS)[number];
 
 /** How to read a file, where its contents leave room for doubt. */
 export interface FormatOptions {
   /** Default: from the contents and the name. */
-  readonly format?: "csv" | "json";
+  readonly format?: Format;
   /** Default: from the byte-order mark, else UTF-8, else Windows-1252. */
   readonly encoding?: string;
   /** One character, or " " for any run of spaces and tabs. Default: from the contents. */

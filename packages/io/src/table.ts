@@ -1,9 +1,10 @@
 // Gives columns their roles, and reads them into typed arrays a batch at a time.
+import type { SparsePoints } from "@shoal/data";
 import { type Source, peek } from "./bytes.js";
 import { findColumn, findColumns, holdsNumbers, listNames } from "./columns.js";
 import { isMissing } from "./numbers.js";
 import { openRecords } from "./open.js";
-import { type Place, badData, quote } from "./problems.js";
+import { LIMITS, type Place, badData, overLimit, quote } from "./problems.js";
 import type { Batch, FormatOptions, Records } from "./records.js";
 import { TimeColumn, type TimeKind } from "./time-column.js";
 import type { DateOrder } from "./times.js";
@@ -19,6 +20,8 @@ export interface TableOptions extends FormatOptions {
   readonly dateOrder?: DateOrder;
   /** What to do with a row that lacks a feature: stop (the default), drop it, or leave NaN there. */
   readonly missing?: "stop" | "drop" | "keep";
+  /** Whether a file that is at least 90% zeros, in a sparse format, gives `sparse` instead of `data`. */
+  readonly keepSparse?: boolean;
 }
 
 /** Consecutive rows of a file. */
@@ -36,6 +39,8 @@ export interface TableBlock {
 export interface TableLayout extends Pick<Place, "file" | "unit"> {
   /** The features' names. */
   readonly columns: readonly string[];
+  /** Under `keepSparse`, the features of all rows. */
+  readonly sparse?: SparsePoints;
   /** The file's own names for the columns that were given a role, `time` included. */
   readonly roles: Readonly<Record<string, string>>;
   readonly time:
@@ -79,6 +84,12 @@ function chooseFeatures(
   return features;
 }
 
+function ifMostlyZero(sparse: SparsePoints): SparsePoints | undefined {
+  return sparse.values.length <= 0.1 * (sparse.indptr.length - 1) * sparse.columns
+    ? sparse
+    : undefined;
+}
+
 /** A slice of a string keeps the whole alive, so text that is kept must be a copy. */
 function detach(text: string): string {
   return text.length < 13 ? text : ` ${text}`.slice(1);
@@ -103,7 +114,12 @@ export async function tableOf(records: Records, options: TableOptions): Promise<
     roles.map(([, column]) => column),
     options,
   );
-  const width = features.length;
+  const sparse =
+    options.keepSparse && features.length === records.sparse?.columns && !options.columns
+      ? ifMostlyZero(records.sparse)
+      : undefined;
+  const width = sparse ? 0 : features.length;
+  if (width > LIMITS.columns) throw overLimit({ file }, "columns");
   let [seen, dropped] = [0, 0];
 
   function convert(batch: Batch): TableBlock {
@@ -178,6 +194,7 @@ export async function tableOf(records: Records, options: TableOptions): Promise<
     columns: features.map((column) => columns[column]),
     roles: Object.fromEntries(roles.map(([role, column]) => [role, columns[column]])),
     time,
+    ...(sparse && { sparse }),
     blocks: blocks(),
   };
 }

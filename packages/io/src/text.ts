@@ -145,3 +145,11 @@ export async function* wholeLines(
   // DOS editors end a file with Ctrl-Z.
   if (rest !== "" && rest !== "\x1a") yield { text: `${rest}\n`, line: restLine };
 }
+
+/** The block's lines, trimmed, without those that are blank or start with the comment mark. */
+export function contentLines({ text, line }: TextBlock, comment: string): TextBlock[] {
+  return text
+    .split("\n")
+    .map((own, offset) => ({ text: own.trim(), line: line + offset }))
+    .filter((own) => own.text !== "" && !own.text.startsWith(comment));
+}

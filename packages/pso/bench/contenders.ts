@@ -30,18 +30,21 @@ export function swarm({
   };
 }
 
-export function weighting({
+export async function weighting({
   indptr,
   indices,
   values,
   columns,
   truth,
+  seeded,
   iterations,
   threads,
-}: SparsePoints & Run & { truth: Int32Array }): Trial<PsovwResult> {
-  const options = { k: 4, maxIterations: iterations, engine: createEngine({ threads }) };
+}: SparsePoints & Run & { truth: Int32Array; seeded?: boolean }): Promise<Trial<PsovwResult>> {
+  const points = { indptr, indices, values, columns };
+  const init = seeded ? await psovw(points, { k: 4, maxIterations: 0 }) : undefined;
+  const options = { k: 4, init, maxIterations: iterations, engine: createEngine({ threads }) };
   return {
-    run: () => psovw({ indptr, indices, values, columns }, options),
+    run: () => psovw(points, options),
     score: ({ fitness, labels }) => ({ fitness, fMeasure: fMeasure(truth, labels) }),
   };
 }

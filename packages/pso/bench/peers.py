@@ -76,7 +76,7 @@ def psovw(given: dict[str, Any]) -> Trial:
         squared, terms = documents.power(2), documents.T.tocsr()
         shape = (columns, PARTICLES, k)
         spread = (everyone / PARTICLES)[:, None] * (random.random(shape) - 0.5)
-        weights = (0.5 * (1 + spread)).astype(np.float32)
+        weights = np.minimum(1 + spread, 1).astype(np.float32)
         speeds, bests = np.zeros_like(weights), weights.copy()
         labels = np.tile(given["start"][:, None], PARTICLES)
         scores, found = np.full(PARTICLES, -np.inf), labels[:, 0]

@@ -10,7 +10,7 @@ const node = new URL("contenders.js", import.meta.url);
 const python = new URL("../peers.py", import.meta.url);
 
 const dense = await compare(
-  "KMPSO: 200,000 × 30, k = 10, 10 particles, 30 iterations",
+  "KMPSO: 200,000 × 30, k = 10, 10 particles, 100 iterations",
   async () => {
     const { points } = blobs({
       rows: 200_000,
@@ -18,7 +18,7 @@ const dense = await compare(
       shuffled: true,
     });
     const { centroids } = await kmeans(points, { k: 10 });
-    return { ...points, start: Float64Array.from(centroids.flat()), iterations: 30 };
+    return { ...points, start: Float64Array.from(centroids.flat()), iterations: 100 };
   },
   [
     { name: "shoal", module: node, entry: "swarm", repeats: 3 },
@@ -49,8 +49,9 @@ const sparse = await compare(
     };
   },
   [
-    { name: "shoal, with its own seeding", module: node, entry: "weighting", repeats: 3 },
-    { name: "SciPy sparse, given the seeding", module: python, entry: "psovw", slow: true },
+    { name: "shoal", module: node, entry: "weighting", parameters: { seeded: true } },
+    { name: "SciPy sparse", module: python, entry: "psovw", repeats: 3 },
+    { name: "shoal, finding its own start", module: node, entry: "weighting", repeats: 3 },
   ],
 );
 if (sparse) target("times SciPy's speed", sparse[1].median / sparse[0].median, { atLeast: 5 });

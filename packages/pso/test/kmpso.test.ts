@@ -26,7 +26,7 @@ it.each([
         maxIterations: 30,
         polish: false,
       });
-      expect(fitness).toBeCloseTo(sumOfDistances(rows, centroids), 7);
+      expect(fitness / sumOfDistances(rows, centroids)).toBeCloseTo(1, 8);
       expect(history).toEqual(history.toSorted((a, b) => b - a));
       expect([...labels]).toEqual(
         rows.map((row) => distances(row, centroids)).map((own) => own.indexOf(Math.min(...own))),

@@ -46,6 +46,7 @@ export const clustream: StreamCommand = {
     return {
       options: model.options,
       save: () => model.save(),
+      microClusters: () => model.microClusters(),
       update: (points, time) => model.update(points, { time }),
       cluster: (horizon) =>
         model.cluster({

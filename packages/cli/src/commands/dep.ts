@@ -27,10 +27,10 @@ export const dep: StaticCommand = {
     new Option("--diffusion", "first add edges along paths of two"),
     ...affinityFlags("gaussian; cosine for text"),
   ],
-  async cluster({ points, graph, documents }, { diffusion, ...settings }, run) {
+  async cluster({ points, graph, sparse, isText }, { diffusion, ...settings }, run) {
     const { dep } = await import("@shoal/dep");
-    const text = documents && { affinity: "cosine" as const };
+    const text = isText ? { affinity: "cosine" as const } : {};
     const options = { ...text, ...settings, ...run, diffusion: diffusion ? {} : undefined };
-    return dep(graph ?? documents?.matrix ?? (points as Points), options);
+    return dep(graph ?? sparse ?? (points as Points), options);
   },
 };

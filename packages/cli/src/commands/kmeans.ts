@@ -14,9 +14,9 @@ export const kmeans: StaticCommand = {
     choiceFlag("--init <method>", "how to seed (default: k-means++)", ["k-means++", "random"]),
     ...iterationFlags(),
   ],
-  async cluster({ points, documents }, settings, run) {
+  async cluster({ points, sparse }, settings, run) {
     const { kmeans } = await import("@shoal/kmeans");
-    return kmeans(documents?.matrix ?? (points as Points), { ...settings, ...run });
+    return kmeans(sparse ?? (points as Points), { ...settings, ...run });
   },
 };
 
@@ -27,9 +27,9 @@ export const bisectingKMeans: StaticCommand = {
   example: "customers.csv -k 12 --id name --scale",
   takesText: true,
   flags: () => [clusterCountFlag().makeOptionMandatory(), ...iterationFlags()],
-  async cluster({ points, documents }, settings, run) {
+  async cluster({ points, sparse }, settings, run) {
     const { bisectingKMeans } = await import("@shoal/kmeans");
-    return bisectingKMeans(documents?.matrix ?? (points as Points), {
+    return bisectingKMeans(sparse ?? (points as Points), {
       ...settings,
       ...run,
     } as BisectingKMeansOptions);

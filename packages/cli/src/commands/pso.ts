@@ -27,9 +27,9 @@ export const kmpso: StaticCommand = {
     countFlag("--restarts <n>", "k-means seedings to try (default: up to 50 on small data)"),
     new Option("--no-polish", "end where the swarm does"),
   ],
-  async cluster({ points, documents }, settings, run) {
+  async cluster({ points, sparse }, settings, run) {
     const { kmpso } = await import("@shoal/pso");
-    return kmpso(documents?.matrix ?? (points as Points), { ...settings, ...run });
+    return kmpso(sparse ?? (points as Points), { ...settings, ...run });
   },
 };
 
@@ -47,12 +47,12 @@ export const psovw: StaticCommand = {
     ]),
     countFlag("--beta <n>", "the power of the weights (default: 4)"),
   ],
-  async cluster({ points, documents, columns }, settings, run) {
+  async cluster({ points, sparse, isText, columns }, settings, run) {
     const { psovw } = await import("@shoal/pso");
-    const measure = documents && "jaccard";
-    return psovw(documents?.matrix ?? (points as Points), {
+    const measure = isText ? "jaccard" : undefined;
+    return psovw(sparse ?? (points as Points), {
       measure,
-      terms: documents?.terms ?? columns,
+      terms: columns,
       ...settings,
       ...run,
     });

@@ -53,10 +53,10 @@ export const spectral: StaticCommand = {
   takesEdges: true,
   takesText: true,
   flags: () => [clusterCountFlag().makeOptionMandatory(), ...cutFlags("gaussian; cosine for text")],
-  async cluster({ points, graph, documents }, settings, run) {
+  async cluster({ points, graph, sparse, isText }, settings, run) {
     const { spectral } = await import("@shoal/spectral");
-    return spectral(graph ?? documents?.matrix ?? (points as Points), {
-      affinity: documents && "cosine",
+    return spectral(graph ?? sparse ?? (points as Points), {
+      affinity: isText ? "cosine" : undefined,
       ...settings,
       ...run,
     } as SpectralOptions);

@@ -1,17 +1,18 @@
 import type { SparsePoints } from "@shoal/data";
-import type { Documents } from "../command.js";
+import type { Part } from "../command.js";
 import type { Flags } from "../flags.js";
 
 export async function documentsOf(
   texts: readonly string[],
   { stem, stopWords, minDocuments, maxTerms }: Flags,
-): Promise<Documents> {
+): Promise<Pick<Part, "sparse" | "columns" | "isText">> {
   const { tfidf } = await import("@shoal/text");
   const words =
     stopWords?.length === 1 && (stopWords[0] === "english" || stopWords[0] === "none")
       ? stopWords[0]
       : stopWords;
-  return tfidf(texts, { stem, stopWords: words, minDocuments, maxTerms });
+  const { matrix, terms } = tfidf(texts, { stem, stopWords: words, minDocuments, maxTerms });
+  return { sparse: matrix, columns: terms, isText: true };
 }
 
 const TOP_TERMS = 10;
@@ -29,7 +30,11 @@ function termSums(
 }
 
 /** For each group of rows, the terms whose mean weight is furthest above that in all documents. */
-export function topTermsOf({ matrix, terms }: Documents, groups: readonly number[][]): string[][] {
+export function topTermsOf(
+  matrix: SparsePoints,
+  terms: readonly string[],
+  groups: readonly number[][],
+): string[][] {
   const everyRow = groups.flat();
   const overall = termSums(matrix, everyRow);
   return groups.map((rows) =>

@@ -1,5 +1,5 @@
 // Opens the input files as one stream of rows.
-import type { FormatOptions, TableBlock, TableLayout, TableOptions } from "@shoal/io";
+import type { FormatOptions, Source, TableBlock, TableLayout, TableOptions } from "@shoal/io";
 import {
   badData,
   edgeTableOf,
@@ -44,12 +44,12 @@ export class InputFiles {
   truthFile: TruthFile | undefined;
 
   constructor(
-    private readonly paths: readonly string[],
+    private readonly paths: readonly Source[],
     private readonly flags: Flags,
     private readonly listeners: Listeners,
   ) {}
 
-  async *open(): AsyncGenerator<OpenFile> {
+  async *open(keepSparse: boolean): AsyncGenerator<OpenFile> {
     const { flags, listeners } = this;
     for (const path of this.paths) {
       const records = await openRecords(path, formatOptions(flags, listeners));
@@ -65,6 +65,7 @@ export class InputFiles {
         columns: flags.text === undefined ? flags.columns : [],
         labels: { id: flags.id, text: flags.text, truth },
         required: ["id"],
+        keepSparse,
         time: flags.time,
         dateOrder: flags.dateOrder,
         missing: flags.missing === "mean" ? "keep" : flags.missing,

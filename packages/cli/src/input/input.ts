@@ -1,7 +1,7 @@
 // Turns the input files into the parts that a command clusters.
 import type { Edge } from "@shoal/data";
-import type { TableBlock, TableLayout } from "@shoal/io";
-import { collectBlocks, inBatches, joinBlocks, pickRows } from "@shoal/io/internal";
+import type { Source, TableBlock, TableLayout } from "@shoal/io";
+import { collectBlocks, inBatches, joinBlocks, nameOf, pickRows } from "@shoal/io/internal";
 import { basename } from "node:path";
 import { type Part, UsageError } from "../command.js";
 import type { Flags } from "../flags.js";
@@ -32,7 +32,7 @@ export class Input {
   readonly files: InputFiles;
 
   constructor(
-    private readonly paths: readonly string[],
+    private readonly paths: readonly Source[],
     private readonly flags: Flags,
     private readonly listeners: Listeners,
     readonly notes: InputNotes = {},
@@ -46,15 +46,13 @@ export class Input {
   }
 
   /** All the files as one data set. */
-  async whole(): Promise<Part> {
-    const { layout, block } = this.#joined(await this.#loadAll());
+  async whole(takesSparse: boolean): Promise<Part> {
+    const keepSparse = takesSparse && this.paths.length === 1 && !this.#needsMoments;
+    const { layout, block } = this.#joined(await this.#loadAll(keepSparse));
     const part = this.#part(layout, block);
-    if (this.flags.text === undefined) return part;
-    return {
-      ...part,
-      points: undefined,
-      documents: await documentsOf(block.labels.text, this.flags),
-    };
+    if (this.flags.text !== undefined)
+      return { ...part, points: undefined, ...(await documentsOf(block.labels.text, this.flags)) };
+    return layout.sparse ? { ...part, points: undefined, sparse: layout.sparse } : part;
   }
 
   /** One part for each time, window, batch or file. */
@@ -101,8 +99,10 @@ export class Input {
     return this.notes.scale === true || this.flags.missing === "mean";
   }
 
-  async *#open(): AsyncGenerator<{ layout: TableLayout; blocks: AsyncIterable<TableBlock> }> {
-    for await (const file of this.files.open()) {
+  async *#open(
+    keepSparse = false,
+  ): AsyncGenerator<{ layout: TableLayout; blocks: AsyncIterable<TableBlock> }> {
+    for await (const file of this.files.open(keepSparse)) {
       requireSameColumns(
         file.layout,
         (this.notes.columns ??= file.layout.columns),
@@ -112,9 +112,9 @@ export class Input {
     }
   }
 
-  async #loadAll(): Promise<Loaded[]> {
+  async #loadAll(keepSparse = false): Promise<Loaded[]> {
     const loaded: Loaded[] = [];
-    for await (const { layout, blocks } of this.#open()) {
+    for await (const { layout, blocks } of this.#open(keepSparse)) {
       loaded.push({ layout, block: await collectBlocks(blocks, layout.file) });
     }
     // One scaling serves all steps, so that a drift stays a drift.
@@ -136,7 +136,7 @@ export class Input {
       for (const row of part.rowNumbers) block.rowNumbers[at++] = before + row;
       before = block.rowNumbers[at - 1];
     }
-    return { layout: { ...layout, file: this.paths.join(", ") }, block };
+    return { layout: { ...layout, file: this.paths.map(nameOf).join(", ") }, block };
   }
 
   /** Reads in constant memory. Scaling, if any, is therefore that of the first batch. */

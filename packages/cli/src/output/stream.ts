@@ -14,13 +14,20 @@ export interface Sighting extends Omit<StreamOutcome, "predict"> {
   readonly quality: Quality | undefined;
 }
 
-function headline({ roles }: Heading, { time, k, weights, inertia, quality }: Sighting): string {
+export function streamHeadline(
+  { roles }: Heading,
+  { time, k, weights, inertia }: Sighting,
+): string {
   const points = counted(
     weights.reduce((total, weight) => total + weight, 0),
     "point",
   );
-  const line = `${roles.time ?? "batch"} ${time}: ${points} in ${counted(k, "cluster")}, inertia ${showNumber(inertia)}\n`;
-  return printable(quality ? `${line}  ${showQuality(quality)}\n` : line);
+  return `${roles.time ?? "batch"} ${time}: ${points} in ${counted(k, "cluster")}, inertia ${showNumber(inertia)}`;
+}
+
+function headline(heading: Heading, sighting: Sighting): string {
+  const quality = sighting.quality ? `  ${showQuality(sighting.quality)}\n` : "";
+  return printable(`${streamHeadline(heading, sighting)}\n${quality}`);
 }
 
 export function streamPrinter(

@@ -22,7 +22,7 @@ export function figuresOf(outcome: object): [string, number][] {
   });
 }
 
-function headline({ heading, part, outcome }: Finding): string {
+export function headline({ heading, part, outcome }: Finding): string {
   const parts = [`${counted(outcome.labels.length, "object")} in ${counted(outcome.k, "cluster")}`];
   for (const [name, value] of figuresOf(outcome)) parts.push(`${name} ${showNumber(value)}`);
   if (outcome.components && outcome.components > 1)
@@ -45,7 +45,7 @@ export function membersByLabel(labels: Int32Array): [number, number[]][] {
 
 function clusterTable({ heading, part, outcome, ids }: Finding): string[] {
   const { centroids, clusters } = outcome;
-  const columns = centroids && !part.documents ? heading.columns.slice(0, SHOWN.columns) : [];
+  const columns = centroids && !part.sparse ? heading.columns.slice(0, SHOWN.columns) : [];
   const all = membersByLabel(outcome.labels);
   const rows = all.slice(0, SHOWN.clusters).map(([label, members]) => {
     const centroid = centroids?.[clusters ? clusters.indexOf(label) : label] ?? [];

@@ -1,5 +1,6 @@
 // Numbers, tables and events in words.
 import type { ClusterEvent } from "@shoal/metrics";
+import { clearProgress } from "./progress.js";
 import { MEASURES, type Quality } from "./quality.js";
 
 export function showNumber(value: number): string {
@@ -53,5 +54,6 @@ export function showQuality(quality: Quality): string {
 
 /** Tells the user of something that was guessed or left out. */
 export function onNote(note: string): void {
+  clearProgress();
   process.stderr.write(`shoal: ${printable(note)}\n`);
 }

@@ -1,13 +1,7 @@
 import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
 import { invalidInput, pace, show, toRows } from "@shoal/data/internal";
 import { scratch, sum, unscaled } from "@shoal/engine/internal";
-import {
-  Assigner,
-  type Space,
-  centroidAt,
-  joinCentroids,
-  squaredDistance,
-} from "@shoal/kmeans/internal";
+import { Assigner, type Space, centroidAt, joinCentroids } from "@shoal/kmeans/internal";
 import type { Fitness } from "./options.js";
 
 /** Each position's fitness, in the caller's units. */
@@ -16,38 +10,51 @@ export type Scorer = (positions: readonly Float64Array[]) => Promise<number[]>;
 /** The particles that the kernel scores side by side. */
 const LANES = 12;
 
-async function scoreDense(
-  { work, rows }: Space,
-  positions: readonly Float64Array[],
-): Promise<Float64Array> {
+type LaneScorer = (positions: readonly Float64Array[]) => Promise<Float64Array>;
+
+/** The nearer the swarm stays to the anchors, the less is computed. */
+async function denseScorer({ work, rows }: Space, anchors: Float64Array): Promise<LaneScorer> {
   const { columns } = rows;
-  const k = positions[0].length / columns;
-  const swarm = new Float64Array(k * columns * LANES);
-  const reference = new Float64Array(k * columns);
-  for (let lane = 0; lane < LANES; lane++) {
-    const position = positions[lane % positions.length];
-    for (let at = 0; at < position.length; at++) {
-      swarm[at * LANES + lane] = position[at];
-      reference[at] += (position[at] - reference[at]) / (lane + 1);
+  const k = anchors.length / columns;
+  const nearest = await work.tableOf(new Int32Array(rows.rows));
+  const leads = await work.tableOf(new Float32Array(rows.rows));
+  const even = columns + (columns % 2);
+  return async (positions) => {
+    const swarm = new Float64Array(k * columns * LANES);
+    const shifts = new Float32Array(k * even * LANES);
+    const shiftNorms = new Float64Array(k * LANES);
+    for (let lane = 0; lane < LANES; lane++) {
+      await pace(work.signal);
+      const position = positions[lane % positions.length];
+      for (let c = 0, at = 0; c < k; c++) {
+        for (let j = 0; j < columns; j++, at++) {
+          const shift = position[at] - anchors[at];
+          swarm[at * LANES + lane] = position[at];
+          shifts[(c * even + j) * LANES + lane] = -2 * shift;
+          shiftNorms[c * LANES + lane] += shift * shift;
+        }
+      }
     }
-  }
-  const driftOf = (position: Float64Array, c: number): number =>
-    squaredDistance(centroidAt(position, c, columns), centroidAt(reference, c, columns));
-  const drifts = new Float64Array(k).map((_, c) =>
-    Math.sqrt(Math.max(...positions.map((position) => driftOf(position, c)))),
-  );
-  const args = {
-    reference,
-    k,
-    drifts,
-    swarm,
-    sums: sum(LANES),
-    scratch: scratch(tileScratchBytes(k, rows)),
+    const drifts = new Float64Array(k).map((_, c) =>
+      Math.sqrt(Math.max(...centroidAt(shiftNorms, c, LANES))),
+    );
+    const args = {
+      anchors,
+      k,
+      drifts,
+      swarm,
+      shifts,
+      shiftNorms,
+      nearest,
+      leads,
+      sums: sum(LANES),
+      scratch: scratch(tileScratchBytes(k, rows) + 8 * LANES),
+    };
+    return (await work.run("scoreSwarm", rows, (k + 2 * LANES) * columns, args)).sums.subarray(
+      0,
+      positions.length,
+    );
   };
-  return (await work.run("scoreSwarm", rows, (k + 2 * LANES) * columns, args)).sums.subarray(
-    0,
-    positions.length,
-  );
 }
 
 async function scoreSparse(
@@ -67,16 +74,14 @@ async function scoreSparse(
 }
 
 /** The sum of distances to the nearest centroid (Sherar, equation 14): one pass for every 12 particles. */
-export function sumOfDistances(space: Space): Scorer {
+export async function sumOfDistances(space: Space, start: Float64Array): Promise<Scorer> {
+  const score: LaneScorer = space.rows.sparse
+    ? (positions) => scoreSparse(space, positions)
+    : await denseScorer(space, start);
   return async (positions) => {
     const scores: number[] = [];
     for (let first = 0; first < positions.length; first += LANES) {
-      scores.push(
-        ...(await (space.rows.sparse ? scoreSparse : scoreDense)(
-          space,
-          positions.slice(first, first + LANES),
-        )),
-      );
+      scores.push(...(await score(positions.slice(first, first + LANES))));
     }
     return scores.map((score) => score / space.scale);
   };

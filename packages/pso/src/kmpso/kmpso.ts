@@ -171,10 +171,6 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     requireRows(rows.rows, k);
     requireColumns(rows.columns, earlier?.columns ?? rows.columns);
     const random = new Random(seedOf(settings));
-    const score = settings.fitness
-      ? callersFitness(space, settings.fitness)
-      : sumOfDistances(space);
-
     const given = earlier && scaled(earlier.data, scale);
     const {
       restarts = Math.max(
@@ -186,6 +182,9 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
       ? await lloyd(space, given, random, LLOYD)
       : await bestOfRestarts(space, random, { ...LLOYD, k, restarts });
     fit.labels.release();
+    const score = settings.fitness
+      ? callersFitness(space, settings.fitness)
+      : await sumOfDistances(space, fit.centroids);
     const positions = await scatter(space, fit.centroids, settings.particles, random);
     const starts = given?.length === fit.centroids.length ? [...positions, given] : positions;
     const scores = await score(starts);

@@ -27,6 +27,7 @@ function runAssignment(
   packed: Table<Float32Array>,
   norms: Float64Array,
   labels: Table<Int32Array>,
+  changes?: { earlier: Table<Int32Array>; moved: Table<Int32Array> },
 ) {
   const outputs = { scores: sum(particles), sizes: sum(width) };
   return work.run("assignDocuments", rows, rows.rowLength * width, {
@@ -36,6 +37,7 @@ function runAssignment(
     packed: whole(packed),
     norms,
     labels,
+    ...changes,
     ...outputs,
     scratch: scratch(8 * width),
   });
@@ -131,10 +133,15 @@ export async function documentObjective(
     new Int32Array(rows.rows * particles).map((_, at) => seed.labels[Math.floor(at / particles)]),
     particles,
   );
+  const totals = await work.tableOf(new Float32Array(columns * width), width);
+  const changes = {
+    earlier: await work.tableOf(new Int32Array(rows.rows * particles).fill(-1), particles),
+    moved: await work.tableOf(new Int32Array(rows.rows).fill(1)),
+  };
   let sizes: Float64Array = new Float64Array(width);
   for (const label of seed.labels) for (let p = 0; p < particles; p++) sizes[p * k + label]++;
 
-  const base = earlier?.weights ?? new Float64Array(k * columns).fill(0.5);
+  const base = earlier?.weights ?? new Float64Array(k * columns).fill(1);
   const starts: Float64Array[] = [];
   for (let p = 0; p < particles; p++) {
     await pace(work.signal);
@@ -153,11 +160,13 @@ export async function documentObjective(
         width,
         beta,
         labels: whole(labels),
+        earlier: whole(changes.earlier),
+        moved: whole(changes.moved),
         shares,
         weights,
+        totals,
         packed,
         norms: sum(width),
-        scratch: scratch(4 * width),
       };
       const { norms } = await work.run(
         "packTerms",
@@ -165,7 +174,7 @@ export async function documentObjective(
         terms.rowLength * particles + 4 * width,
         args,
       );
-      const found = await runAssignment(work, rows, layout, packed, norms, labels);
+      const found = await runAssignment(work, rows, layout, packed, norms, labels, changes);
       sizes = found.sizes;
       return found.scores.map((score) => -score / rows.rows);
     },

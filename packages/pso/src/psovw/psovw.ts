@@ -18,6 +18,7 @@ import {
   type Workspace,
   inSafeRange,
   scaled,
+  scratch,
   seedOf,
   unscaled,
   withWorkspace,
@@ -48,10 +49,8 @@ export interface PsovwResult extends Clustering, Predictor {
 }
 
 /** Equation 4: later particles learn from others more often. */
-function learningChances(particles: number): Float64Array {
-  return new Float64Array(particles).map(
-    (_, i) => 0.05 + (0.45 * Math.expm1((10 * i) / Math.max(1, particles - 1))) / Math.expm1(10),
-  );
+function learningChance(rank: number): number {
+  return 0.05 + (0.45 * Math.expm1(10 * rank)) / Math.expm1(10);
 }
 
 async function fly(
@@ -79,13 +78,16 @@ async function fly(
     bests: await work.tableOf(values, width),
     speeds: await work.tableOf(values.fill(0), width),
   };
-  const learning = learningChances(particles);
+  const owners = new Int32Array(width).map((_, slot) => Math.floor(slot / k));
+  const chances = owners.map((p) =>
+    p < particles && particles > 1 ? 65536 * learningChance(p / (particles - 1)) : 0,
+  );
   const costs = new Float64Array(particles).fill(Infinity);
   const history: number[] = [];
   let leader = 0;
   for (let iteration = 0; iteration <= maxIterations; iteration++) {
     const current = await objective.evaluate(tables.weights);
-    const improved = Int32Array.from(current, (cost, p) => Number(cost < costs[p]));
+    const improved = owners.map((p) => (current[p] < costs[p] ? -1 : 0));
     const best = current.indexOf(Math.min(...current));
     if (current[best] < costs[leader]) await objective.remember((leader = best));
     current.forEach((cost, p) => (costs[p] = Math.min(costs[p], cost)));
@@ -98,7 +100,9 @@ async function fly(
       width,
       improved,
       costs,
-      learning,
+      owners,
+      chances,
+      scratch: scratch(12 * width),
       inertia,
       pull,
       seed: random.below(2 ** 31),

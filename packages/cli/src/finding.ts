@@ -1,0 +1,41 @@
+// From an algorithm's result to what is printed: in the input's units, with its terms and its quality.
+import type { Command, Outcome, Part } from "./command.js";
+import type { Flags } from "./flags.js";
+import { topTermsOf } from "./input/documents.js";
+import { unscale } from "./input/features.js";
+import type { Input } from "./input/input.js";
+import type { Finding } from "./output/printer.js";
+import { qualityOf } from "./output/quality.js";
+import { membersByLabel } from "./output/summary.js";
+
+export function findingOf(
+  command: Command,
+  input: Input,
+  part: Part,
+  result: Outcome,
+  { unscored = [] }: Flags,
+): Finding {
+  const { first, truthFile } = input.files;
+  const { scale, moments } = input.notes;
+  const centroids =
+    scale && moments ? result.centroids?.map((point) => unscale(point, moments)) : result.centroids;
+  const { sparse, columns = first?.columns ?? [] } = part;
+  const groups = (): number[][] => membersByLabel(result.labels).map(([, rows]) => rows);
+  const topTerms =
+    result.topTerms ?? (sparse && part.isText ? topTermsOf(sparse, columns, groups()) : undefined);
+  const ids = result.ids ?? part.ids;
+  const truth = part.truth ?? truthFile?.lookUp(ids, part.rowNumbers);
+  const scored = truth?.map((label) => (unscored.includes(label) ? "" : label));
+  return {
+    heading: {
+      algorithm: command.name,
+      temporal: command.kind === "temporal",
+      columns,
+      roles: first?.roles ?? {},
+    },
+    part,
+    outcome: { ...result, centroids, topTerms },
+    ids,
+    quality: scored && qualityOf(scored, result.labels),
+  };
+}

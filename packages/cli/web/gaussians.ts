@@ -1,0 +1,48 @@
+// Two Gaussians that sliders set (Grillet, §4.4).
+import { randomLcg, randomNormal } from "d3-random";
+import { card, element, field } from "./elements.js";
+
+function slider(
+  name: string,
+  min: number,
+  max: number,
+  step: number,
+  value: number,
+): { row: HTMLElement; input: HTMLInputElement } {
+  const input = element("input", {
+    type: "range",
+    min: String(min),
+    max: String(max),
+    step: String(step),
+    value: String(value),
+  });
+  const output = element("output", { value: input.value });
+  input.addEventListener("input", () => (output.value = input.value));
+  return { row: field(name, input, output), input };
+}
+
+export interface Gaussian {
+  readonly card: HTMLElement;
+  /** Its points as lines of CSV. The same settings give the same points. Hides the sliders that do not apply. */
+  lines(dimensions: number): string[];
+}
+
+export function gaussian(title: string, centre: number): Gaussian {
+  const controls = [
+    slider("Points", 10, 2000, 10, 300),
+    slider("Mean x", -10, 10, 0.1, centre),
+    slider("Mean y", -10, 10, 0.1, centre / 2),
+    slider("Deviation", 0.1, 5, 0.1, 1),
+  ];
+  return {
+    card: card(title, false, ...controls.map(({ row }) => row)),
+    lines(dimensions) {
+      controls[2].row.hidden = dimensions === 1;
+      const [count, x, y, deviation] = controls.map(({ input }) => input.valueAsNumber);
+      const noise = randomNormal.source(randomLcg(centre))(0, deviation);
+      return Array.from({ length: count }, () =>
+        [x + noise(), y + noise()].slice(0, dimensions).join(),
+      );
+    },
+  };
+}
