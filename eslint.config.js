@@ -3,8 +3,32 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
+/** A package's source may import only from earlier rows. */
+const LAYERS = [
+  ["core-wasm"],
+  ["data"],
+  ["engine"],
+  ["kmeans", "metrics", "text"],
+  ["spectral"],
+  ["evolutionary-kmeans", "affect", "pcm", "clustream", "stsc", "dep", "pso"],
+  ["io", "spark"],
+  ["cli"],
+];
+
+const importDirection = LAYERS.map((names, row) => {
+  const group = LAYERS.slice(row).flatMap((later) => later.map((name) => `@shoal/${name}`));
+  const patterns = [
+    { group, message: "Imports point only to a higher row of docs/architecture.md." },
+  ];
+  return {
+    files: names.map((name) => `packages/${name}/src/**`),
+    rules: { "no-restricted-imports": ["error", { patterns }] },
+  };
+});
+
 export default defineConfig(
-  globalIgnores(["**/dist/", "**/generated/", "**/.venv/"]),
+  globalIgnores(["**/dist/", "**/generated/", "**/.venv/", "bundle/"]),
+  importDirection,
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

@@ -18,7 +18,7 @@ function install() {
     .digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === lock) return;
   console.error("Installing dependencies...");
-  const { status } = spawnSync("npm ci --include=dev --no-audit", {
+  const { status } = spawnSync("npm ci --include=dev --no-audit --ignore-scripts", {
     cwd: root,
     shell: true,
     stdio: ["ignore", 2, 2],
@@ -30,10 +30,11 @@ function install() {
 /**
  * Runs turborepo tasks, and exits if one fails.
  * @param {string[]} args
- * @param {{ quiet?: boolean }} options `quiet` shows the output only after a failure.
+ * @param {{ quiet?: boolean, installed?: boolean }} options `quiet` shows the output only after a
+ * failure. `installed` says that npm has just installed the dependencies.
  */
-export function turbo(args, { quiet = false } = {}) {
-  install();
+export function turbo(args, { quiet = false, installed = false } = {}) {
+  if (!installed) install();
   const launcher = join(root, "node_modules", "turbo", "bin", "turbo");
   const { status, stdout, stderr } = spawnSync(process.execPath, [launcher, "run", ...args], {
     cwd: root,

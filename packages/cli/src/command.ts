@@ -1,5 +1,5 @@
 // What a command tells the program about its algorithm.
-import type { Clustering, DensePoints, EdgeList, Id, SparsePoints } from "@shoal/data";
+import type { Clustering, DensePoints, EdgeList, Id, Points, SparsePoints } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
 import type { Option } from "commander";
@@ -63,7 +63,11 @@ interface Described {
 
 export interface StaticCommand extends Described {
   readonly kind: "static";
-  cluster(part: Part, settings: Settings, run: RunOptions): Promise<Outcome>;
+  cluster(
+    part: Omit<Part, "points"> & { readonly points?: Points },
+    settings: Settings,
+    run: RunOptions,
+  ): Promise<Outcome>;
 }
 
 export interface Model {

@@ -60,6 +60,7 @@ export interface Flags extends Pick<
   readonly quiet?: boolean;
   readonly seed?: number;
   readonly threads?: number;
+  readonly spark?: string;
 }
 
 const DELIMITERS: Record<string, string> = { tab: "\t", "\\t": "\t", space: " " };
@@ -156,5 +157,9 @@ export function runFlags(): Option[] {
   return [
     numberFlag("--seed <n>", "seed of the random choices (default: 0)"),
     countFlag("--threads <n>", "most worker threads (default: one for each core)"),
+    new Option(
+      "--spark <master>",
+      "run on Apache Spark, such as local[4] or spark://host:7077",
+    ).conflicts("threads"),
   ];
 }

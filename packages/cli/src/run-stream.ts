@@ -99,7 +99,13 @@ export async function runStream(
       quality,
     };
     if (report && labels) {
-      const finding = { heading, part, outcome: { k, labels }, ids: undefined, quality };
+      const finding = {
+        heading: { ...heading, roles: { time: "batch", ...roles } },
+        part,
+        outcome: { k, labels },
+        ids: undefined,
+        quality,
+      };
       const sizes = weights.map((size, cluster) => ({ cluster, size }));
       report.add(finding, {
         time: String(sighting.time),

@@ -12,6 +12,7 @@ import type {
 import { locateError } from "./errors.js";
 import { findingOf } from "./finding.js";
 import type { Flags } from "./flags.js";
+import { handOver } from "./input/hand-over.js";
 import { Input } from "./input/input.js";
 import { csvPrinter } from "./output/csv.js";
 import { jsonPrinter } from "./output/json.js";
@@ -65,7 +66,8 @@ async function execute(
   let model;
   if (command.kind === "static") {
     const part = await input.whole(command.takesText === true);
-    await handle(part, command.cluster(part, settings, run));
+    const points = report ? part.points : await handOver(part.points, run);
+    await handle(part, command.cluster({ ...part, points }, settings, run));
   } else {
     model = await openModel(command, settings, run, saved);
     for await (const part of input.steps())
@@ -81,14 +83,18 @@ async function execute(
 
 export async function runCommand(invocation: Invocation): Promise<void> {
   const { command, flags, signal } = invocation;
-  const engine = createEngine({ threads: flags.threads });
+
   const sink = flags.out === undefined ? standardOutput : fileSink(flags.out);
   // An interrupt must not wait for input that may never come.
   const interrupted = new Promise<void>((resolve) =>
     signal.addEventListener("abort", () => resolve()),
   );
-  let report;
+  let report, engine;
   try {
+    engine =
+      flags.spark === undefined
+        ? createEngine({ threads: flags.threads })
+        : await (await import("@shoal/spark")).createSparkEngine({ master: flags.spark, signal });
     if (flags.report !== undefined)
       report = new (await import("./report/page.js")).ReportFile(flags.report);
     const { onProgress, onRead } = flags.quiet ? {} : progressBar(invocation.files);
@@ -100,6 +106,6 @@ export async function runCommand(invocation: Invocation): Promise<void> {
     clearProgress();
     sink.discard();
     report?.discard();
-    await engine.close();
+    await engine?.close();
   }
 }

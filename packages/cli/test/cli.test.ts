@@ -195,3 +195,11 @@ describe("ending early", () => {
     expect([(await once(child, "exit"))[0], readdirSync(folder)]).toEqual([130, []]);
   });
 });
+
+it("clusters a wide LIBSVM file without making it dense", async () => {
+  const lines = [0, 1, 2, 3].map((row) => `${row % 2} ${1 + 150_000 * (row % 2)}:5 ${10 + row}:1`);
+  const { stderr } = await shell({ data: lines.join("\n") }).shoal(
+    "kmeans data -k 2 --truth label",
+  );
+  expect(stderr).toMatch(/NMI 1.000/);
+});

@@ -13,6 +13,8 @@ export function sizeBars({ sizes }: Step): Element {
     .sort((a, b) => a.cluster - b.cluster);
   return Plot.plot({
     width: WIDTH,
+    marginTop: 5,
+    marginBottom: 5,
     height: 10 + shown.length * Math.min(34, 420 / shown.length),
     marginLeft: 84,
     marginRight: 60,
@@ -41,11 +43,13 @@ export function lineChart(
   x: Plot.ScaleOptions,
   y: Plot.ScaleOptions,
 ): Element {
-  const stride = Math.ceil(pairs.length / 4);
+  const stride =
+    pairs.length > 40 ? 10 * Math.ceil(pairs.length / 50) : Math.ceil(pairs.length / 4);
   return Plot.plot({
     width: WIDTH,
     height: 250,
-    marginLeft: 70,
+    marginLeft: 84,
+    marginRight: 32,
     marginTop: 28,
     marginBottom: 40,
     inset: 6,

@@ -90,7 +90,7 @@ export function scatter(report: Report, step: Step): Element {
     x: { domain: x, label: report.axes[0], grid: !tiles },
     y:
       report.axes[1] === null ? { axis: null } : { domain: y, label: report.axes[1], grid: !tiles },
-    r: { range: [0, 22] },
+    r: { range: [3, 30] },
     marks: [
       dotsMark(step.dots),
       tiles &&
@@ -108,7 +108,7 @@ export function scatter(report: Report, step: Step): Element {
           y: "y",
           r: "weight",
           stroke: "#1c2430",
-          strokeWidth: 1,
+          strokeWidth: 1.5,
         }),
     ],
   });

@@ -6,7 +6,7 @@ import { joinCentroids, splitCentroids } from "@shoal/kmeans/internal";
 
 /** Each chunk shrinks to q centres, so it must have many times that. */
 function plan(q: number, columns: number, random: Random) {
-  const chunkRows = 16 * Math.ceil(Math.max(1000, 8 * q) / 16);
+  const chunkRows = 2 ** Math.ceil(Math.log2(Math.max(1000, 8 * q)));
   return {
     sizing: { cost: (q * (columns + 8)) / 4, chunkRows },
     args: {

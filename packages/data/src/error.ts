@@ -8,7 +8,8 @@ export type ErrorCode =
   | "INVALID_STATE"
   | "UNSUPPORTED_VERSION"
   | "ENGINE_CLOSED"
-  | "WORKER_FAILED";
+  | "WORKER_FAILED"
+  | "SPARK_FAILED";
 
 export interface ErrorDetails {
   /** The offending value. */

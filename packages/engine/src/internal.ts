@@ -2,3 +2,6 @@
 export * from "./call.js";
 export * from "./scale.js";
 export * from "./workspace.js";
+export { chunkRowsFor } from "./local/pass.js";
+export type { LocalRows } from "./local/resident.js";
+export type { LocalWorkspace } from "./local/workspace.js";

@@ -126,11 +126,14 @@ export interface Workspace {
   /** A copy of the table's rows from `start` up to `end`; by default all. */
   read<T extends NumberArray>(table: Table<T>, start?: number, end?: number): Promise<T>;
 
+  /** The labels for a result. An engine that was told to write them elsewhere does so, and gives none. */
+  deliver(labels: Table<Int32Array>): Promise<Int32Array>;
+
   /**
    * The first primitive: runs a kernel over every chunk and reduces the outputs in chunk order.
    * `over` is the rows, or their number if the kernel needs only tables. `cost` is roughly the
    * multiply-adds for one row; it sizes the chunks, so it must follow from shapes alone. A
-   * kernel that needs chunks of a certain size names it, as a multiple of 16.
+   * kernel that needs chunks of a certain size names it, as a power of 2 from 16.
    *
    * A kernel's effect depends on nothing but its arguments, so an engine that loses a table can
    * rebuild it by replaying the passes that wrote it.

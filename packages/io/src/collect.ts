@@ -94,24 +94,37 @@ export async function* inBatches(
 
 const MAX_BYTES = 2 ** 32;
 
-/** All the blocks as one. */
+/** Memory that is never written costs nothing, so room grows in leaps and is seldom copied. */
+const ROOM_BYTES = [2 ** 24, 2 ** 29, MAX_BYTES];
+
+/** All the blocks as one. Their numbers are gathered as they come, so that they are never held twice. */
 export async function collectBlocks(
   blocks: AsyncIterable<TableBlock>,
   file: string,
 ): Promise<TableBlock> {
-  const all: TableBlock[] = [];
-  let bytes = 0;
+  const rest: TableBlock[] = [];
+  let data = new Float64Array(0);
+  let length = 0;
   for await (const block of blocks) {
-    all.push(block);
-    bytes += block.data.byteLength;
-    if (bytes < MAX_BYTES) continue;
-    throw new ShoalError(
-      "LIMIT_EXCEEDED",
-      `${file} holds more than 4 GiB of numbers. Use --batch or Spark`,
-      { value: bytes },
-    );
+    const needed = length + block.data.length;
+    if (8 * needed >= MAX_BYTES)
+      throw new ShoalError(
+        "LIMIT_EXCEEDED",
+        `${file} holds more than 4 GiB of numbers. Use --batch or Spark`,
+        { value: 8 * needed },
+      );
+    if (needed > data.length) {
+      const larger = new Float64Array(
+        length === 0 ? needed : (ROOM_BYTES.find((bytes) => bytes >= 8 * needed) ?? MAX_BYTES) / 8,
+      );
+      larger.set(data.subarray(0, length));
+      data = larger;
+    }
+    data.set(block.data, length);
+    length = needed;
+    rest.push({ ...block, data: new Float64Array(0) });
   }
-  return joinBlocks(all);
+  return { ...joinBlocks(rest), data: data.subarray(0, length) };
 }
 
 /** Reads a whole file. */

@@ -36,7 +36,7 @@ export async function describeFit(
 ): Promise<Omit<KMeansResult, "predict">> {
   return {
     k: fit.sizes.length,
-    labels: await work.read(fit.labels),
+    labels: await work.deliver(fit.labels),
     centroids: toRows(unscaled(fit.centroids, scale), rows.columns),
     sizes: Array.from(unscaled(fit.sizes, weightScale)),
     inertia: fit.inertia / weightScale / scale / scale,
@@ -62,7 +62,7 @@ export function withPredict<Result extends object>(
       async (work) => {
         const rows = await work.load(points);
         requireColumns(rows.columns, columns);
-        return work.read(await label(work, rows));
+        return work.deliver(await label(work, rows));
       },
     );
   return Object.defineProperty(result, "predict", { value: predict }) as Result & Predictor;

@@ -17,7 +17,9 @@ const WAVE_BYTES = 2 ** 25;
 export interface Pass {
   readonly kernel: KernelName;
   readonly over: LocalRows | number;
-  readonly cost: number | { readonly cost: number; readonly chunkRows: number };
+  /** `firstRow` is the number of the first row, where these are one partition of more. */
+  readonly cost:
+    number | { readonly cost: number; readonly chunkRows: number; readonly firstRow?: number };
   readonly args: Readonly<Record<string, SpanArgument | number | undefined>>;
 }
 
@@ -36,7 +38,7 @@ interface Slot {
 }
 
 /** A multiple of 16. The thread count plays no part, so sums always round the same way. */
-function chunkRowsFor(rows: number, cost: number, outputLength: number): number {
+export function chunkRowsFor(rows: number, cost: number, outputLength: number): number {
   const balanced = Math.min(16384, Math.max(rows / 32, 2e5 / cost));
   const quickToAbort = 4e7 / cost;
   const worthReducing = (8 * outputLength) / cost;
@@ -90,6 +92,7 @@ export async function runPass(
   }
   const chunkRows =
     typeof cost === "number" ? chunkRowsFor(rows, rowCost, outputLength) : cost.chunkRows;
+  const firstRow = typeof cost === "number" ? 0 : (cost.firstRow ?? 0);
   const chunks = Math.ceil(rows / chunkRows);
   const worthIt = rows * rowCost >= (pool?.running ? WORTH_SENDING : WORTH_STARTING);
   const workers = worthIt ? pool : undefined;
@@ -118,7 +121,7 @@ export async function runPass(
         typeof over === "number"
           ? { start, rows: count, columns: 0, single: false, values: 0, indptr: 0, indices: 0 }
           : over.chunk(start, count);
-      words.set(encodeChunk(described), chunk * CHUNK_WORDS);
+      words.set(encodeChunk({ ...described, start: firstRow + start }), chunk * CHUNK_WORDS);
     }
 
     const slots: Slot[] = [{ base: descriptors, perChunk: 4 * CHUNK_WORDS }];

@@ -2,6 +2,7 @@ import type { KernelName } from "@shoal/core-wasm";
 import type { NumberArray, Points } from "@shoal/data";
 import {
   type Adjacency,
+  type RowSource,
   type RowStorage,
   badCell,
   copyInSlices,
@@ -79,7 +80,10 @@ export class LocalWorkspace implements Workspace {
   async load(points: Points, name = "points"): Promise<Rows> {
     if (isObject(points) && HOME in points)
       return this.#borrow(points as unknown as LocalRows, name);
-    const source = describePoints(points, name);
+    return this.loadSource(describePoints(points, name), name);
+  }
+
+  async loadSource(source: RowSource, name = "points"): Promise<Rows> {
     const rows = this.#own(new LocalRows(this.engine, this.machine.arena, source));
     // Workers that will be needed can start up during the copy.
     if (source.stored >= WORTH_STARTING / 4) this.machine.pool?.start();
@@ -170,6 +174,10 @@ export class LocalWorkspace implements Workspace {
     const copy = new table.type(source.length);
     await copyInSlices(copy, source, this.signal);
     return copy;
+  }
+
+  deliver(labels: Table<Int32Array>): Promise<Int32Array> {
+    return this.read(labels);
   }
 
   async run<Kernel extends KernelName, Given extends Arguments<Kernel>>(

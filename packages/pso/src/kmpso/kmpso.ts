@@ -232,7 +232,7 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     );
     if (sizes.includes(0)) await assigner.assign(used);
     const centroids = unscaled(used, scale);
-    const labels = await work.read(assigner.labels);
+    const labels = await work.deliver(assigner.labels);
     const result = {
       k: used.length / rows.columns,
       labels,

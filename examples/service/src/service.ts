@@ -1,0 +1,83 @@
+import { Affect } from "@shoal/affect";
+import { CluStream, type Points, ShoalError } from "@shoal/clustream";
+import { type Engine, createEngine } from "@shoal/engine";
+import { type IncomingMessage, type Server, createServer } from "node:http";
+import { json } from "node:stream/consumers";
+
+/** JSON.parse blocks the event loop for about 10 ms a megabyte. */
+const MAX_BODY_BYTES = 2 ** 20;
+const MAX_MODELS = 100;
+
+const refusal = (status: number, message: string): Error =>
+  Object.assign(new Error(message), { status });
+
+function bodyOf(request: IncomingMessage): Promise<unknown> {
+  if (Number(request.headers["content-length"]) <= MAX_BODY_BYTES) return json(request);
+  throw refusal(413, `give a Content-Length of at most ${MAX_BODY_BYTES}`);
+}
+
+function named<Model>(models: Map<string, Model>, name: string, create: () => Model): Model {
+  if (!models.has(name) && models.size >= MAX_MODELS) throw refusal(429, "delete a model first");
+  const model = models.get(name) ?? create();
+  models.set(name, model);
+  return model;
+}
+
+/** A failed call leaves its model as it was, and the pool replaces a dead worker. */
+function repeating<Result>(call: () => Promise<Result>): Promise<Result> {
+  return call().catch((error: unknown) => {
+    if (error instanceof ShoalError && error.code === "WORKER_FAILED") return call();
+    throw error;
+  });
+}
+
+export function createService(engine: Engine = createEngine()): Server {
+  const models = { streams: new Map<string, CluStream>(), series: new Map<string, Affect>() };
+
+  async function answer(request: IncomingMessage, signal: AbortSignal): Promise<object> {
+    const { pathname, searchParams } = new URL(request.url ?? "", "http://localhost");
+    const [, kind, name] = pathname.split("/");
+    const [k, horizon] = ["k", "horizon"].map((key) =>
+      searchParams.has(key) ? Number(searchParams.get(key)) : undefined,
+    );
+    if (kind !== "streams" && kind !== "series") throw refusal(404, "there is no such route");
+    if (request.method === "DELETE") return { deleted: models[kind].delete(name) };
+    if (request.method === "POST" && kind === "series") {
+      const snapshot = (await bodyOf(request)) as Points;
+      const model = named(models.series, name, () => new Affect({ k, engine }));
+      const { labels, events, forgettingFactor } = await repeating(() =>
+        model.step(snapshot, { k, signal }),
+      );
+      return { labels: [...labels], events, forgettingFactor };
+    }
+    if (request.method === "POST") {
+      const { points } = Object(await bodyOf(request)) as { points: Points };
+      const model = named(models.streams, name, () => new CluStream({ engine }));
+      return repeating(() => model.update(points, { signal }));
+    }
+    const model = kind === "streams" && models.streams.get(name);
+    if (!model) throw refusal(404, "there is no such stream");
+    const { centroids, weights, window } = await repeating(() =>
+      model.cluster({ k: k ?? 2, horizon, signal }),
+    );
+    return { centroids, weights, window };
+  }
+
+  return createServer((request, response) => {
+    const gone = new AbortController();
+    response.on("close", () => gone.abort());
+    const send = (status: number, body: object): void =>
+      void response
+        .writeHead(status, { "content-type": "application/json" })
+        .end(JSON.stringify(body));
+    answer(request, gone.signal).then(
+      (body) => send(200, body),
+      (error: Error & { status?: number; code?: string }) => {
+        const isCallers =
+          error instanceof SyntaxError ||
+          (error instanceof ShoalError && error.code !== "WORKER_FAILED");
+        send(error.status ?? (isCallers ? 400 : 500), { error: error.message, code: error.code });
+      },
+    );
+  });
+}

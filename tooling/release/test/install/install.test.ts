@@ -1,0 +1,124 @@
+import { build } from "esbuild";
+import { execFileSync } from "node:child_process";
+import {
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { publint } from "publint";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { root } from "../../../../scripts/setup.js";
+import { install, pack, packageNames, tarballOf } from "../../../../scripts/tarballs.js";
+import { examplesIn } from "../examples.js";
+
+const folder = mkdtempSync(join(tmpdir(), "shoal-install-"));
+const run = (cwd, program, ...args) =>
+  execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
+beforeAll(() => pack(folder), 120_000);
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const ALGORITHMS = [
+  "kmeans",
+  "spectral",
+  "evolutionary-kmeans",
+  "affect",
+  "pcm",
+  "clustream",
+  "stsc",
+  "dep",
+  "pso",
+  "text",
+];
+
+it.each(ALGORITHMS)(
+  "installs %s alone, and runs its example imported, required and bundled",
+  async (name) => {
+    const project = join(folder, name);
+    install(folder, [name], project);
+    const modules = join(project, "node_modules");
+    expect(
+      readdirSync(modules, { recursive: true }).reduce(
+        (bytes, file) => bytes + statSync(join(modules, file)).size,
+        0,
+      ),
+    ).toBeLessThan(1.5e6);
+
+    const [example] = examplesIn(join(modules, "@shoal", name, "README.md"));
+    writeFileSync(join(project, "main.mjs"), example);
+    writeFileSync(
+      join(project, "main.cjs"),
+      `(async () => {\n${example.replace(/^import (.*) from (".*");/gm, "const $1 = require($2);")}})();`,
+    );
+    await build({
+      entryPoints: [join(project, "main.mjs")],
+      outfile: join(folder, `${name}.mjs`),
+      bundle: true,
+      platform: "node",
+      format: "esm",
+    });
+    const [imported, ...others] = ["main.mjs", "main.cjs", `../${name}.mjs`].map((file) =>
+      run(project, process.execPath, file),
+    );
+    expect([imported, ...others]).toEqual([expect.stringMatching(/\d/), imported, imported]);
+  },
+);
+
+it.each(packageNames)(
+  "packs %s so that publint and are-the-types-wrong are content",
+  async (name) => {
+    const tarball = tarballOf(folder, name);
+    expect(
+      (
+        await publint({
+          pack: { tarball: new Uint8Array(readFileSync(tarball)).buffer },
+          level: "warning",
+        })
+      ).messages,
+    ).toEqual([]);
+    // Node 20.19 and later can require an ES module.
+    expect(
+      run(
+        root,
+        join(root, "node_modules/.bin/attw"),
+        tarball,
+        "--profile",
+        "esm-only",
+        "--no-definitely-typed",
+      ),
+    ).toContain(`@shoal/${name}`);
+  },
+);
+
+it("gives a working command when the latest commit is installed from a git URL", () => {
+  const project = join(folder, "from-git");
+  mkdirSync(project);
+  writeFileSync(join(project, "points.csv"), "x\n1\n2\n9\n");
+  run(
+    project,
+    "npm",
+    "install",
+    "--prefix",
+    project,
+    "--prefer-offline",
+    `git+${pathToFileURL(root)}`,
+  );
+  const rows = run(
+    project,
+    "node_modules/.bin/shoal",
+    "kmeans",
+    "points.csv",
+    "-k",
+    "2",
+    "--report",
+    "out.html",
+  );
+  expect(rows).toMatch(/^row,cluster\n1,(\d)\n2,\1\n3,(?!\1)\d\n$/);
+  expect(readFileSync(join(project, "out.html"), "utf8")).toContain("points.csv");
+}, 600_000);
