@@ -1,5 +1,6 @@
 // A bounded, mixed load on a service on loopback. Each answer is checked against the planted clusters.
 import assert from "node:assert/strict";
+import { once } from "node:events";
 
 const bodies = new Map(
   [30, 300, 3000, 30_000].map((rows) => {
@@ -49,4 +50,15 @@ export async function load(url, rounds) {
       while (next < rounds) await round(next++, name);
     }),
   );
+}
+
+/** Starts the engine's workers, and kills one during the first large request. `dead` resolves then. */
+export async function killWorkerLater(server, engine) {
+  const started = once(process, "worker");
+  (await engine.dataset({ data: new Float64Array(2 ** 21), rows: 2 ** 21, columns: 1 })).release();
+  const [worker] = await started;
+  server.on("request", ({ headers }) => {
+    if (headers["content-length"] > 1e5) setTimeout(() => worker.terminate(), 30);
+  });
+  return { dead: once(worker, "exit") };
 }

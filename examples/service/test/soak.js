@@ -1,15 +1,17 @@
 // 10,000 calls from a process of their own, after 2,000 to warm up, while the service watches itself.
 import { target } from "@shoal/bench";
+import { createEngine } from "@shoal/engine";
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { createService } from "../dist/service.js";
-import { load } from "./load.js";
+import { killWorkerLater, load } from "./load.js";
 
 if (process.send) {
   await load(process.argv[2], Number(process.argv[3]));
 } else {
-  const server = createService().listen(0, "127.0.0.1");
+  const engine = createEngine();
+  const server = createService(engine).listen(0, "127.0.0.1");
   await once(server, "listening");
   const calls = async (count) => {
     const [status] = await once(
@@ -19,7 +21,7 @@ if (process.send) {
     if (status !== 0) throw new Error("a request got a wrong answer");
     return process.memoryUsage.rss() / 1e6;
   };
-  process.once("worker", (worker) => worker.terminate());
+  await killWorkerLater(server, engine);
   const before = await calls(2000);
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();

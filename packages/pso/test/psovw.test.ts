@@ -90,3 +90,12 @@ it("predicts new documents, and continues on them with the same labels", async (
   expect(await first.predict(later)).toEqual(first.labels);
   expect((await psovw(later, { init: first })).labels).toEqual(first.labels);
 });
+
+it("keeps labels when it continues on dense data", async () => {
+  const { points } = subspaceClusters({ rows: 300, columns: 20, k: 4, relevant: 5 });
+  const first = await psovw(points, { k: 4, maxIterations: 10 });
+  const init = { centroids: first.centroids.toReversed(), weights: first.weights.toReversed() };
+  expect((await psovw(points, { init, maxIterations: 10 })).labels).toEqual(
+    first.labels.map((label) => 3 - label),
+  );
+});

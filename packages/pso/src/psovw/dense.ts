@@ -119,7 +119,13 @@ export async function denseObjective(
   random: Random,
 ): Promise<Objective> {
   const { columns } = rows;
-  let swarm: Subspaces[] = earlier ? [earlier] : [];
+  // All continue from the earlier centroids, so that clusters keep their labels whichever particle wins.
+  let swarm: Subspaces[] = !earlier
+    ? []
+    : Array.from({ length: particles }, (_, p) => ({
+        centroids: earlier.centroids,
+        weights: earlier.weights.map((weight) => weight * (1 - (p / particles) * random.uniform())),
+      }));
   while (swarm.length < particles) {
     const fit = await bestOfRestarts({ work, rows, scale: 1 }, random, {
       k: wanted,
