@@ -133,9 +133,9 @@ export class CluStream {
       const whole = { ...run, signal: undefined };
       if (isList(item) && !isList(item[0])) await this.add(item as ArrayLike<number>);
       else if (isObject(item) && "point" in item)
-        await this.add(item.point as ArrayLike<number>, { time: item.time as Time });
+        await this.add(item.point, { time: item.time as Time });
       else if (isObject(item) && "points" in item)
-        await this.update(item.points as Points, { ...whole, time: item.time as Time });
+        await this.update(item.points, { ...whole, time: item.time as Time });
       else await this.update(item as Points, whole);
       run.signal?.throwIfAborted();
     }

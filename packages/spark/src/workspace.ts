@@ -20,18 +20,24 @@ import {
   type LocalWorkspace,
   type PassResult,
   type Rows,
-  type SpanArgument,
   type Table,
   type Task,
   type Workspace,
-  chunkRowsFor,
   keptFrom,
 } from "@shoal/engine/internal";
 import { deserialize, serialize } from "node:v8";
-import { blockOf, joinParts, shapeOf, sliceBlock } from "./blocks.js";
+import { blockOf, concatenate, joinParts, shapeOf, sliceBlock } from "./blocks.js";
 import type { Bridge } from "./bridge.js";
 import { type Layout, Ledger, resultOf } from "./ledger.js";
-import { type Answer, type Argument, type Order, sourceOf } from "./protocol.js";
+import {
+  type Given,
+  type PassHost,
+  type Sizing,
+  kindOf,
+  runInPartitions,
+  runOnDriver,
+} from "./pass.js";
+import { type Answer, type Order, sourceOf } from "./protocol.js";
 import { RemoteRows, RemoteTable, newId } from "./residents.js";
 
 export interface Cluster {
@@ -46,18 +52,6 @@ const isLarge = (rows: number): boolean => rows >= 2 * LEAST_PARTITION;
 
 /** Inputs of `map` that go in one job. */
 const TASKS_PER_JOB = 256;
-
-type Given = Record<string, SpanArgument | number | undefined>;
-type Sizing = number | { readonly cost: number; readonly chunkRows: number };
-
-const kindOf = (argument: Given[string]): string | undefined =>
-  typeof argument === "object" && "kind" in argument ? argument.kind : undefined;
-
-function concatenate<T extends NumberArray>(type: ArrayType<T>, parts: readonly T[]): T {
-  const all = new type(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
-}
 
 export class SparkWorkspace implements Workspace {
   readonly signal: AbortSignal;
@@ -305,104 +299,19 @@ export class SparkWorkspace implements Workspace {
     const tables = Object.values(given).filter(
       (argument) => kindOf(argument) === "table",
     ) as Table[];
+    const host: PassHost = {
+      driver: this.driver,
+      ledgerOf: (count) => this.#ledger(count),
+      read: (table) => this.read(table),
+      onDriver: (own) => this.#onDriver(own),
+    };
     const linesUp =
       isLarge(rows) &&
       tables.every((table) => table.rows === rows) &&
       (typeof cost === "number" || this.#ledger(rows).layout.size % cost.chunkRows === 0);
     return (await (linesUp
-      ? this.#runInPartitions(kernel, over, cost, given)
-      : this.#runOnDriver(kernel, over, cost, given))) as PassResult<Args>;
-  }
-
-  async #runInPartitions(
-    kernel: KernelName,
-    over: Rows | number,
-    sizing: Sizing,
-    given: Given,
-  ): Promise<object> {
-    const rows = typeof over === "number" ? over : over.rows;
-    const ledger = this.#ledger(rows);
-    const args: Record<string, Argument> = {};
-    let [bytes, outputLength] = [0, 0];
-    for (const [name, argument] of Object.entries(given)) {
-      if (argument === undefined) continue;
-      if (typeof argument === "number") args[name] = argument;
-      else if (ArrayBuffer.isView(argument)) bytes += (args[name] = argument.slice()).byteLength;
-      else if (argument.kind === "whole")
-        bytes += (args[name] = await this.read(argument.table)).byteLength;
-      else if (argument.kind === "table")
-        args[name] = { kind: "resident", id: (argument as RemoteTable).id };
-      else
-        outputLength +=
-          "length" in (args[name] = argument) ? (argument as { length: number }).length : 0;
-    }
-    const cost = typeof sizing === "number" ? sizing : sizing.cost;
-    const { size } = ledger.layout;
-    const chunkRows =
-      typeof sizing === "number"
-        ? Math.min(size, 2 ** Math.floor(Math.log2(chunkRowsFor(size, cost + 8, outputLength))))
-        : sizing.chunkRows;
-    ledger.add(
-      () => ({ do: "run", kernel, over: (over as RemoteRows).id, cost, chunkRows, args }),
-      { bytes },
-    );
-
-    // A pass with no output needs no job of its own.
-    const parts = outputLength > 0 ? await ledger.ask<Record<string, Float64Array>>() : [];
-    const result: Record<string, Float64Array | number> = { chunkRows };
-    for (const [name, argument] of Object.entries(given)) {
-      const own = parts.map((part) => part[name]);
-      if (kindOf(argument) === "perChunk") result[name] = concatenate(Float64Array, own);
-      if (kindOf(argument) === "sum")
-        result[name] = own.reduce(
-          (total, part) => total.map((value, i) => value + part[i]),
-          new Float64Array((argument as { length: number }).length),
-        );
-    }
-    return result;
-  }
-
-  /** For small passes, and those whose tables or chunks do not follow the partitions. */
-  async #runOnDriver(
-    kernel: KernelName,
-    over: Rows | number,
-    cost: Sizing,
-    given: Given,
-  ): Promise<object> {
-    const { driver } = this;
-    const args = { ...given };
-    const copies = new Map<RemoteTable, Table>();
-    for (const [name, argument] of Object.entries(given)) {
-      if (argument instanceof RemoteTable) {
-        args[name] =
-          copies.get(argument) ?? (await driver.tableOf(await this.read(argument), argument.width));
-        copies.set(argument, args[name]);
-      } else if (
-        typeof argument === "object" &&
-        "table" in argument &&
-        argument.table instanceof RemoteTable
-      ) {
-        args[name] = await this.read(argument.table);
-      }
-    }
-    const rows = typeof over === "number" ? over : await this.#onDriver(over);
-    const result = await driver.run(kernel, rows, cost, args as never);
-    if (rows !== over) (rows as Rows).release();
-    for (const [{ id, width, rows: count }, copy] of copies) {
-      const values = await driver.read(copy);
-      copy.release();
-      this.#ledger(count).add(() => ({ do: "release", id }));
-      this.#ledger(count).add(
-        ({ first, end }) => ({
-          do: "table",
-          id,
-          width,
-          values: values.subarray(first * width, end * width),
-        }),
-        { bytes: values.byteLength },
-      );
-    }
-    return result;
+      ? runInPartitions(host, kernel, over, cost, given)
+      : runOnDriver(host, kernel, over, cost, given))) as PassResult<Args>;
   }
 
   async map<Input, Result>(

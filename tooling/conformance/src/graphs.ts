@@ -39,7 +39,7 @@ for (const [a, b] of edges as [number, number][]) dense[a][b] = ++dense[b][a];
 type Cluster = (graph: Graph, options?: Partial<Options>) => Promise<FoundInGraph>;
 
 function takesEveryShape(cluster: Cluster): void {
-  const { MultiUndirectedGraph } = graphology as unknown as typeof import("graphology");
+  const { MultiUndirectedGraph } = graphology;
   const foreign = new MultiUndirectedGraph();
   for (const node of nodes) foreign.addNode(node);
   for (const [a, b] of edges) foreign.addEdge(a, b, { weight: 1 });

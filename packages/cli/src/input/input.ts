@@ -56,7 +56,7 @@ export class Input {
   }
 
   /** One part for each time, window, batch or file. */
-  async *steps(): AsyncGenerator<Part> {
+  async *steps(): AsyncGenerator<Part, void> {
     const { time, batch } = this.flags;
     if (batch !== undefined && this.flags.window !== undefined)
       throw new UsageError("give --batch or --window, not both");
@@ -67,7 +67,7 @@ export class Input {
   }
 
   /** Batches in the order of the input and in constant memory, after the first `skipped` rows. */
-  async *stream(size: number, skipped: number): AsyncGenerator<Part> {
+  async *stream(size: number, skipped: number): AsyncGenerator<Part, void> {
     const { window, batch } = this.flags;
     for await (const { layout, blocks } of this.#open()) {
       const { time } = layout;
@@ -140,7 +140,7 @@ export class Input {
   }
 
   /** Reads in constant memory. Scaling, if any, is therefore that of the first batch. */
-  async *#batches(size: number): AsyncGenerator<Part> {
+  async *#batches(size: number): AsyncGenerator<Part, void> {
     for await (const { layout, blocks } of this.#open()) {
       for await (const block of inBatches(blocks, size)) {
         if (this.#needsMoments) this.notes.moments ??= momentsOf([block], layout.columns.length);
@@ -151,7 +151,7 @@ export class Input {
     }
   }
 
-  *#byTime(loaded: Loaded[]): Generator<Part> {
+  *#byTime(loaded: Loaded[]): Generator<Part, void> {
     // Times that are names are numbered within their file.
     const sets = loaded[0].layout.time?.kind === "name" ? loaded : [this.#joined(loaded)];
     for (const { layout, block } of sets) {
