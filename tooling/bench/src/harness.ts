@@ -64,7 +64,7 @@ function measure(contender: Contender, shared: Pick<Order, "arrays" | "parameter
     return { name, ...measurement, median: median(measurement.seconds) };
   }
   const empty = { name, seconds: [], peakBytes: NaN, scores: {} };
-  if (error?.code === "ETIMEDOUT") {
+  if (error && "code" in error && error.code === "ETIMEDOUT") {
     return { ...empty, median: limit, failure: `stopped after ${limit} s` };
   }
   console.error(stderr.slice(-2000));
