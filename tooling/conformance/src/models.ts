@@ -1,5 +1,7 @@
+import { Random } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { crc32 } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { expectError, expectSameBits, expectSamePartition } from "./expectations.js";
 import type { Found } from "./subject.js";
@@ -81,6 +83,26 @@ export function conformsAsModel<Model extends Saveable>(subject: ModelSubject<Mo
         /not a Shoal model/,
       );
       await expectError(() => subject.load(bytes.with(8, 99)), "UNSUPPORTED_VERSION", /version 99/);
+    });
+
+    it("opens or cleanly refuses bytes that were changed under a matching checksum", async () => {
+      const bytes = await (await after(2)).save();
+      const headerEnd = 16 + Buffer.from(bytes).readUInt32LE(12);
+      const random = new Random(1);
+      const outcomes = new Set<string>();
+      for (let trial = 0; trial < 400; trial++) {
+        const changed = Buffer.from(bytes);
+        const at = 8 + random.below((trial % 2 ? headerEnd : bytes.length - 4) - 8);
+        changed[at] = trial % 4 === 1 ? "019-e".charCodeAt(random.below(5)) : random.below(256);
+        changed.writeUInt32LE(crc32(changed.subarray(0, -4)), changed.length - 4);
+        try {
+          subject.load(changed);
+          outcomes.add("opened");
+        } catch (error) {
+          outcomes.add((error as Error).name === "ShoalError" ? "refused" : String(error));
+        }
+      }
+      expect(outcomes).toEqual(new Set(["opened", "refused"]));
     });
 
     it.each(subject.fixtures.map((url) => [url.pathname.split("/").at(-1), url] as const))(
