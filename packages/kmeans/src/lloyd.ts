@@ -3,7 +3,7 @@ import type { Random } from "@shoal/data";
 import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import { joinCentroids, splitCentroids, squaredDistance, total } from "./centroids.js";
+import { centroidAt, joinCentroids, splitCentroids, squaredDistance, total } from "./centroids.js";
 import type { SearchMethod } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";
@@ -50,6 +50,20 @@ async function assignAndRepair(
   }
 }
 
+/** Whether a centroid came from over a million times its cluster's radius away. */
+function hasLeapt(
+  { k, centroids, sizes, squaredDistances }: Partition,
+  before: Float64Array,
+): boolean {
+  const columns = centroids.length / k;
+  return squaredDistances.some(
+    (sum, c) =>
+      sum > 0 &&
+      squaredDistance(centroidAt(centroids, c, columns), centroidAt(before, c, columns)) >
+        (1e12 * sum) / sizes[c],
+  );
+}
+
 export async function lloyd(
   space: Space,
   start: Float64Array,
@@ -62,11 +76,15 @@ export async function lloyd(
   let iterations = 0;
   let converged = false;
   while (!converged && iterations < maxIterations) {
+    const before = partition.centroids;
     const centroids = await move(partition);
-    const shift = squaredDistance(centroids, partition.centroids);
+    const shift = squaredDistance(centroids, before);
     partition = await assignAndRepair(assigner, centroids, random, onEmptied);
     const variance = partition.inertia / total(partition.sizes) / space.rows.columns;
-    converged = !partition.repaired && (partition.stable || shift <= tolerance * variance);
+    // A mean is summed as offsets from its centroid, so after a vast leap it has lost digits.
+    const leapt = partition.stable && !settings.move && hasLeapt(partition, before);
+    converged =
+      !partition.repaired && !leapt && (partition.stable || shift <= tolerance * variance);
     iterations++;
     onProgress?.({ phase: "iterating", completed: iterations, total: maxIterations });
   }
