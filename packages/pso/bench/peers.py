@@ -21,6 +21,7 @@ def kmpso(given: dict[str, Any]) -> Trial:
     points = given["data"].reshape(-1, given["columns"])
     start = given["start"].reshape(-1, given["columns"])
     k = len(start)
+    top_speed = 0.1 * np.sqrt(cdist(points, start, "sqeuclidean").min(1).mean() / start.shape[1])
 
     def run() -> float:
         random = np.random.default_rng(0)
@@ -49,7 +50,7 @@ def kmpso(given: dict[str, Any]) -> Trial:
             a, b = random.random((2, *swarm.shape))
             speeds *= inertia(step / given["iterations"])
             speeds += PULL * (a * (bests - swarm) + b * (leader - swarm))
-            swarm += speeds
+            swarm += np.clip(speeds, -top_speed, top_speed, out=speeds)
             current = score(swarm)
             better = current < costs
             bests[better], costs[better] = swarm[better], current[better]

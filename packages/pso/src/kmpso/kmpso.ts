@@ -116,8 +116,7 @@ async function alignWith(
 function move(
   particle: Particle,
   leader: Float64Array,
-  inertia: number,
-  acceleration: number,
+  { inertia, acceleration, topSpeed }: Record<"inertia" | "acceleration" | "topSpeed", number>,
   random: Random,
 ): void {
   const { position, velocity, best } = particle;
@@ -125,7 +124,10 @@ function move(
     const pull =
       random.uniform() * (best.position[at] - position[at]) +
       random.uniform() * (leader[at] - position[at]);
-    velocity[at] = inertia * velocity[at] + acceleration * pull;
+    velocity[at] = Math.max(
+      -topSpeed,
+      Math.min(topSpeed, inertia * velocity[at] + acceleration * pull),
+    );
   }
   particle.position = position.map((value, at) => value + velocity[at]);
 }
@@ -196,12 +198,21 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     }));
     let leader = scored.reduce((best, other) => (other.fitness < best.fitness ? other : best));
     const history = [scores[0]];
+    // At high inertia the swarm flies apart, far from where the sum of distances is least.
+    const topSpeed = settings.fitness
+      ? Infinity
+      : 0.1 * Math.sqrt(fit.inertia / rows.rows / rows.columns);
 
     for (let iteration = 0; iteration < maxIterations; iteration++) {
       const inertia = inertiaAt(settings.inertia, iteration / maxIterations);
       for (const particle of swarm) {
         await alignWith(leader.position, particle, space);
-        move(particle, leader.position, inertia, settings.acceleration, random);
+        move(
+          particle,
+          leader.position,
+          { inertia, acceleration: settings.acceleration, topSpeed },
+          random,
+        );
       }
       (await score(swarm.map(({ position }) => position))).forEach((fitness, i) => {
         if (fitness < swarm[i].best.fitness)
