@@ -231,14 +231,18 @@ describe("limits", () => {
   });
 
   it.runIf(process.platform === "linux")("explains a limit on address space", () => {
-    const program = `import("${entry}").then((m) => m.createEngine().dataset([[1]])).catch((e) => console.log(e.message))`;
+    const program = `import("${entry}").then((m) => m.createEngine().dataset([[1]])).then(() => console.log("loaded"), (e) => console.log(e.message))`;
     const { stdout } = spawnSync("sh", [
       "-c",
       'ulimit -v 6000000; exec "$0" -e "$1"',
       process.execPath,
       program,
     ]);
-    expect(String(stdout)).toMatch(/ulimit -v.*--disable-wasm-trap-handler/);
+    const explained = "ulimit -v.*--disable-wasm-trap-handler";
+    // Later versions of Node may fit the limit by themselves.
+    expect(String(stdout)).toMatch(
+      new RegExp(process.version.startsWith("v20.") ? explained : `^loaded|${explained}`),
+    );
   });
 
   it.each([
