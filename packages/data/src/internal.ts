@@ -12,3 +12,4 @@ export * from "./saved-state.js";
 export * from "./snapshot.js";
 export type * from "./types.js";
 export * from "./documents.js";
+export * from "./concatenate.js";

@@ -1,19 +1,11 @@
 import { type DensePoints, ShoalError } from "@shoal/data";
+import { concatenate } from "@shoal/data/internal";
 import type { Source } from "./bytes.js";
 import { type TableBlock, type TableLayout, type TableOptions, streamTable } from "./table.js";
 
 /** A whole file. `points` can go straight to an algorithm. */
 export interface Table extends TableLayout, TableBlock {
   readonly points: DensePoints;
-}
-
-function concatenate<T extends Float64Array | Int32Array>(
-  type: new (length: number) => T,
-  parts: T[],
-): T {
-  const whole = new type(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
-  return whole;
 }
 
 export function joinBlocks(blocks: readonly TableBlock[]): TableBlock {

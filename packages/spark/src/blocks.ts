@@ -1,7 +1,5 @@
 // Rows on the driver, on their way to or from the partitions.
-import type { NumberArray } from "@shoal/data";
 import { type RowSource, type RowStorage, inSlices } from "@shoal/data/internal";
-import type { ArrayType } from "@shoal/engine/internal";
 import type { Span } from "./ledger.js";
 import type { Block, Shape } from "./protocol.js";
 
@@ -60,10 +58,4 @@ export function joinParts(shape: Shape, parts: readonly RowStorage[]): Block {
     stored += values.length;
   }
   return block;
-}
-
-export function concatenate<T extends NumberArray>(type: ArrayType<T>, parts: readonly T[]): T {
-  const all = new type(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
 }

@@ -1,6 +1,7 @@
 // One pass of a kernel: in the partitions, or else on the driver.
 import type { KernelName } from "@shoal/core-wasm";
 import type { NumberArray } from "@shoal/data";
+import { concatenate } from "@shoal/data/internal";
 import {
   type LocalWorkspace,
   type Rows,
@@ -8,7 +9,7 @@ import {
   type Table,
   chunkRowsFor,
 } from "@shoal/engine/internal";
-import { concatenate } from "./blocks.js";
+
 import type { Ledger } from "./ledger.js";
 import type { Argument } from "./protocol.js";
 import { type RemoteRows, RemoteTable } from "./residents.js";

@@ -6,6 +6,7 @@ import {
   type Adjacency,
   type RowSource,
   type RowStorage,
+  concatenate,
   describePoints,
   invalidInput,
   isObject,
@@ -26,7 +27,7 @@ import {
   keptFrom,
 } from "@shoal/engine/internal";
 import { deserialize, serialize } from "node:v8";
-import { blockOf, concatenate, joinParts, shapeOf, sliceBlock } from "./blocks.js";
+import { blockOf, joinParts, shapeOf, sliceBlock } from "./blocks.js";
 import type { Bridge } from "./bridge.js";
 import { type Layout, Ledger, resultOf } from "./ledger.js";
 import {

@@ -39,7 +39,7 @@ export interface Relaxation {
  */
 const FULL_STANDING = 0.25;
 
-export async function withDiagonal(
+async function withDiagonal(
   graph: Adjacency,
   diagonal: Float64Array,
   signal: AbortSignal | undefined,
