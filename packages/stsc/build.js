@@ -1,3 +1,3 @@
 import { embed } from "@shoal/config/embed";
 
-await embed("src/tiles/task.ts", "src/generated/task.ts");
+await embed("src/tiles/tasks.ts", "src/generated/task.ts");

@@ -219,29 +219,44 @@ export function addNoise(
   }
 }
 
+/** Copies the first `copied` of `count` numbers, and makes the rest 0. */
+function copyPadded(from: Span<f64>, to: Span<f64>, copied: i32, count: i32): void {
+  let j = 0;
+  for (; j + 2 <= copied; j += 2) to.setVector(j, from.vector(j));
+  for (; j < count; j++) to[j] = j < copied ? from[j] : 0;
+}
+
 /**
  * Fills `count` columns of the target, from column `offset`, with the first columns of the source and
- * zeros after those. With `picks` the source is whole, and row r comes from picks[r], or is 0 for −1.
- * @optional source sourceWidth picks offset
+ * zeros after those.
+ * @optional source sourceWidth offset
  */
-export function gatherRows(
+export function copyColumns(
   chunk: Chunk,
   source: Span<f64>,
   sourceWidth: i32,
-  picks: Span<i32>,
   target: Span<f64>,
   targetWidth: i32,
   offset: i32,
   count: i32,
 ): void {
   for (let row = 0; row < chunk.rows; row++) {
-    const pick = picks.given ? picks[row] : row;
-    const from = source.from(pick * sourceWidth);
     const to = target.from(row * targetWidth + offset);
-    const copied = pick < 0 ? 0 : min(count, sourceWidth);
-    let j = 0;
-    for (; j + 2 <= copied; j += 2) to.setVector(j, from.vector(j));
-    for (; j < count; j++) to[j] = j < copied ? from[j] : 0;
+    copyPadded(source.from(row * sourceWidth), to, min(count, sourceWidth), count);
+  }
+}
+
+/** Row r of the target is row picks[r] of the whole source, or zeros for −1. */
+export function pickRows(
+  chunk: Chunk,
+  source: Span<f64>,
+  picks: Span<i32>,
+  target: Span<f64>,
+  width: i32,
+): void {
+  for (let row = 0; row < chunk.rows; row++) {
+    const pick = picks[row];
+    copyPadded(source.from(pick * width), target.from(row * width), pick < 0 ? 0 : width, width);
   }
 }
 

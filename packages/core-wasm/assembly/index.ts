@@ -5,11 +5,20 @@ export { encodeRows } from "./grid";
 export { divideOwner, fillLabels, renameLabels } from "./labels";
 export { assign, separations } from "./nearest";
 export { inspect, normalize, rescale, rowNorms } from "./rows";
-export { claim, clear, fold, heapBase } from "./runtime";
+export { clear, fold, heapBase } from "./runtime";
 export { assignScreened, gridSeparations } from "./screened";
 export { acceptCandidate, startPotentials, tryCandidates } from "./seeding";
 export { silhouetteBatch, silhouetteSum } from "./silhouette";
-export { addNoise, combine, copyRows, gatherRows, gram, mixRows, squaredResiduals } from "./blocks";
+export {
+  addNoise,
+  combine,
+  copyColumns,
+  copyRows,
+  gram,
+  mixRows,
+  pickRows,
+  squaredResiduals,
+} from "./blocks";
 export { symmetricEigen } from "./eigen";
 export { buildTree, searchTree } from "./kd-tree";
 export { clusterMoments } from "./moments";
@@ -20,3 +29,12 @@ export { absorb, admit } from "./micro-clusters";
 export { summariseRecords, summariseRows } from "./summary";
 export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./swarm";
 export { assignDocuments, assignWeighted, learn, packTerms } from "./weighting";
+export {
+  confineLinks,
+  offerMoves,
+  outsideNeighbours,
+  positiveLinks,
+  sumLinks,
+  sumLinksBetween,
+  weighLinks,
+} from "./links";

@@ -5,11 +5,6 @@ export function heapBase(): usize {
   return __heap_base;
 }
 
-/** Takes the next number from a counter that threads share. */
-export function claim(counter: usize): i32 {
-  return atomic.add<i32>(counter, 1);
-}
-
 export function clear(target: Span<f64>, count: i32): void {
   target.clear(count);
 }

@@ -8,8 +8,6 @@ export { signatures };
 export type Kernels = Record<KernelName, (chunk: number, ...args: number[]) => void> & {
   /** The first address that belongs to the host. */
   heapBase(): number;
-  /** Takes the next number from a shared i32 counter. */
-  claim(counter: number): number;
   /** Zeroes `count` f64. */
   clear(target: number, count: number): void;
   /** Adds `count` f64 to `target`. */

@@ -17,23 +17,25 @@ function grown<T extends Int32Array | Float64Array>(array: T): T {
 /** Gathers undirected edges between numbered nodes. */
 export class EdgeBuffer {
   #ends: Int32Array;
-  #weights: Float64Array;
+  /** Absent while all weights are 1. */
+  #weights: Float64Array | undefined;
   #count = 0;
 
   constructor(capacity = 1024) {
     this.#ends = new Int32Array(2 * capacity + 2);
-    this.#weights = new Float64Array(capacity + 1);
   }
 
   add(a: number, b: number, weight: number): void {
     if (weight === 0) return;
-    if (this.#count === this.#weights.length) {
+    if (2 * this.#count === this.#ends.length) {
       this.#ends = grown(this.#ends);
-      this.#weights = grown(this.#weights);
+      this.#weights &&= grown(this.#weights);
     }
+    if (weight !== 1)
+      this.#weights ??= new Float64Array(this.#ends.length / 2).fill(1, 0, this.#count);
+    if (this.#weights) this.#weights[this.#count] = weight;
     this.#ends[2 * this.#count] = a;
-    this.#ends[2 * this.#count + 1] = b;
-    this.#weights[this.#count++] = weight;
+    this.#ends[2 * this.#count++ + 1] = b;
   }
 
   /** Where each node's entries start. */
@@ -50,7 +52,7 @@ export class EdgeBuffer {
     return starts;
   }
 
-  /** The matrix of edges among which there is no repeat and no loop. Its rows are not sorted. */
+  /** The matrix with its entries in the order of the edges, so that a repeated edge is there twice. */
   async toSimpleAdjacency(size: number, signal?: AbortSignal): Promise<Adjacency> {
     const [ends, weights] = [this.#ends, this.#weights];
     const indptr = await this.#rowStarts(size, signal);
@@ -58,67 +60,81 @@ export class EdgeBuffer {
     const indices = new Int32Array(indptr[size]);
     const values = new Float64Array(indptr[size]);
     await inSlices(this.#count, 16, signal, (start, end) => {
+      // A half-edge is a position in `ends`; its other end is at that position xor 1. A loop has one half.
       for (let half = 2 * start; half < 2 * end; half++) {
+        if (ends[half] === ends[half ^ 1] && half % 2 === 1) continue;
         const at = next[ends[half]]++;
         indices[at] = ends[half ^ 1];
-        values[at] = weights[half >> 1];
+        if (weights) values[at] = weights[half >> 1];
       }
     });
+    if (!weights)
+      await inSlices(values.length, 1, signal, (start, end) => void values.fill(1, start, end));
     return { size, indptr, indices, values };
   }
 
   /** The matrix with sorted rows. Repeats add up, unless `join` is given. A loop is a diagonal entry. */
-  async toAdjacency(
-    size: number,
-    signal?: AbortSignal,
-    join?: (a: number, b: number) => number,
-  ): Promise<Adjacency> {
-    const [ends, weights] = [this.#ends, this.#weights];
-    const starts = await this.#rowStarts(size, signal);
-
-    // A half-edge is a position in `ends`; its other end is at that position xor 1.
-    const halves = new Int32Array(starts[size]);
-    const next = starts.slice();
-    await inSlices(this.#count, 16, signal, (start, end) => {
-      for (let half = 2 * start; half < 2 * end; half += 2) {
-        halves[next[ends[half]]++] = half;
-        if (ends[half] !== ends[half + 1]) halves[next[ends[half + 1]]++] = half + 1;
-      }
-    });
-
-    // Transposing a symmetric matrix sorts its rows, which puts repeats side by side.
-    const indices = new Int32Array(halves.length);
-    const values = new Float64Array(halves.length);
-    next.set(starts);
-    await inSlices(halves.length, 16, signal, (start, end) => {
-      for (let at = start; at < end; at++) {
-        const column = ends[halves[at]];
-        const row = ends[halves[at] ^ 1];
-        if (next[row] === starts[row] || indices[next[row] - 1] !== column)
-          indices[next[row]++] = column;
-        const place = next[row] - 1;
-        const weight = weights[halves[at] >> 1];
-        values[place] = join ? join(values[place], weight) : values[place] + weight;
-      }
-    });
-
-    const indptr = new Int32Array(size + 1);
-    await inSlices(size, 16 + halves.length / size, signal, (start, end) => {
-      for (let row = start; row < end; row++) {
-        indptr[row + 1] = indptr[row] + next[row] - starts[row];
-        if (indptr[row] === starts[row]) continue;
-        indices.copyWithin(indptr[row], starts[row], next[row]);
-        values.copyWithin(indptr[row], starts[row], next[row]);
-      }
-    });
-    const stored = indptr[size];
-    return {
-      size,
-      indptr,
-      indices: indices.subarray(0, stored),
-      values: values.subarray(0, stored),
-    };
+  async toAdjacency(size: number, signal?: AbortSignal, join?: Join): Promise<Adjacency> {
+    return sortRows(
+      await mergeRepeats(await this.toSimpleAdjacency(size, signal), signal, join),
+      signal,
+    );
   }
+}
+
+type Join = (a: number, b: number) => number;
+
+/** Joins a row's entries for one column where the first of them stands. The arrays are used again. */
+export async function mergeRepeats(
+  matrix: Adjacency,
+  signal?: AbortSignal,
+  join?: Join,
+  columns = matrix.size,
+): Promise<Adjacency> {
+  const { size, indptr: starts, indices, values } = matrix;
+  const indptr = new Int32Array(size + 1);
+  const places = new Int32Array(columns).fill(-1);
+  await inRowSlices(matrix, signal, (start, end) => {
+    for (let row = start; row < end; row++) {
+      const first = indptr[row];
+      let stored = first;
+      for (let at = starts[row], last = starts[row + 1]; at < last; at++) {
+        const column = indices[at];
+        const place = places[column];
+        if (place >= first) {
+          values[place] = join ? join(values[place], values[at]) : values[place] + values[at];
+        } else {
+          indices[stored] = column;
+          values[stored] = values[at];
+          places[column] = stored++;
+        }
+      }
+      indptr[row + 1] = stored;
+    }
+  });
+  return {
+    size,
+    indptr,
+    indices: indices.subarray(0, indptr[size]),
+    values: values.subarray(0, indptr[size]),
+  };
+}
+
+/** Transposing a symmetric matrix sorts its rows. */
+export async function sortRows(matrix: Adjacency, signal?: AbortSignal): Promise<Adjacency> {
+  const { size, indptr, indices: rows, values: entries } = matrix;
+  const [indices, values] = [new Int32Array(rows.length), new Float64Array(rows.length)];
+  const next = indptr.slice();
+  await inRowSlices(matrix, signal, (start, end) => {
+    for (let column = start; column < end; column++) {
+      for (let at = indptr[column], last = indptr[column + 1]; at < last; at++) {
+        const place = next[rows[at]]++;
+        indices[place] = column;
+        values[place] = entries[at];
+      }
+    }
+  });
+  return { size, indptr, indices, values };
 }
 
 /** The entry at (row, column) of a matrix with sorted rows. */

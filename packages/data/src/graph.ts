@@ -1,9 +1,17 @@
-import { type Adjacency, EdgeBuffer, entryAt } from "./adjacency.js";
+import { type Adjacency, EdgeBuffer, entryAt, mergeRepeats, sortRows } from "./adjacency.js";
 import { badCell, invalidInput, isList, isObject, show } from "./error.js";
 import { IdIndex, isId } from "./ids.js";
 import { inSlices, pace } from "./pace.js";
 import { describePoints } from "./points.js";
-import type { EdgeList, Graph, GraphologyGraph, SimilarityMatrix } from "./types.js";
+import type {
+  Dataset,
+  Edge,
+  EdgeList,
+  Graph,
+  GraphDataset,
+  GraphologyGraph,
+  SimilarityMatrix,
+} from "./types.js";
 
 /** A checked graph. `index` is absent for a similarity matrix that came without ids. */
 export interface LoadedGraph {
@@ -17,6 +25,23 @@ export interface GraphRules {
   readonly signed?: boolean;
   /** Whether an edge list may have no nodes. */
   readonly mayBeEmpty?: boolean;
+  /** Whether a row's entries may stay in the order of the edges, which is quicker. */
+  readonly unsorted?: boolean;
+}
+
+export const MATRIX: unique symbol = Symbol.for("shoal.graph.matrix");
+
+/** What a GraphDataset holds. */
+export interface ResidentGraph extends GraphDataset {
+  readonly [MATRIX]: {
+    /** Sparse and symmetric, with no negative entry. */
+    readonly rows: Dataset;
+    fetch(signal: AbortSignal | undefined): Promise<Adjacency>;
+  };
+}
+
+export function isResidentGraph(input: unknown): input is ResidentGraph {
+  return isObject(input) && MATRIX in input;
 }
 
 function isGraphology(input: unknown): input is GraphologyGraph {
@@ -26,7 +51,11 @@ function isGraphology(input: unknown): input is GraphologyGraph {
 }
 
 export function isGraph(input: unknown): input is Graph {
-  return isGraphology(input) || (isObject(input) && ("edges" in input || "similarity" in input));
+  return (
+    isGraphology(input) ||
+    isResidentGraph(input) ||
+    (isObject(input) && ("edges" in input || "similarity" in input))
+  );
 }
 
 function requireIterable(value: unknown, name: string): void {
@@ -34,9 +63,20 @@ function requireIterable(value: unknown, name: string): void {
   throw invalidInput(`${name} must be an array or another iterable, got ${show(value)}`, value);
 }
 
+function weightOf(edge: Edge, row: number): number {
+  if (!isList(edge) || edge.length < 2 || edge.length > 3) {
+    const message = `edge ${row} is ${show(edge)}, not [source, target] or [source, target, weight]`;
+    throw invalidInput(message, edge, { row });
+  }
+  const weight = edge.length < 3 || edge[2] === undefined ? 1 : edge[2];
+  if (Number.isFinite(weight) && weight >= 0) return weight;
+  const message = `edge ${row} (${show(edge[0])} to ${show(edge[1])}) has weight ${show(weight)}, but weights must be finite and not negative`;
+  throw invalidInput(message, weight, { row });
+}
+
 async function fromEdges(
   { edges, nodes = [] }: EdgeList,
-  { signal, mayBeEmpty }: GraphRules,
+  { signal, mayBeEmpty, unsorted }: GraphRules,
 ): Promise<LoadedGraph> {
   requireIterable(edges, "edges");
   requireIterable(nodes, "nodes");
@@ -56,23 +96,31 @@ async function fromEdges(
   }
   const buffer = new EdgeBuffer(isList(edges) ? edges.length : undefined);
   row = 0;
-  for (const edge of edges) {
-    if (row % 4096 === 0) await pace(signal);
-    if (!isList(edge) || edge.length < 2 || edge.length > 3) {
-      const message = `edge ${row} is ${show(edge)}, not [source, target] or [source, target, weight]`;
-      throw invalidInput(message, edge, { row });
+  const iterator = edges[Symbol.iterator]();
+  /** Says whether there may be more. A loop that awaits would be several times as slow. */
+  function readSome(): boolean {
+    for (const last = row + 4096; row < last; row++) {
+      const next = iterator.next();
+      if (next.done) return false;
+      const edge = next.value;
+      const weight = weightOf(edge, row);
+      buffer.add(add(edge[0], "edge", row), add(edge[1], "edge", row), weight);
     }
-    const weight = edge[2] === undefined ? 1 : edge[2];
-    if (!Number.isFinite(weight) || weight < 0) {
-      const message = `edge ${row} (${show(edge[0])} to ${show(edge[1])}) has weight ${show(weight)}, but weights must be finite and not negative`;
-      throw invalidInput(message, weight, { row });
-    }
-    buffer.add(add(edge[0], "edge", row), add(edge[1], "edge", row), weight);
-    row++;
+    return true;
+  }
+  try {
+    do await pace(signal);
+    while (readSome());
+  } finally {
+    iterator.return?.();
   }
   if (index.ids.length === 0 && !mayBeEmpty)
     throw invalidInput("the graph has no nodes (0 nodes)", 0);
-  return { adjacency: await buffer.toAdjacency(index.ids.length, signal), index };
+  const merged = await mergeRepeats(
+    await buffer.toSimpleAdjacency(index.ids.length, signal),
+    signal,
+  );
+  return { adjacency: unsorted ? merged : await sortRows(merged, signal), index };
 }
 
 function* graphologyEdges(graph: GraphologyGraph): Generator<[string, string, number?]> {
@@ -142,7 +190,11 @@ export async function loadGraph(graph: unknown, rules: GraphRules = {}): Promise
     const message = `a graph must be { edges }, { similarity } or a graphology graph, got ${show(graph)}`;
     throw invalidInput(message, graph);
   }
+  if (isResidentGraph(graph)) {
+    const adjacency = await sortRows(await graph[MATRIX].fetch(rules.signal), rules.signal);
+    return { adjacency, index: await IdIndex.of(graph.ids, adjacency.size, rules.signal) };
+  }
   if ("similarity" in graph) return fromSimilarity(graph, rules);
-  if (!isGraphology(graph)) return fromEdges(graph, rules);
+  if (!isGraphology(graph)) return fromEdges(graph as EdgeList, rules);
   return fromEdges({ nodes: graph.nodes(), edges: graphologyEdges(graph) }, rules);
 }

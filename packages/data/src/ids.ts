@@ -8,7 +8,9 @@ const words = new Int32Array(float.buffer);
 
 function hash(id: Id): number {
   if (typeof id === "number") {
-    float[0] = id + 0; // −0 becomes 0
+    // Ids that count up from 0 never collide.
+    if ((id | 0) === id) return id | 0;
+    float[0] = id;
     return scramble(words[0] ^ scramble(words[1]));
   }
   let state = id.length;
@@ -57,9 +59,11 @@ export class IdIndex {
 
   #slotOf(id: Id): number {
     const mask = this.#slots.length - 1;
-    let slot = hash(id) & mask;
+    const code = hash(id);
+    let slot = code & mask;
+    // An odd stride visits every slot, and parts ids that start from the same one.
     while (this.#slots[slot] !== 0 && this.ids[this.#slots[slot] - 1] !== id)
-      slot = (slot + 1) & mask;
+      slot = (slot + (scramble(code) | 1)) & mask;
     return slot;
   }
 

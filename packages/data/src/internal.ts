@@ -13,3 +13,4 @@ export * from "./snapshot.js";
 export type * from "./types.js";
 export * from "./documents.js";
 export * from "./concatenate.js";
+export * from "./sequence.js";

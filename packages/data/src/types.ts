@@ -69,6 +69,13 @@ export interface GraphologyGraph {
   edgeEntries(): Iterable<{ source: string; target: string; attributes: object }>;
 }
 
-export type Graph = EdgeList | SimilarityMatrix | GraphologyGraph;
+/** A graph that is already resident in an engine. A Spark engine's `readEdges` makes one. */
+export interface GraphDataset {
+  readonly ids: readonly Id[];
+  /** Frees the engine's copy, once the calls that use it have ended. */
+  release(): void;
+}
+
+export type Graph = EdgeList | SimilarityMatrix | GraphologyGraph | GraphDataset;
 
 export type Snapshot = PointSnapshot | Graph;

@@ -2,9 +2,11 @@
 import type { Graph, Id, Points } from "@shoal/data";
 import {
   type Adjacency,
+  MATRIX,
   invalidInput,
   invalidOption,
   isGraph,
+  isResidentGraph,
   loadGraph,
   looksLikeDocuments,
 } from "@shoal/data/internal";
@@ -12,8 +14,6 @@ import { type Rows, type Workspace, largestMagnitude, unitScale } from "@shoal/e
 import {
   PLAIN,
   columnNorms,
-  connectedComponents,
-  degreesOf,
   factorOfRows,
   factorOperator,
   graphSettings,
@@ -21,11 +21,11 @@ import {
   multiplyByDots,
   pointGraph,
   prepareRows,
-  scaleWeights,
   squaredNorms,
 } from "@shoal/spectral/internal";
 import { diffuse } from "./diffusion.js";
 import { type Multiply, multiplyValues } from "./implicit.js";
+import { Links } from "./links.js";
 import type { Settings } from "./options.js";
 import type { Affinities } from "./walk.js";
 
@@ -36,24 +36,24 @@ export interface Network extends Affinities {
   readonly twins?: Int32Array;
 }
 
+async function ofLinks(work: Workspace, rows: Rows, largest: number): Promise<Network> {
+  if (!Number.isFinite(largest))
+    throw invalidInput("the weights overflow: scale them down to at most 1", largest);
+  const factor = unitScale(largest);
+  if (factor !== 1) await work.run("rescale", rows, rows.rowLength, { factor });
+  const matrix = new Links(work, rows);
+  const { size } = matrix;
+  const degrees = await matrix.times(new Float64Array(size).fill(1));
+  return { size, matrix, degrees, components: await matrix.countComponents() };
+}
+
 async function ofMatrix(
   work: Workspace,
   given: Adjacency,
   { diffusion }: Settings,
 ): Promise<Network> {
-  const { signal } = work;
-  const matrix = diffusion ? await diffuse(given, diffusion, signal) : given;
-  const largest = largestMagnitude(matrix.values);
-  if (!Number.isFinite(largest))
-    throw invalidInput("the weights overflow: scale them down to at most 1", largest);
-  await scaleWeights(matrix, unitScale(largest), signal);
-  const { sizes } = await connectedComponents(matrix, signal);
-  return {
-    size: matrix.size,
-    matrix,
-    degrees: await degreesOf(matrix, signal),
-    components: sizes.length,
-  };
+  const matrix = diffusion ? await diffuse(given, diffusion, work.signal) : given;
+  return ofLinks(work, await work.loadMatrix(matrix), largestMagnitude(matrix.values));
 }
 
 /** XXᵀ less its diagonal. */
@@ -95,8 +95,12 @@ export async function readNetwork(
   input: Graph | Points,
   settings: Settings,
 ): Promise<Network> {
+  if (isResidentGraph(input) && !settings.diffusion) {
+    const rows = await work.writable(await work.load(input[MATRIX].rows, "the graph"));
+    return { ...(await ofLinks(work, rows, rows.magnitude)), ids: input.ids };
+  }
   if (isGraph(input)) {
-    const { adjacency, index } = await loadGraph(input, { signal: work.signal });
+    const { adjacency, index } = await loadGraph(input, { signal: work.signal, unsorted: true });
     return { ...(await ofMatrix(work, adjacency, settings)), ids: index?.ids };
   }
   const loaded = await work.load(input);

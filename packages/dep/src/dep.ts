@@ -1,10 +1,11 @@
 // Dependence clustering (Park and Lee, 2014; Ivannikova, 2017): nodes belong together if a random walk
 // from one ends at the other more often than chance would have it.
 import { type Clustering, type Graph, type Id, type Points, Random } from "@shoal/data";
-import { checkOptions, invalidOption, requireRows } from "@shoal/data/internal";
+import { checkOptions, invalidOption, requireRows, sequence } from "@shoal/data/internal";
 import { seedOf, withWorkspace } from "@shoal/engine/internal";
-import { compact } from "@shoal/spectral/internal";
+import { compact, delivered } from "@shoal/spectral/internal";
 import { readNetwork } from "./affinities.js";
+import { entriesAt, over } from "./dependence.js";
 import { Division, bestDivision } from "./division.js";
 import { type DepOptions, depSchema } from "./options.js";
 import { type SplitRecord, type SplitTree, buildTree } from "./tree.js";
@@ -43,13 +44,15 @@ export async function dep(input: Graph | Points, options?: DepOptions): Promise<
     const positive = await walk.positiveSum();
 
     // Nodes with no links say nothing of each other or the rest. They are kept out of the division.
-    const linked = new Int32Array(size).map((_, node) => node).filter((node) => degrees[node] > 0);
+    const linked = degrees.includes(0)
+      ? sequence(size).filter((node) => degrees[node] > 0)
+      : sequence(size);
     const groups = new Int32Array(size).fill(-1);
+    let count = 0;
     let splits: SplitRecord[] = [];
     let [iterations, converged] = [0, true];
     if (linked.length > 0) {
-      const dependence =
-        linked.length === size ? walk.dependence : await walk.dependence.restrict(linked);
+      const dependence = over(walk.dependence, linked);
       const limits = {
         threshold: Math.max(minGain, ROUNDING) * positive,
         least: k ?? 1,
@@ -63,23 +66,23 @@ export async function dep(input: Graph | Points, options?: DepOptions): Promise<
       );
       linked.forEach((node, place) => (groups[node] = division.labels[place]));
       splits = division.splits.map((split) => ({ ...split, gain: split.gain / (positive || 1) }));
-      ({ iterations, converged } = division);
+      ({ count, iterations, converged } = division);
     }
 
     // They make one cluster if there is room for it, and else join the first.
-    const hasRoom = new Set(groups).size <= (k ?? maxClusters ?? Infinity) && linked.length > 0;
+    const hasRoom = count < (k ?? maxClusters ?? Infinity) && count > 0;
     const unlinked = hasRoom ? splits.length + 1 : (groups[linked[0]] ?? 0);
     if (hasRoom) splits.unshift({ group: 0, heir: unlinked, gain: 0 });
-    const final = groups
-      .map((_, node) => groups[twins?.[node] ?? node])
-      .map((group) => (group < 0 ? unlinked : group));
+    const final = (twins ? entriesAt(groups, twins) : groups).map((group) =>
+      group < 0 ? unlinked : group,
+    );
     const labelling = compact(final.slice(), splits.length + 1);
     const leaves: { size: number; cluster: number }[] = [];
     final.forEach(
       (group, node) => (leaves[group] ??= { size: 0, cluster: labelling.labels[node] }).size++,
     );
     return {
-      ...labelling,
+      ...(await delivered(work, labelling)),
       ...(ids && { ids }),
       tree: buildTree(splits, leaves),
       components,

@@ -1,16 +1,38 @@
 // Greedy bisection (Ivannikova, §II.C), alternating with moves of single nodes.
-import type { Random } from "@shoal/data";
+import { Random } from "@shoal/data";
+import { pace, sequence } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import { orderByCode } from "@shoal/metrics/internal";
-import { type Dependence, dependenceBetween, objectiveOf } from "./dependence.js";
+import {
+  type Dependence,
+  dependenceBetween,
+  entriesAt,
+  labelsInUse,
+  objectiveOf,
+} from "./dependence.js";
+import { moveNodes } from "./moves.js";
 import type { Settings } from "./options.js";
 import { type Split, bestSplit } from "./split.js";
 import type { SplitRecord } from "./tree.js";
 
-interface Group {
+interface Cluster {
   readonly members: Int32Array;
   /** Its best split, once sought. It holds until the members change. */
-  candidate?: { readonly split: Split | undefined };
+  candidate?: { readonly split: Parting | undefined };
+}
+
+interface Parting {
+  readonly gain: number;
+  readonly parts: readonly [kept: Cluster, parted: Cluster];
+}
+
+function partingOf(members: Int32Array, { sides, gain }: Split): Parting {
+  let parted = 0;
+  for (let place = 0; place < sides.length; place++) parted += sides[place];
+  const kept = sides.length - parted;
+  const order = orderByCode({ codes: sides, sizes: [kept, parted] });
+  entriesAt(members, order, order);
+  return { gain, parts: [{ members: order.subarray(0, kept) }, { members: order.subarray(kept) }] };
 }
 
 export interface Limits {
@@ -35,7 +57,7 @@ export class Division {
   readonly labels: Int32Array;
   readonly splits: SplitRecord[] = [];
   /** Groups that were emptied keep their place. */
-  groups: Group[];
+  groups: Cluster[];
   iterations = 1;
   converged = true;
 
@@ -47,7 +69,12 @@ export class Division {
     private readonly random: Random,
   ) {
     this.labels = new Int32Array(dependence.size);
-    this.groups = [{ members: this.labels.map((_, node) => node) }];
+    this.groups = [{ members: sequence(dependence.size) }];
+  }
+
+  /** The groups that have members. */
+  get count(): number {
+    return this.groups.filter(({ members }) => members.length > 0).length;
   }
 
   async run(): Promise<void> {
@@ -64,39 +91,46 @@ export class Division {
   async score(): Promise<number> {
     const { labels, groups, limits } = this;
     return (
-      (await objectiveOf(this.dependence, labels, groups.length)) -
-      limits.threshold * new Set(labels).size
+      (await objectiveOf(this.dependence, labels, groups.length)) - limits.threshold * this.count
     );
   }
 
-  async #candidateOf(group: Group): Promise<Split | undefined> {
-    if (!group.candidate) {
-      const { work, dependence, settings, random } = this;
-      const { members } = group;
-      const own =
-        members.length === dependence.size
-          ? dependence
-          : members.length > 1 && (await dependence.restrict(members));
-      group.candidate = {
-        split: own ? await bestSplit(work, own, settings.refine, random) : undefined,
-      };
-      this.converged &&= group.candidate.split?.converged ?? true;
-    }
-    return group.candidate.split;
+  /**
+   * Seeks the splits of all groups that have none yet. They share their passes, so the sides of splits
+   * that are only likely to be made come along.
+   */
+  async #seekCandidates(): Promise<void> {
+    const open: Cluster[] = [];
+    const visit = (group: Cluster): void => {
+      if (group.members.length < 2) group.candidate = { split: undefined };
+      const split = group.candidate?.split;
+      if (!group.candidate) open.push(group);
+      else if (split && split.gain > this.limits.threshold) split.parts.forEach(visit);
+    };
+    this.groups.forEach(visit);
+    if (open.length === 0) return;
+    const seed = this.random.below(2 ** 31);
+    await this.dependence.eachGroup(
+      open.map(({ members }) => members),
+      async (group, index) => {
+        const search = { random: new Random(seed, index), signal: this.work.signal };
+        const split = await bestSplit(group, this.settings.refine, search);
+        open[index].candidate = { split: split && partingOf(open[index].members, split) };
+        this.converged &&= split?.converged ?? true;
+      },
+    );
   }
 
   /** Makes the split of greatest gain for as long as that is enough. Says whether it made any. */
   async #splitGreedily(): Promise<boolean> {
     const { groups, labels, limits } = this;
     const before = this.splits.length;
-    for (
-      let count = groups.filter(({ members }) => members.length > 0).length;
-      count < limits.most;
-      count++
-    ) {
-      let best: { group: number; split: Split } | undefined;
-      for (const [group, entry] of groups.entries()) {
-        const split = entry.candidate ? entry.candidate.split : await this.#candidateOf(entry);
+    for (let count = this.count; count < limits.most; count++) {
+      await pace(this.work.signal);
+      if (groups.some(({ candidate }) => !candidate)) await this.#seekCandidates();
+      let best: { group: number; split: Parting } | undefined;
+      for (let group = 0; group < groups.length; group++) {
+        const split = groups[group].candidate?.split;
         if (split && split.gain > (best?.split.gain ?? -Infinity)) best = { group, split };
       }
       this.settings.onProgress?.({
@@ -110,14 +144,11 @@ export class Division {
     return this.splits.length > before;
   }
 
-  #divide(group: number, { sides, gain }: Split): void {
+  #divide(group: number, { parts: [kept, parted], gain }: Parting): void {
     const { groups, labels } = this;
-    const [kept, parted] = [0, 1].map((side) =>
-      groups[group].members.filter((_, place) => sides[place] === side),
-    );
-    groups[group] = { members: kept };
-    const heir = groups.push({ members: parted }) - 1;
-    for (const node of parted) labels[node] = heir;
+    groups[group] = kept;
+    const heir = groups.push(parted) - 1;
+    for (let i = 0; i < parted.members.length; i++) labels[parted.members[i]] = heir;
     this.splits.push({ group, heir, gain });
   }
 
@@ -126,18 +157,16 @@ export class Division {
     const { dependence, labels, limits } = this;
     const [before, groups] = [this.splits.length, this.groups.length];
     if (labels.length * groups > TRIAL_BUDGET) return false;
-    for (let group = 0; group < groups && new Set(labels).size < limits.most; group++) {
-      const split = await this.#candidateOf(this.groups[group]);
+    for (let group = 0; group < groups && this.count < limits.most; group++) {
+      if (!this.groups[group].candidate) await this.#seekCandidates();
+      const split = this.groups[group].candidate?.split;
       if (!split) continue;
       const heir = this.groups.length;
       const trial = labels.slice();
-      this.groups[group].members.forEach(
-        (node, place) => (trial[node] = split.sides[place] ? heir : group),
-      );
-      await dependence.moveNodes(trial, heir + 1, true);
+      for (const node of split.parts[1].members) trial[node] = heir;
+      const present = await objectiveOf(dependence, labels, heir);
       const gain =
-        (await objectiveOf(dependence, trial, heir + 1)) -
-        (await objectiveOf(dependence, labels, heir));
+        (await moveNodes(dependence, trial, heir + 1, { keepAll: true })).after - present;
       if (gain <= limits.threshold) continue;
       this.#divide(group, { ...split, gain });
       const divided = labels.slice();
@@ -151,7 +180,7 @@ export class Division {
   async #merge(): Promise<void> {
     const { labels } = this;
     const k = this.groups.length;
-    let spare = new Set(labels).size - this.limits.least;
+    let spare = labelsInUse(labels, k).length - this.limits.least;
     if (k > MOST_MERGED || spare <= 0) return;
     const between = await dependenceBetween(this.dependence, labels, k);
     const pairs = [...between.keys()]
@@ -162,13 +191,17 @@ export class Division {
       const [a, b] = [at % k, Math.floor(at / k)];
       if (fates[a] < 0 && fates[b] < 0 && spare-- > 0) fates[a] = fates[b] = a;
     }
-    labels.forEach((label, node) => (labels[node] = fates[label] < 0 ? label : fates[label]));
+    entriesAt(
+      fates.map((fate, group) => (fate < 0 ? group : fate)),
+      labels,
+      labels,
+    );
   }
 
   async #refine(): Promise<void> {
     const { labels, groups, limits } = this;
     const before = labels.slice();
-    await this.dependence.moveNodes(labels, groups.length, limits.least > 1);
+    await moveNodes(this.dependence, labels, groups.length, { keepAll: limits.least > 1 });
     await this.#merge();
     this.#regroup(before);
   }

@@ -1,16 +1,11 @@
 // The best division of one group in two (Ivannikova, §II.B).
-import type { Random } from "@shoal/data";
-import type { Workspace } from "@shoal/engine/internal";
-import {
-  blockOfColumns,
-  factorOperator,
-  largestEigenpairs,
-  sumOperator,
-} from "@shoal/spectral/internal";
-import { type Dependence, dependenceBetween } from "./dependence.js";
+import { total } from "@shoal/kmeans/internal";
+import { type Group, type Movable, objectiveFrom, objectiveOf } from "./dependence.js";
+import { type Search, leadingVector } from "./lanczos.js";
+import { moveNodes } from "./moves.js";
 
 export interface Split {
-  /** 0 or 1 for each of the group's nodes. */
+  /** 0 or 1 for each of the group's nodes. It may be one of the group's vectors. */
   readonly sides: Int32Array;
   /** How much the objective rises. */
   readonly gain: number;
@@ -20,20 +15,21 @@ export interface Split {
 /** The share of the mean row sum that is added to each before scaling by it. */
 const REGULARISATION = 0.5;
 
+/** Signs that are only a start for moves need little precision. */
+const TOLERANCES = { start: 1e-2, final: 1e-6 };
+
 /** Whole components, with masses as even as a greedy choice gives. No link is cut. */
-function byComponents(
-  { masses }: Dependence,
-  { of, sizes }: { of: Int32Array; sizes: number[] },
-): Int32Array {
-  const totals = new Float64Array(sizes.length);
-  of.forEach((component, node) => (totals[component] += masses[node]));
-  const sides = new Int32Array(sizes.length);
+function byComponents(masses: Float64Array, roots: Int32Array): Int32Array {
+  const totals = new Map<number, number>();
+  roots.forEach((root, node) => totals.set(root, (totals.get(root) ?? 0) + masses[node]));
+  const sides = new Map<number, number>();
   const loads = [0, 0];
-  for (const component of [...totals.keys()].sort((a, b) => totals[b] - totals[a])) {
-    sides[component] = Number(loads[1] < loads[0]);
-    loads[sides[component]] += totals[component];
+  for (const [root, mass] of [...totals].sort((a, b) => b[1] - a[1])) {
+    const side = Number(loads[1] < loads[0]);
+    sides.set(root, side);
+    loads[side] += mass;
   }
-  return of.map((component) => sides[component]);
+  return roots.map((root) => sides.get(root) ?? 0);
 }
 
 /**
@@ -41,73 +37,80 @@ function byComponents(
  * multiple of the masses, so its leading vector is the one after the constant.
  */
 async function bySigns(
-  work: Workspace,
-  group: Dependence,
+  group: Group,
+  rowSums: Float64Array,
   refine: boolean,
-  random: Random,
+  search: Omit<Search, "tolerance">,
 ): Promise<Omit<Split, "gain">> {
   const { size, masses } = group;
-  let factors = masses;
   // Scaling by the row sums keeps a few weakly tied nodes from taking over the eigenvector. Their
   // signs are then only a start, so it is done where moves follow.
-  const laplacian = await group.laplacian((rowSums) => {
-    const mean = rowSums.reduce((sum, each) => sum + each) / size;
-    return (factors = masses.map(
-      (mass, node) => (refine ? rowSums[node] + REGULARISATION * mean : mass) ** -0.5,
-    ));
+  const added = (REGULARISATION * total(rowSums)) / size;
+  const factors = group.vector(Float64Array);
+  for (let node = 0; node < size; node++)
+    factors[node] =
+      1 / Math.sqrt(refine && added > 0 ? Math.max(0, rowSums[node]) + added : masses[node]);
+  const tolerance = refine ? TOLERANCES.start : TOLERANCES.final;
+  const { vector, converged } = await leadingVector(group, rowSums, factors, {
+    ...search,
+    tolerance,
   });
-  const total = factors.reduce((sum, factor) => sum + factor ** -2, 0);
-  const constant = await blockOfColumns(work, size, [
-    factors.map((factor) => 1 / factor / Math.sqrt(total)),
-  ]);
-  const lowered = factorOperator(
-    work,
-    { block: constant, weights: Float64Array.of(laplacian.least, 0, 0, 0) },
-    [1, 0, 0, 0],
-  );
-  const operator = {
-    ...(await sumOperator(work, [
-      [1, laplacian],
-      [1, lowered],
-    ])),
-    least: laplacian.least,
-  };
-  const accuracy = refine ? { angle: 1, tolerance: 5e-3 } : { angle: 0.02, tolerance: 1e-6 };
-  const { vectors, converged } = await largestEigenpairs(work, operator, {
-    ...accuracy,
-    count: 1,
-    random,
-    maxIterations: 1000,
-  });
-  const entries = await work.read(vectors);
-  for (const spent of [laplacian, constant, vectors]) spent.release();
+  const sides = group.vector(Int32Array);
+  for (let node = 0; node < size; node++) sides[node] = Number(vector[node] > 0);
+  return { sides, converged };
+}
+
+/** The group as two sides. One product gives each node's links to side 1, and the rest go to side 0. */
+function twoSided(group: Group, rowSums: Float64Array): Movable {
+  const { size, masses, baseline } = group;
+  const targets = group.vector(Int32Array);
+  const [x, inside, outside] = [0, 1, 2].map(() => group.vector(Float64Array));
+  function offer(sides: Int32Array, totals: Float64Array, toOne: Float64Array): void {
+    const excess = totals[1] - totals[0];
+    for (let node = 0; node < size; node++) {
+      const side = sides[node];
+      const sign = 1 - 2 * side;
+      outside[node] = side * rowSums[node] + sign * toOne[node];
+      inside[node] = rowSums[node] - outside[node];
+      const price = baseline * masses[node] * (sign * excess + masses[node]);
+      targets[node] =
+        side ^ (Number(outside[node] - inside[node] > price) & Number(outside[node] > 0));
+    }
+  }
   return {
-    sides: new Int32Array(size).map((_, node) => Number(entries[node * vectors.width] > 0)),
-    converged,
+    ...{ size, masses, baseline },
+    async offers(sides, totals) {
+      x.set(sides);
+      offer(sides, totals, await group.multiply(x));
+      return { targets, inside, outside };
+    },
   };
 }
 
-/** Nothing if the group cannot be divided. */
+/** Nothing if the group cannot be divided. It has at least two nodes. */
 export async function bestSplit(
-  work: Workspace,
-  group: Dependence,
+  group: Group,
   refine: boolean,
-  random: Random,
+  search: Omit<Search, "tolerance">,
 ): Promise<Split | undefined> {
-  if (group.size < 2) return undefined;
-  const components = await group.components();
-  const isApart = components !== undefined && components.sizes.length > 1;
-  const { sides, converged } = isApart
-    ? { sides: byComponents(group, components), converged: true }
-    : await bySigns(work, group, refine, random);
+  const { masses, roots } = group;
+  if (roots?.some((root) => root !== roots[0])) {
+    const sides = byComponents(masses, roots);
+    const parted = masses.reduce((sum, mass, node) => sum + sides[node] * mass, 0);
+    return { sides, gain: 2 * group.baseline * parted * (total(masses) - parted), converged: true };
+  }
+  const rowSums = group.vector(Float64Array).fill(1);
+  rowSums.set(await group.multiply(rowSums));
+  const { sides, converged } = await bySigns(group, rowSums, refine, search);
   if (!sides.includes(0) || !sides.includes(1)) return undefined;
-  const gainOf = async (labels: Int32Array): Promise<number> =>
-    -2 * (await dependenceBetween(group, labels, 2))[1];
-  const gain = await gainOf(sides);
-  if (!refine || isApart) return { sides, gain, converged };
-  const moved = sides.slice();
-  await group.moveNodes(moved, 2, true);
-  const better = await gainOf(moved);
+  const undivided = objectiveFrom(group, rowSums, Float64Array.of(total(masses)));
+  const halves = twoSided(group, rowSums);
+  if (!refine) return { sides, gain: (await objectiveOf(halves, sides, 2)) - undivided, converged };
+  const moved = group.vector(Int32Array);
+  moved.set(sides);
+  const { before, after } = await moveNodes(halves, moved, 2, { keepAll: true, goal: undivided });
   // Where no split gains, moves only shrink one side to nothing. A k that is asked for is better served by the signs.
-  return better > 0 ? { sides: moved, gain: better, converged } : { sides, gain, converged };
+  return after > undivided
+    ? { sides: moved, gain: after - undivided, converged }
+    : { sides, gain: before - undivided, converged };
 }

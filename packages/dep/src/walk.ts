@@ -1,27 +1,28 @@
 // From affinities A to the dependence of a walk's start and end (Ivannikova, §II.A): P is A with rows
 // that sum to 1, x₀ the prior, and b = x₀ᵀPᵗ.
 import type { Random } from "@shoal/data";
-import { type Adjacency, inRowSlices, invalidOption } from "@shoal/data/internal";
-import type { Table, Workspace } from "@shoal/engine/internal";
+import { invalidOption, sequence } from "@shoal/data/internal";
+import { type Table, type Workspace, scaled } from "@shoal/engine/internal";
+import { total } from "@shoal/kmeans/internal";
 import {
   type Block,
-  PLAIN,
   RowBuilder,
   newBlock,
   padded,
   scaleRows,
-  sparseOperator,
+  multiplySparse,
 } from "@shoal/spectral/internal";
-import type { Dependence } from "./dependence.js";
-import { ExplicitDependence } from "./explicit.js";
-import { ImplicitDependence, type Multiply, multiplyValues } from "./implicit.js";
+import type { Dependence, Nodes } from "./dependence.js";
+import { explicitDependence } from "./explicit.js";
+import { type Multiply, implicitDependence, multiplyValues } from "./implicit.js";
+import { Links } from "./links.js";
 import type { Settings } from "./options.js";
 
 export interface Affinities {
   readonly size: number;
   readonly degrees: Float64Array;
   /** The matrix, or else its product. */
-  readonly matrix: Adjacency | Multiply;
+  readonly matrix: Links | Multiply;
 }
 
 export interface Walk {
@@ -41,6 +42,13 @@ const SAMPLED_ROWS = 64;
 
 const inverse = (value: number): number => (value > 0 ? 1 / value : 0);
 
+function quotients(values: Float64Array, divisors: Float64Array): Float64Array {
+  const result = new Float64Array(values.length);
+  for (let node = 0; node < values.length; node++)
+    result[node] = values[node] * inverse(divisors[node]);
+  return result;
+}
+
 function priorOf(
   { size, degrees }: Affinities,
   masses: Float64Array,
@@ -52,16 +60,15 @@ function priorOf(
   const weights = degrees.map((degree, node) =>
     degree === 0 ? 0 : prior === "uniform" ? 1 : prior === "degree" ? degree : prior[node],
   );
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight) => weight * inverse(total));
+  return scaled(weights, inverse(total(weights)));
 }
 
 /**
  * With equal masses, a node of few links and its neighbour are so dependent that they leave as a cluster
  * of their own. So degrees count in full up to 16 links a node, and by their root from 32.
  */
-function usualDegreeWeight({ size, matrix }: Affinities): number {
-  const links = typeof matrix === "function" ? Infinity : matrix.values.length / size;
+function usualDegreeWeight({ matrix }: Affinities): number {
+  const links = typeof matrix === "function" ? Infinity : matrix.rows.rowLength;
   return Math.max(0.5, Math.min(1, 16 / links));
 }
 
@@ -69,60 +76,32 @@ function usualDegreeWeight({ size, matrix }: Affinities): number {
 function massesOf(affinities: Affinities, settings: Settings): Float64Array {
   const { degrees } = affinities;
   const { degreeWeight = usualDegreeWeight(affinities) } = settings;
-  const masses = degrees.map((degree) => (degree > 0 ? degree ** degreeWeight : 0));
-  const mean = masses.reduce((sum, mass) => sum + mass) / masses.filter((mass) => mass > 0).length;
-  return masses.map((mass) => mass * inverse(mean));
-}
-
-function explicitWalk(
-  work: Workspace,
-  matrix: Adjacency,
-  masses: Float64Array,
-  baseline: number,
-): Walk {
-  const { indptr, indices, values } = matrix;
-  async function positiveSum(): Promise<number> {
-    let sum = 0;
-    await inRowSlices(matrix, work.signal, (start, end) => {
-      for (let node = start; node < end; node++) {
-        for (let at = indptr[node]; at < indptr[node + 1]; at++)
-          sum += Math.max(0, values[at] - baseline * masses[node] * masses[indices[at]]);
-      }
-    });
-    return sum;
+  const masses = new Float64Array(degrees.length);
+  let linked = 0;
+  for (let node = 0; node < masses.length; node++) {
+    if (degrees[node] === 0) continue;
+    masses[node] = degrees[node] ** degreeWeight;
+    linked++;
   }
-  return { dependence: new ExplicitDependence(work, matrix, masses, baseline), positiveSum };
+  return scaled(masses, inverse(total(masses) / linked));
 }
 
+function explicitWalk(work: Workspace, nodes: Nodes, links: Links): Walk {
+  return {
+    dependence: explicitDependence(nodes, links, work.signal),
+    positiveSum: () => links.positiveSum(nodes),
+  };
+}
+
+/** Turns the affinities into S. */
 async function oneStep(
-  work: Workspace,
-  graph: Adjacency,
+  links: Links,
   degrees: Float64Array,
   prior: Float64Array,
   masses: Float64Array,
-): Promise<Adjacency> {
-  const { indptr, indices } = graph;
-  const leaving = degrees.map((degree, node) => prior[node] * inverse(degree));
-  const arrivals = new Float64Array(graph.size);
-  await inRowSlices(graph, work.signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      for (let at = indptr[node]; at < indptr[node + 1]; at++)
-        arrivals[node] += graph.values[at] * leaving[indices[at]];
-    }
-  });
-  const [from, to] = [degrees, arrivals].map((divisors) =>
-    masses.map((mass, node) => mass * inverse(divisors[node])),
-  );
-  const values = new Float64Array(graph.values.length);
-  await inRowSlices(graph, work.signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      for (let at = indptr[node]; at < indptr[node + 1]; at++) {
-        values[at] =
-          (graph.values[at] * (from[node] * to[indices[at]] + to[node] * from[indices[at]])) / 2;
-      }
-    }
-  });
-  return { ...graph, values };
+): Promise<void> {
+  const arrivals = await links.times(quotients(prior, degrees));
+  await links.weigh(quotients(masses, degrees), quotients(masses, arrivals));
 }
 
 /** The product with S. With K = A·(D⁻¹A)ᵗ⁻¹, which is symmetric, Pᵗ = D⁻¹K. */
@@ -133,22 +112,20 @@ async function severalSteps(
   prior: Float64Array,
   masses: Float64Array,
 ): Promise<Multiply> {
-  const operator = typeof matrix === "function" ? undefined : await sparseOperator(work, matrix);
-  const byAffinity: Multiply = operator
-    ? (x, y) => operator.apply(x, y, PLAIN)
-    : (matrix as Multiply);
+  const byAffinity: Multiply =
+    typeof matrix === "function" ? matrix : (x, y) => multiplySparse(work, matrix.rows, x, y);
   const perDegree = await work.tableOf(degrees.map(inverse));
   const walk = async (first: Table<Float64Array>, x: Block, y: Block): Promise<void> => {
     for (let step = 0; step < steps; step++) {
-      const scaled =
+      const spread =
         step === 0 ? await scaleRows(work, x, first) : await scaleRows(work, y, perDegree);
-      await byAffinity(scaled, y);
-      scaled.release();
+      await byAffinity(spread, y);
+      spread.release();
     }
   };
   const starts = new Float64Array(4 * size).map((_, at) => prior[at >> 2]);
   const arrivals = await multiplyValues(work, (x, y) => walk(perDegree, x, y), starts, 4);
-  const from = await work.tableOf(masses.map((mass, node) => mass * inverse(degrees[node])));
+  const from = await work.tableOf(quotients(masses, degrees));
   const to = await work.tableOf(masses.map((mass, node) => mass * inverse(arrivals[4 * node])));
   return async (x, y) => {
     const { width } = x;
@@ -185,22 +162,14 @@ export async function walkOn(
   const baseline = 1 + (settings.margin ?? (settings.steps === 1 ? ONE_STEP_MARGIN : 0));
   const masses = massesOf(affinities, settings);
   const prior = priorOf(affinities, masses, settings);
+  const nodes = { size, masses, baseline };
   if (settings.steps === 1 && typeof matrix !== "function") {
-    return explicitWalk(
-      work,
-      await oneStep(work, matrix, degrees, prior, masses),
-      masses,
-      baseline,
-    );
+    await oneStep(matrix, degrees, prior, masses);
+    return explicitWalk(work, nodes, matrix);
   }
   const multiply = await severalSteps(work, affinities, settings.steps, prior, masses);
   if (size <= denseSize) {
-    const entries = await columnsOf(
-      work,
-      multiply,
-      size,
-      new Int32Array(size).map((_, node) => node),
-    );
+    const entries = await columnsOf(work, multiply, size, sequence(size));
     const builder = new RowBuilder(size, size * size);
     const width = padded(size);
     for (let i = 0; i < size; i++) {
@@ -210,25 +179,25 @@ export async function walkOn(
       }
       builder.endRow();
     }
-    return explicitWalk(work, builder.finish(), masses, baseline);
+    return explicitWalk(work, nodes, new Links(work, await work.loadMatrix(builder.finish())));
   }
 
   async function positiveSum(): Promise<number> {
     const sample = random.sample(size, Math.min(size, SAMPLED_ROWS));
     let [sum, sampledMass] = [0, 0];
     for (let first = 0; first < sample.length; first += 8) {
-      const nodes = sample.subarray(first, first + 8);
-      const entries = await columnsOf(work, multiply, size, nodes);
-      nodes.forEach((node, j) => {
+      const some = sample.subarray(first, first + 8);
+      const entries = await columnsOf(work, multiply, size, some);
+      some.forEach((node, j) => {
         sampledMass += masses[node];
         for (let i = 0; i < size; i++)
           sum += Math.max(
             0,
-            entries[i * padded(nodes.length) + j] - baseline * masses[node] * masses[i],
+            entries[i * padded(some.length) + j] - baseline * masses[node] * masses[i],
           );
       });
     }
-    return sum * inverse(sampledMass) * masses.reduce((total, mass) => total + mass);
+    return sum * inverse(sampledMass) * total(masses);
   }
-  return { dependence: new ImplicitDependence(work, multiply, masses, baseline), positiveSum };
+  return { dependence: implicitDependence(work, nodes, multiply), positiveSum };
 }

@@ -3,6 +3,7 @@
 import type { KernelName, Signatures } from "@shoal/core-wasm";
 import type { Dataset, NumberArray, Points } from "@shoal/data";
 import type { Adjacency } from "@shoal/data/internal";
+import type { Blocks, Counter, Mapped, Parcels, Task } from "./tasks.js";
 
 export interface ArrayType<T extends NumberArray> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
@@ -82,14 +83,6 @@ export type PassResult<Given> = {
   readonly [Name in keyof Given as Given[Name] extends Output ? Name : never]: Float64Array;
 } & { readonly chunkRows: number };
 
-/** A function that travels as source: a CommonJS bundle that exports `run(input)`. */
-export interface Task<Input, Result> {
-  readonly name: string;
-  readonly source: string;
-  /** Never set. It records the task's types. */
-  readonly signature?: (input: Input) => Result;
-}
-
 /** One call's share of an engine. All that it allocated is freed when the call ends. */
 export interface Workspace {
   readonly signal: AbortSignal | undefined;
@@ -117,6 +110,9 @@ export interface Workspace {
   /** A few rows, dense and row-major. */
   take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array>;
 
+  /** A new table whose row r is the source's row picks[r], or zeros for −1. */
+  pick(source: Table<Float64Array>, picks: Int32Array): Promise<Table<Float64Array>>;
+
   /** A table with arbitrary contents. */
   table<T extends NumberArray>(type: ArrayType<T>, rows: number, width?: number): Table<T>;
 
@@ -126,8 +122,11 @@ export interface Workspace {
   /** A copy of the table's rows from `start` up to `end`; by default all. */
   read<T extends NumberArray>(table: Table<T>, start?: number, end?: number): Promise<T>;
 
+  /** Copies the whole table into an array that the caller uses again and again. */
+  readInto<T extends NumberArray>(table: Table<T>, target: T): Promise<void>;
+
   /** The labels for a result. An engine that was told to write them elsewhere does so, and gives none. */
-  deliver(labels: Table<Int32Array>): Promise<Int32Array>;
+  deliver(labels: Table<Int32Array> | Int32Array): Promise<Int32Array>;
 
   /**
    * The first primitive: runs a kernel over every chunk and reduces the outputs in chunk order.
@@ -146,14 +145,21 @@ export interface Workspace {
   ): Promise<PassResult<Given>>;
 
   /**
-   * The second primitive: runs a task on each of `count` inputs, and gives the results in order.
-   * Inputs are made as they are needed, and both they and the results are structured-cloned.
+   * The second primitive: runs a task on each group of the parcels. Only `shared` and the results,
+   * which are structured-cloned, pass through the caller.
    */
-  map<Input, Result>(
-    task: Task<Input, Result>,
-    count: number,
-    input: (index: number) => Input | Promise<Input>,
-  ): Promise<Result[]>;
+  map<Shared, Result>(
+    task: Task<Shared, Result>,
+    parcels: Parcels,
+    shared: Shared,
+    onDone?: Counter,
+  ): Promise<Mapped<Result>>;
+
+  /** The rows as parcels for `map`. The size of a block is the engine's choice. */
+  blocksOf(rows: Rows): Promise<Blocks>;
+
+  /** A label for each row, from parcels that hold those of each block. */
+  labelsOf(blocks: Blocks, parcels: Parcels): Promise<Table<Int32Array>>;
 
   close(): Promise<void>;
 }

@@ -85,15 +85,25 @@ describe("passes", () => {
 });
 
 describe("tasks", () => {
-  const task = {
-    name: "square",
-    source: `exports.run = (x) => {
+  const source = `
+    exports.square = ({ values: [x] }) => {
       if (x < 0) throw Object.assign(new Error("negative"), { name: "ShoalError", code: "INVALID_INPUT", value: x });
-      return x === Infinity ? new Promise(() => {}) : [x * x, require("node:worker_threads").threadId];
-    }`,
-  };
+      return x === 1e9 ? new Promise(() => {}) : { result: [x * x, require("node:worker_threads").threadId] };
+    };
+    exports.deal = ({ values, shared }) => {
+      const lists = new Map();
+      values.forEach((x, i) => lists.has(i % shared) ? lists.get(i % shared).push(x) : lists.set(i % shared, [x]));
+      return { parcels: new Map([...lists].map(([group, list]) => [group, Float64Array.from(list)])) };
+    };
+    exports.echo = ({ index, values }) => ({ result: values, parcels: new Map([[index, values]]) });`;
+  const task = (entry) => ({ bundle: { name: "test", source }, entry });
+  const column = (work, values) => work.load(values.map((value) => [value]));
   const map = (options, inputs) =>
-    withWorkspace(options, undefined, (work) => work.map(task, inputs.length, (i) => inputs[i]));
+    withWorkspace(options, undefined, async (work) => {
+      const blocks = await work.blocksOf(await column(work, inputs));
+      const { parcels } = await work.map(task("deal"), blocks, inputs.length);
+      return [...(await work.map(task("square"), parcels, undefined)).results.values()];
+    });
 
   it.each([
     [{ threads: 2 }, 2],
@@ -104,6 +114,17 @@ describe("tasks", () => {
     expect(new Set(results.map(([, thread]) => thread)).size).toBe(threads);
   });
 
+  it("get parcels in the senders' order, and can label the rows", () =>
+    withWorkspace({ engine: open({ threads: 2 }) }, undefined, async (work) => {
+      const numbers = [...new Array(30_000).keys()];
+      const blocks = await work.blocksOf(await column(work, numbers));
+      const { parcels } = await work.map(task("deal"), blocks, 2);
+      const { results } = await work.map(task("echo"), parcels, undefined);
+      expect([...results.get(1)]).toEqual(numbers.filter((x) => x % 2));
+      const echoed = await work.map(task("echo"), blocks, undefined);
+      expect([...(await work.read(await work.labelsOf(blocks, echoed.parcels)))]).toEqual(numbers);
+    }));
+
   it("pass a task's error on", async () => {
     await expect(map({ engine: open({ threads: 2 }) }, [1, -2, 3])).rejects.toMatchObject({
       code: "INVALID_INPUT",
@@ -113,7 +134,7 @@ describe("tasks", () => {
 
   it("do not hold up an abort", async () => {
     const options = { engine: open({ threads: 1 }), signal: AbortSignal.timeout(50) };
-    await expect(map(options, [Infinity])).rejects.toMatchObject({ name: "TimeoutError" });
+    await expect(map(options, [1e9])).rejects.toMatchObject({ name: "TimeoutError" });
   });
 });
 

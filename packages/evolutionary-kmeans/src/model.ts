@@ -57,17 +57,17 @@ export interface EvolutionaryKMeansResult extends Clustering {
   readonly converged: boolean;
 }
 
-/** Reads the labels under their lasting names. All-zero rows under cosine get `fallback`. */
-async function readLabels(
+/** Gives the labels their lasting names. All-zero rows under cosine get `fallback`. */
+async function renamed(
   { work, weights }: Space,
   labels: Table<Int32Array>,
   names: Int32Array,
-): Promise<Int32Array> {
+): Promise<Table<Int32Array>> {
   const fallback = names.reduce((lowest, name) => Math.min(lowest, name));
   if (weights || names.some((name, c) => name !== c)) {
     await work.run("renameLabels", labels.rows, 2, { labels, names, weights, fallback });
   }
-  return work.read(labels);
+  return labels;
 }
 
 /**
@@ -137,11 +137,8 @@ export class EvolutionaryKMeans {
         if (!clusters)
           throw new ShoalError("NOT_READY", "the model is not ready: it has taken no step yet");
         const space = await this.#load(work, points);
-        return readLabels(
-          space,
-          await nearestCentroids(space, clusters.centroids),
-          clusters.labels,
-        );
+        const nearest = await nearestCentroids(space, clusters.centroids);
+        return work.deliver(await renamed(space, nearest, clusters.labels));
       }),
     );
   }
@@ -177,11 +174,12 @@ export class EvolutionaryKMeans {
     });
     const { fit } = evolved;
     const { clusters, names, nextLabel } = nameClusters(space, evolved, past.nextLabel);
-    const labels = await readLabels(space, fit.labels, names);
+    const table = await renamed(space, fit.labels, names);
+    const labels = index && (await work.read(table));
 
-    const members = index && (await membersOf(index, labels, clusters, work.signal));
+    const members = labels && (await membersOf(index, labels, clusters, work.signal));
     let events: ClusterEvent[] | undefined;
-    if (past.clusters && past.members && members) {
+    if (past.clusters && past.members && index && members) {
       const before = { clusters: past.clusters, members: past.members };
       events = await eventsByMembers(before, { clusters, members, index }, work.signal);
     }
@@ -189,7 +187,7 @@ export class EvolutionaryKMeans {
     const result = {
       step: past.steps,
       k: fit.k,
-      labels,
+      labels: await work.deliver(labels ?? table),
       ...(ids && { ids }),
       clusters: [...clusters.labels],
       centroids: toRows(clusters.centroids, rows.columns),

@@ -119,6 +119,15 @@ export async function nearestCentroids(
   return assigner.labels;
 }
 
+/** The means and sizes of labelled rows. Means are most precise if the `centroids` lie near them. */
+export async function measureClusters(
+  space: Space,
+  labels: Table<Int32Array>,
+  centroids: Float64Array,
+): Promise<Omit<Partition, "stable">> {
+  return summarize(space, centroids, await sumClusters(space, labels, centroids));
+}
+
 /** The means of the clusters that have any weight, given labels below k, or −1 for rows in none. */
 export async function meansOf(
   space: Space,
@@ -129,7 +138,7 @@ export async function meansOf(
   // Rows in no cluster go to an extra one.
   const table = await work.tableOf(labels.map((label) => (label < 0 ? k : label)));
   const zeros = new Float64Array((k + 1) * rows.columns);
-  const { means, sizes } = await summarize(space, zeros, await sumClusters(space, table, zeros));
+  const { means, sizes } = await measureClusters(space, table, zeros);
   table.release();
   return splitCentroids(means, rows.columns).filter((_, c) => c < k && sizes[c] > 0);
 }

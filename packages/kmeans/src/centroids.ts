@@ -27,5 +27,7 @@ export function squaredDistance(a: Float64Array, b: Float64Array): number {
 }
 
 export function total(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0);
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
 }

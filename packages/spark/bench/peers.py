@@ -1,4 +1,4 @@
-"""Writes generated clusters, or times MLlib's k-means on them. Run by spark-submit."""
+"""Writes generated points or edges, or times MLlib's k-means. Run by spark-submit."""
 
 import json
 import statistics
@@ -10,11 +10,22 @@ spark = SparkSession.builder.getOrCreate()
 action, path = sys.argv[1:3]
 first, second = map(int, sys.argv[3:])
 
-if action == "write":
+if action == "blobs":
     group = functions.col("id") % 50
     cells = [3 * functions.sin(functions.hash(group, functions.lit(j))) for j in range(second)]
     noisy = [(cell + functions.randn(j)).alias(f"x{j}") for j, cell in enumerate(cells)]
     spark.range(0, first, 1, 8).select(*noisy).write.parquet(path)
+elif action == "grid":
+    cluster = functions.col("id") % second**2
+    x, y = cluster % second, functions.floor(cluster / second)
+    spread = [(10 * at + functions.randn(j)).alias(f"x{j}") for j, at in enumerate([x, y])]
+    spark.range(0, first, 1, 8).select(*spread).write.parquet(path)
+elif action == "edges":
+    # A node's group is its number modulo 50. One edge in five goes anywhere.
+    ends = [functions.floor(second * functions.rand(j)).alias(n) for j, n in enumerate("ab")]
+    a, b = functions.col("a"), functions.col("b")
+    target = functions.when(functions.rand(2) < 0.2, b).otherwise(b - b % 50 + a % 50)
+    spark.range(0, first, 1, 8).select(*ends).select(a, target.alias("b")).write.parquet(path)
 else:
     from pyspark.ml.clustering import KMeans
     from pyspark.ml.feature import VectorAssembler

@@ -1,6 +1,6 @@
 // Rows on the driver, on their way to or from the partitions.
 import { type RowSource, type RowStorage, inSlices } from "@shoal/data/internal";
-import type { Span } from "./ledger.js";
+import type { Span } from "./layout.js";
 import type { Block, Shape } from "./protocol.js";
 
 export const shapeOf = ({ rows, columns, single, sparse, stored }: Shape): Shape => ({
@@ -10,6 +10,15 @@ export const shapeOf = ({ rows, columns, single, sparse, stored }: Shape): Shape
   sparse,
   stored,
 });
+
+export function denseShape(rows: number, columns: number): Shape {
+  return { rows, columns, single: false, sparse: false, stored: rows * columns };
+}
+
+/** Unless it is given, `stored` is for the partitions to count. */
+export function sparseShape(rows: number, columns: number, stored = 0): Shape {
+  return { rows, columns, single: false, sparse: true, stored };
+}
 
 function emptyBlock(shape: Shape): Block {
   const { rows, stored, single, sparse } = shape;

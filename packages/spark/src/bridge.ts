@@ -16,6 +16,8 @@ import { source } from "./generated/executor.js";
 const CONF = {
   "spark.locality.wait": "60s",
   "spark.shuffle.reduceLocality.enabled": "false",
+  // For a minute after a loss, an executor would otherwise store no second copy on the new one.
+  "spark.storage.cachedPeersTtl": "1000",
   "spark.rpc.message.maxSize": "2000",
   "spark.ui.showConsoleProgress": "false",
 };
@@ -175,6 +177,11 @@ export class Bridge {
       this.#pending.delete(id);
       signal?.removeEventListener("abort", cancel);
     }
+  }
+
+  /** Lets go of a file or of parcels, without waiting. */
+  forget(source: number | undefined): void {
+    if (source !== undefined) this.request({ do: "forget", source }).catch(() => {});
   }
 
   /** Lets Spark stop by itself, and then ends whatever of its group is left. */

@@ -1,7 +1,3 @@
-export { ShoalError, type Dataset } from "@shoal/data";
-export {
-  type ReadOptions,
-  type SparkEngine,
-  type SparkOptions,
-  createSparkEngine,
-} from "./engine.js";
+export { ShoalError, type Dataset, type GraphDataset } from "@shoal/data";
+export { type SparkEngine, type SparkOptions, createSparkEngine } from "./engine.js";
+export type { FileDataset, ReadOptions } from "./files.js";

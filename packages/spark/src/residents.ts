@@ -25,7 +25,6 @@ export class RemoteRows implements Rows {
   readonly rows: number;
   readonly columns: number;
   readonly sparse: boolean;
-  readonly rowLength: number;
   magnitude = 0;
   /** Whether kernels may rewrite them. */
   writable = false;
@@ -35,18 +34,21 @@ export class RemoteRows implements Rows {
   /** For a Dataset, frees its partitions. */
   free: (() => void) | undefined;
 
-  /** `origin` is what a lost partition is rebuilt from, unless a step made the rows. */
+  /** `origin` is what a lost partition is rebuilt from: a block, or what Spark has under the same id. Without one, a step made the rows. */
   constructor(
     engine: Engine,
     readonly id: number,
-    readonly shape: Shape,
-    readonly origin?: Block | "file",
+    public shape: Shape,
+    readonly origin?: Block | "spark",
   ) {
     this[HOME] = engine;
     this.rows = shape.rows;
     this.columns = shape.columns;
     this.sparse = shape.sparse;
-    this.rowLength = shape.stored / shape.rows;
+  }
+
+  get rowLength(): number {
+    return this.shape.stored / this.rows;
   }
 
   release(): void {

@@ -5,7 +5,6 @@ import type { NumberArray, Points } from "@shoal/data";
 import {
   type Adjacency,
   type RowSource,
-  type RowStorage,
   concatenate,
   describePoints,
   invalidInput,
@@ -14,7 +13,10 @@ import {
 import {
   type Arguments,
   type ArrayType,
-  type Engine,
+  type Blocks,
+  type Counter,
+  type Mapped,
+  type Parcels,
   HOME,
   type Kept,
   type LocalRows,
@@ -26,10 +28,9 @@ import {
   type Workspace,
   keptFrom,
 } from "@shoal/engine/internal";
-import { deserialize, serialize } from "node:v8";
-import { blockOf, joinParts, shapeOf, sliceBlock } from "./blocks.js";
-import type { Bridge } from "./bridge.js";
-import { type Layout, Ledger, resultOf } from "./ledger.js";
+import { blockOf, denseShape, shapeOf, sparseShape } from "./blocks.js";
+import { Call, type Cluster, isLarge } from "./call.js";
+import { sharesOf } from "./layout.js";
 import {
   type Given,
   type PassHost,
@@ -38,28 +39,16 @@ import {
   runInPartitions,
   runOnDriver,
 } from "./pass.js";
-import { type Answer, type Order, sourceOf } from "./protocol.js";
+import { sourceOf } from "./protocol.js";
 import { RemoteRows, RemoteTable, newId } from "./residents.js";
-
-export interface Cluster {
-  readonly engine: Engine;
-  readonly bridge: Bridge;
-  layoutOf(rows: number): Layout;
-}
-
-/** The smallest partition. Fewer rows than two of them stay on the driver. */
-export const LEAST_PARTITION = 1024;
-const isLarge = (rows: number): boolean => rows >= 2 * LEAST_PARTITION;
-
-/** Inputs of `map` that go in one job. */
-const TASKS_PER_JOB = 256;
+import { HeldParcels, RemoteKept, mapOnSpark, pickOnSpark, transposeOnSpark } from "./shuffles.js";
 
 export class SparkWorkspace implements Workspace {
   readonly signal: AbortSignal;
-  readonly #call = newId();
-  readonly #ledgers = new Map<number, Ledger>();
-  readonly #owned = new Set<RemoteRows>();
-  readonly #borrowed: RemoteRows[] = [];
+  readonly call: Call;
+  /** Whether Spark read any of the call's rows, which the driver may then be too small for. */
+  #readBySpark = false;
+  #labelsPathChecked: Promise<unknown> | undefined;
 
   constructor(
     private readonly cluster: Cluster,
@@ -67,51 +56,23 @@ export class SparkWorkspace implements Workspace {
     private readonly labelsPath?: string,
   ) {
     this.signal = driver.signal;
+    this.call = new Call(cluster, this.signal);
   }
 
-  #ledger(rows: number): Ledger {
-    const ledger =
-      this.#ledgers.get(rows) ??
-      new Ledger(this.cluster.bridge, this.#call, this.cluster.layoutOf(rows), this.signal);
-    this.#ledgers.set(rows, ledger);
-    return ledger;
-  }
-
-  #attach({ id, rows, columns, origin }: RemoteRows): void {
-    if (origin === "file")
-      this.#ledger(rows).add(() => ({ do: "attach", id, columns }), { file: id });
-    else if (origin)
-      this.#ledger(rows).add((span) => ({
-        do: "attach",
-        id,
-        columns,
-        block: sliceBlock(origin, span),
+  /** Finding that the folder exists only once the labels are there would waste the whole run. */
+  #checkLabelsPath(): Promise<unknown> | undefined {
+    const path = this.labelsPath;
+    if (path === undefined) return undefined;
+    return (this.#labelsPathChecked ??= this.cluster.bridge
+      .request<boolean>({ do: "exists", path }, [], this.signal)
+      .then(({ result }) => {
+        if (result)
+          throw invalidInput(`${path} exists already, but labels go to a new folder`, path);
       }));
   }
 
-  async #measured(rows: RemoteRows): Promise<RemoteRows> {
-    rows.magnitude = Math.max(
-      ...(await this.#ledger(rows.rows).ask<number>(undefined, {
-        withFiles: rows.origin === "file",
-      })),
-    );
-    return rows;
-  }
-
-  /** Sends rows to their partitions, which check them. They last as long as this call unless `disown`ed. */
-  place(rows: RemoteRows): Promise<RemoteRows> {
-    this.#owned.add(rows);
-    this.#attach(rows);
-    return this.#measured(rows);
-  }
-
-  disown(rows: RemoteRows): RemoteRows {
-    this.#owned.delete(rows);
-    return rows;
-  }
-
   async distribute(source: RowSource): Promise<RemoteRows> {
-    return this.place(
+    return this.call.place(
       new RemoteRows(
         this.cluster.engine,
         newId(),
@@ -127,22 +88,18 @@ export class SparkWorkspace implements Workspace {
 
   async #onDriver(rows: Rows): Promise<Rows> {
     if (!(rows instanceof RemoteRows)) return rows;
-    const parts = await this.#ledger(rows.rows).ask<RowStorage>(() => ({
-      do: "export",
-      id: rows.id,
-    }));
-    return this.driver.loadSource(sourceOf(joinParts(rows.shape, parts)));
+    return this.driver.loadSource(sourceOf(await this.call.fetch(rows)));
   }
 
   async load(points: Points, name = "points"): Promise<Rows> {
+    await this.#checkLabelsPath();
     if (!isObject(points) || !(HOME in points))
       return this.#loadSource(describePoints(points, name), name);
     if (!(points instanceof RemoteRows) || points[HOME] !== this.cluster.engine)
       throw invalidInput(`${name}: the Dataset belongs to another engine`, points);
     if (points.released) throw invalidInput(`${name}: the Dataset has been released`, points);
-    points.borrowers++;
-    this.#borrowed.push(points);
-    this.#attach(points);
+    this.call.borrow(points);
+    this.#readBySpark ||= points.origin === "spark";
     return isLarge(points.rows) ? points : this.#onDriver(points);
   }
 
@@ -153,31 +110,27 @@ export class SparkWorkspace implements Workspace {
       magnitude: rows.magnitude,
       writable: true,
     });
-    this.#ledger(rows.rows).add(() => ({ do: "copy", id: copy.id, from: rows.id }));
+    this.call.ledger(rows.rows).add(() => ({ do: "copy", id: copy.id, from: rows.id }));
     return this.#freedOnRelease(copy);
   }
 
   #freedOnRelease(rows: RemoteRows): RemoteRows {
     return Object.assign(rows, {
-      free: () => this.#ledger(rows.rows).add(() => ({ do: "release", id: rows.id })),
+      free: () => this.call.ledger(rows.rows).add(() => ({ do: "release", id: rows.id })),
     });
   }
 
-  loadMatrix({ size, ...storage }: Adjacency): Promise<Rows> {
+  async loadMatrix({ size, ...storage }: Adjacency): Promise<Rows> {
+    await this.#checkLabelsPath();
     if (!isLarge(size)) return this.driver.loadMatrix({ size, ...storage });
     return this.distribute(
-      sourceOf({
-        rows: size,
-        columns: size,
-        single: false,
-        sparse: true,
-        stored: storage.values.length,
-        storage,
-      }),
+      sourceOf({ ...sparseShape(size, size, storage.values.length), storage }),
     );
   }
 
   async transposed(rows: Rows): Promise<Rows> {
+    if (rows instanceof RemoteRows && isLarge(rows.columns))
+      return transposeOnSpark(this.call, rows);
     const result = (await this.driver.transposed(await this.#onDriver(rows))) as LocalRows;
     return isLarge(result.rows)
       ? this.distribute(sourceOf({ ...shapeOf(result), storage: result.storage }))
@@ -186,87 +139,72 @@ export class SparkWorkspace implements Workspace {
 
   async rowsOf(table: Table<Float64Array>): Promise<Rows> {
     if (!(table instanceof RemoteTable)) return this.driver.rowsOf(table);
-    const shape = {
-      rows: table.rows,
-      columns: table.width,
-      single: false,
-      sparse: false,
-      stored: table.rows * table.width,
-    };
+    const shape = denseShape(table.rows, table.width);
     const rows = Object.assign(new RemoteRows(this.cluster.engine, newId(), shape), {
       writable: true,
     });
-    this.#ledger(table.rows).add(() => ({ do: "rowsOf", id: rows.id, from: table.id }));
-    return this.#measured(this.#freedOnRelease(rows));
+    this.call.ledger(table.rows).add(() => ({ do: "rowsOf", id: rows.id, from: table.id }));
+    return this.call.measured(this.#freedOnRelease(rows));
   }
 
   async keep(table: Table<Float64Array>): Promise<Kept> {
+    if (this.#readBySpark && table instanceof RemoteTable) return RemoteKept.of(this.call, table);
     return keptFrom(await this.read(table), table.width);
   }
 
   async recall(kept: Kept): Promise<Table<Float64Array>> {
+    if (kept instanceof RemoteKept && kept.cluster === this.cluster) return kept.recall(this.call);
     return this.tableOf(await kept.values(), kept.width);
   }
 
   async take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array> {
     if (!(rows instanceof RemoteRows)) return this.driver.take(rows, indices);
     const { columns, id } = rows;
-    const places: number[][] = [];
-    const parts = await this.#ledger(rows.rows).ask<Float64Array>(({ first, end }) => {
-      const own = Array.from(indices, (_, place) => place).filter(
-        (place) => indices[place] >= first && indices[place] < end,
-      );
-      return own.length > 0 && places.push(own)
-        ? { do: "take", id, picks: Int32Array.from(own, (place) => indices[place] - first) }
-        : undefined;
-    });
-    const taken = new Float64Array(indices.length * columns);
-    places.forEach((own, part) =>
-      own.forEach((place, i) =>
-        taken.set(parts[part].subarray(i * columns, (i + 1) * columns), place * columns),
-      ),
+    const ledger = this.call.ledger(rows.rows);
+    const shares = sharesOf(ledger.layout, indices);
+    const parts = await ledger.ask<Float64Array>((_, partition) =>
+      shares[partition].picks.length > 0
+        ? { do: "take", id, picks: shares[partition].picks }
+        : undefined,
     );
+    const taken = new Float64Array(indices.length * columns);
+    shares
+      .filter(({ places }) => places.length > 0)
+      .forEach(({ places }, part) =>
+        places.forEach((place, i) =>
+          taken.set(parts[part].subarray(i * columns, (i + 1) * columns), place * columns),
+        ),
+      );
     return taken;
   }
 
-  #remoteTable<T extends NumberArray>(
-    type: ArrayType<T>,
-    rows: number,
-    width: number,
-    values = new type(0),
-  ): Table<T> {
-    const ledger = this.#ledger(rows);
-    const table: RemoteTable<T> = new RemoteTable(type, rows, width, () =>
-      ledger.add(() => ({ do: "release", id: table.id })),
-    );
-    ledger.add(
-      ({ first, end }) => ({
-        do: "table",
-        id: table.id,
-        width,
-        values: values.subarray(first * width, end * width),
-      }),
-      { bytes: values.byteLength },
-    );
-    return table;
+  async pick(source: Table<Float64Array>, picks: Int32Array): Promise<Table<Float64Array>> {
+    if (source instanceof RemoteTable && isLarge(picks.length))
+      return pickOnSpark(this.call, source, picks);
+    const { driver } = this;
+    const copy = await driver.tableOf(await this.read(source), source.width);
+    const picked = await driver.pick(copy, picks);
+    const values = await driver.read(picked);
+    for (const spent of [copy, picked]) spent.release();
+    return this.tableOf(values, source.width);
   }
 
   table<T extends NumberArray>(type: ArrayType<T>, rows: number, width = 1): Table<T> {
     return isLarge(rows)
-      ? this.#remoteTable(type, rows, width)
+      ? this.call.table(new type(0), rows, width)
       : this.driver.table(type, rows, width);
   }
 
   async tableOf<T extends NumberArray>(values: T, width = 1): Promise<Table<T>> {
     const rows = values.length / width;
     return isLarge(rows)
-      ? this.#remoteTable(values.constructor as ArrayType<T>, rows, width, values.slice() as T)
+      ? this.call.table(values.slice() as T, rows, width)
       : this.driver.tableOf(values, width);
   }
 
   async read<T extends NumberArray>(table: Table<T>, start = 0, stop = table.rows): Promise<T> {
     if (!(table instanceof RemoteTable)) return this.driver.read(table, start, stop);
-    const parts = await this.#ledger(table.rows).ask<T>(({ first, end }) =>
+    const parts = await this.call.ledger(table.rows).ask<T>(({ first, end }) =>
       start < end && stop > first
         ? {
             do: "read",
@@ -279,13 +217,19 @@ export class SparkWorkspace implements Workspace {
     return concatenate(table.type as ArrayType<T>, parts);
   }
 
-  async deliver(labels: Table<Int32Array>): Promise<Int32Array> {
-    if (this.labelsPath === undefined) return this.read(labels);
-    const table =
-      labels instanceof RemoteTable
-        ? labels
-        : this.#remoteTable(Int32Array, labels.rows, 1, await this.read(labels));
-    await this.#ledger(labels.rows).write((table as RemoteTable).id, this.labelsPath);
+  async readInto<T extends NumberArray>(table: Table<T>, target: T): Promise<void> {
+    target.set(await this.read(table));
+  }
+
+  async deliver(labels: Table<Int32Array> | Int32Array): Promise<Int32Array> {
+    const { call, labelsPath: path } = this;
+    const onDriver = async (): Promise<Int32Array> =>
+      ArrayBuffer.isView(labels) ? labels : this.read(labels);
+    if (path === undefined) return onDriver();
+    const rows = ArrayBuffer.isView(labels) ? labels.length : labels.rows;
+    const { id } = labels instanceof RemoteTable ? labels : call.table(await onDriver(), rows, 1);
+    const source = await call.hold(rows, () => ({ do: "print", id }));
+    await this.cluster.bridge.request({ do: "write", source, path }, [], this.signal);
     return new Int32Array(0);
   }
 
@@ -302,47 +246,46 @@ export class SparkWorkspace implements Workspace {
     ) as Table[];
     const host: PassHost = {
       driver: this.driver,
-      ledgerOf: (count) => this.#ledger(count),
+      ledgerOf: (count) => this.call.ledger(count),
       read: (table) => this.read(table),
       onDriver: (own) => this.#onDriver(own),
     };
     const linesUp =
       isLarge(rows) &&
       tables.every((table) => table.rows === rows) &&
-      (typeof cost === "number" || this.#ledger(rows).layout.size % cost.chunkRows === 0);
+      (typeof cost === "number" || this.call.ledger(rows).layout.size % cost.chunkRows === 0);
     return (await (linesUp
       ? runInPartitions(host, kernel, over, cost, given)
       : runOnDriver(host, kernel, over, cost, given))) as PassResult<Args>;
   }
 
-  async map<Input, Result>(
-    task: Task<Input, Result>,
-    count: number,
-    input: (index: number) => Input | Promise<Input>,
-  ): Promise<Result[]> {
-    const results: Result[] = [];
-    while (results.length < count) {
-      const orders: Buffer[] = [];
-      for (let index = results.length; index < count && orders.length < TASKS_PER_JOB; index++) {
-        orders.push(
-          serialize({
-            task: { name: task.name, source: task.source },
-            input: await input(index),
-          } satisfies Order),
-        );
-      }
-      const { blobs } = await this.cluster.bridge.request({ do: "map" }, orders, this.signal);
-      results.push(...blobs.map((blob) => resultOf(deserialize(blob) as Answer) as Result));
-    }
-    return results;
+  map<Shared, Result>(
+    task: Task<Shared, Result>,
+    parcels: Parcels,
+    shared: Shared,
+    onDone?: Counter,
+  ): Promise<Mapped<Result>> {
+    if (!(parcels instanceof HeldParcels)) return this.driver.map(task, parcels, shared, onDone);
+    return mapOnSpark(this.call, task, parcels, shared, onDone);
+  }
+
+  async blocksOf(rows: Rows): Promise<Blocks> {
+    if (!(rows instanceof RemoteRows)) return this.driver.blocksOf(rows);
+    const source = await this.call.hold(rows.rows, () => ({ do: "pack", id: rows.id }));
+    return Object.assign(new HeldParcels(source), {
+      rows: rows.rows,
+      blockRows: this.call.ledger(rows.rows).layout.size,
+    });
+  }
+
+  async labelsOf(blocks: Blocks, parcels: Parcels): Promise<Table<Int32Array>> {
+    if (!(parcels instanceof HeldParcels)) return this.driver.labelsOf(blocks, parcels);
+    return this.call.receive(Int32Array, blocks.rows, 1, parcels, "labels");
   }
 
   async close(): Promise<void> {
     await this.driver.close();
-    const closings = [...this.#ledgers].map(([rows, ledger]) =>
-      ledger.close([...this.#owned].filter((own) => own.rows === rows).map(({ id }) => id)),
-    );
     // The caller need not wait for memory to be freed.
-    void Promise.all(closings).then(() => this.#borrowed.forEach((rows) => rows.giveBack()));
+    void this.call.close();
   }
 }

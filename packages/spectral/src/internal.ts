@@ -6,6 +6,7 @@ export * from "./algebra/operators.js";
 export * from "./algebra/span.js";
 export * from "./cuts.js";
 export * from "./embedding.js";
+export * from "./graphs/disjoint-sets.js";
 export * from "./graphs/distinct.js";
 export * from "./graphs/multilevel.js";
 export * from "./graphs/neighbours.js";

@@ -70,6 +70,11 @@ export function compact(labels: Int32Array, bound: number): Labelling {
   return { labels, k };
 }
 
+/** The labelling as a result has it: see `Workspace.deliver`. */
+export async function delivered<T extends Labelling>(work: Workspace, labelling: T): Promise<T> {
+  return { ...labelling, labels: await work.deliver(labelling.labels) };
+}
+
 /** A component with less of the eigenvectors' weight than this share of one holds only their error. */
 const PLACED = 0.05;
 

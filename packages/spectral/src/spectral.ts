@@ -13,7 +13,13 @@ import {
 import { type Eigenpairs, type Start, wantedVectors } from "./algebra/eigensolver.js";
 import { type Relaxation, relax } from "./cuts.js";
 import { type SolveSettings, embed } from "./embedding.js";
-import { type LabelSettings, type Labelling, compact, labelEmbedding } from "./labelling.js";
+import {
+  type LabelSettings,
+  type Labelling,
+  compact,
+  delivered,
+  labelEmbedding,
+} from "./labelling.js";
 import {
   type Cut,
   type GraphSettings,
@@ -117,6 +123,6 @@ export async function spectral(
     });
     settings.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
     const byRow = similarity.anchors?.nodes?.map((node) => labels[node]) ?? labels;
-    return { ...compact(byRow, k), ...(ids && { ids }), ...report };
+    return { ...(await delivered(work, compact(byRow, k))), ...(ids && { ids }), ...report };
   });
 }

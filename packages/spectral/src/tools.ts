@@ -8,6 +8,7 @@ import {
   optional,
   positive,
   requireRows,
+  sequence,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
@@ -45,7 +46,7 @@ export async function nearestNeighbours(
   return withWorkspace(settings, points, async (work) => {
     const { rows, scale } = await inSafeRange(work, await work.load(points));
     requireRows(rows.rows - 1, settings.neighbours, "neighbours");
-    const all = new Int32Array(rows.rows).map((_, row) => row);
+    const all = sequence(rows.rows);
     const found = await findNeighbours(work, rows, all, settings.neighbours);
     const { order, count } = found;
     const lists = {

@@ -144,6 +144,7 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
     }));
     return {
       ...labelling,
+      labels: await work.deliver(labelling.labels),
       costs,
       mayBeMore: labelling.k === range.most,
       components: pieces.length,

@@ -1,15 +1,14 @@
 // STSC by tiles (Grillet, §3.2 and §4.5): cut the space at medians, cluster each tile together with its
 // border, in parallel, and stitch the results.
-import type { Clustering, Points } from "@shoal/data";
-import { checkOptions, inSlices, invalidOption, requireColumns } from "@shoal/data/internal";
-import { type Task, seedOf, withWorkspace } from "@shoal/engine/internal";
-import { source } from "./generated/task.js";
+import { type Clustering, type Points, Random } from "@shoal/data";
+import { checkOptions, invalidOption, requireColumns, toRows } from "@shoal/data/internal";
+import { inSafeRange, scaled, seedOf, unscaled, withWorkspace } from "@shoal/engine/internal";
+import { measureClusters } from "@shoal/kmeans/internal";
 import { type StscTiledOptions, tiledSchema } from "./options.js";
 import { estimateBorder, pilotTiles } from "./tiles/border.js";
-import { stitch } from "./tiles/stitch.js";
-import { type TileInput, type TileResult, clusterTile } from "./tiles/task.js";
-import { TileTree } from "./tiles/tree.js";
-import { emptyShapes, gather, include } from "./tiles/views.js";
+import { plantTree } from "./tiles/sample.js";
+import { Tiling, clusterAsOneTile } from "./tiles/tiling.js";
+import type { TileTree } from "./tiles/tree.js";
 
 export interface StscTiledResult extends Clustering {
   readonly centroids: number[][];
@@ -25,8 +24,6 @@ export interface StscTiledResult extends Clustering {
   readonly converged: boolean;
 }
 
-const task: Task<TileInput, TileResult> = { name: "stsc-tile", source };
-
 /**
  * Finds many small clusters, and their number, among up to millions of points in a few dimensions.
  *
@@ -39,11 +36,10 @@ export async function stscTiled(
 ): Promise<StscTiledResult> {
   const settings = checkOptions(tiledSchema, options);
   const { neighbours, scaleNeighbour, costTolerance, borderWidth, onProgress } = settings;
-  const common = { neighbours, scaleNeighbour, costTolerance, seed: seedOf(settings) };
+  const scaling = { neighbours, scaleNeighbour, costTolerance, seed: seedOf(settings) };
   return withWorkspace(settings, points, async (work) => {
-    const { signal } = work;
     const loaded = await work.load(points);
-    const { rows, columns } = loaded;
+    const { columns } = loaded;
     if (typeof borderWidth === "object" && borderWidth.length !== columns) {
       throw invalidOption(
         "borderWidth",
@@ -51,62 +47,41 @@ export async function stscTiled(
         borderWidth,
       );
     }
-    const cloud = {
-      data: await work.take(
-        loaded,
-        new Int32Array(rows).map((_, row) => row),
-      ),
-      rows,
-      columns,
-    };
-    const tree = settings.tree ?? (await TileTree.build(cloud, settings.maxTilePoints, signal));
+    const tree =
+      settings.tree ??
+      (await plantTree(work, loaded, settings.maxTilePoints, new Random(scaling.seed)));
     requireColumns(columns, tree.columns);
 
-    const clusterEach = async (phase: string, lists: Int32Array[]) => {
-      const input = (i: number): TileInput => {
-        onProgress?.({ phase, completed: i, total: lists.length });
-        return { ...common, points: gather(cloud, lists[i]) };
-      };
-      // A single tile is quicker with all threads on its passes.
-      const results =
-        lists.length === 1
-          ? [await clusterTile(work, input(0))]
-          : await work.map(task, lists.length, input);
-      return results.map((result, i) => ({ ...result, rows: lists[i] }));
-    };
-
     const boxes = tree.tiles;
+    const tiling =
+      boxes.length > 1 && new Tiling(work, await work.blocksOf(loaded), tree, scaling, onProgress);
     let border =
       typeof borderWidth === "object"
         ? Array.from(borderWidth)
         : new Array<number>(columns).fill(borderWidth ?? 0);
-    if (borderWidth === undefined && boxes.length > 1) {
-      const bare = await tree.rowsOfTiles(cloud, border, signal);
-      const pilots = pilotTiles(boxes.length);
-      const views = await clusterEach(
+    if (tiling && borderWidth === undefined) {
+      const { results } = await tiling.cluster(
         "estimating the border",
-        pilots.map((tile) => bare[tile]),
+        border,
+        pilotTiles(boxes.length),
       );
       border = estimateBorder(
-        cloud,
-        views.map((view, i) => ({ ...view, tile: boxes[pilots[i]] })),
+        columns,
+        [...results].map(([tile, view]) => ({ ...view, tile: boxes[tile] })),
       );
     }
-    const views = await clusterEach(
-      "clustering tiles",
-      await tree.rowsOfTiles(cloud, border, signal),
-    );
-    const { labels, k, wideClusters } = await stitch(cloud, tree, border, views, signal);
+    const { views, labels, centres, wideClusters } = tiling
+      ? await tiling.stitch(border, await tiling.cluster("clustering tiles", border))
+      : await clusterAsOneTile(work, loaded, scaling, onProgress);
 
-    const shapes = emptyShapes(k, columns);
-    await inSlices(rows, 8 * columns, signal, (start, end) => {
-      for (let row = start; row < end; row++) include(shapes[labels[row]], cloud, row);
-    });
+    const { rows, scale } = await inSafeRange(work, loaded);
+    const guesses = scaled(Float64Array.from(centres.flat()), scale);
+    const { k, means, sizes } = await measureClusters({ work, rows, scale }, labels, guesses);
     return {
       k,
-      labels,
-      centroids: shapes.map(({ centre }) => centre),
-      sizes: shapes.map(({ size }) => size),
+      labels: await work.deliver(labels),
+      centroids: toRows(unscaled(means, scale), columns),
+      sizes: Array.from(sizes),
       tree,
       borderWidth: border,
       wideClusters,

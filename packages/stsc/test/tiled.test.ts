@@ -1,10 +1,13 @@
 import { expectError, expectSameBits, expectWellFormed } from "@shoal/conformance";
 import { asRows, gridOfClusters, moons, scatteredClusters, uniform } from "@shoal/generators";
+import { Random } from "@shoal/data";
+import { withWorkspace } from "@shoal/engine/internal";
 import { adjustedRand } from "@shoal/metrics";
 import fc from "fast-check";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { TileTree, stscTiled } from "../src/index.js";
+import { plantTree } from "../src/tiles/sample.js";
 
 it.each([gridOfClusters, scatteredClusters])(
   "finds the 100 clusters of %o, and their centres, with default options",
@@ -57,7 +60,7 @@ it("joins clusters that are far wider than a tile, and names them", async () => 
 describe("the tree", () => {
   it("cuts at medians, and its tiles hold their points", async () => {
     const points = uniform(1600, 3);
-    const tree = await TileTree.build(points, 100, undefined);
+    const tree = (await stscTiled(points, { maxTilePoints: 100 })).tree;
     const counts = tree.tiles.map(({ lower, upper }, tile) => {
       const inside = asRows(points).filter((row) =>
         row.every((x, j) => lower[j] <= x && x < upper[j]),
@@ -66,6 +69,18 @@ describe("the tree", () => {
       return inside.length;
     });
     expect(counts).toEqual(new Array(16).fill(100));
+  });
+
+  it("is nearly as even when it is built from a sample", async () => {
+    const points = uniform(40_000, 2);
+    const tree = await withWorkspace({}, undefined, async (work) =>
+      plantTree(work, await work.load(points), 3000, new Random(1), 4000),
+    );
+    const counts = tree.tiles.map(() => 0);
+    for (const row of asRows(points)) counts[tree.tileOf(row)]++;
+    expect(counts).toHaveLength(16);
+    expect(Math.max(...counts)).toBeLessThan(3000);
+    expect(new Set(counts).size).toBeGreaterThan(1);
   });
 
   it("can be saved and used again, also where some tiles stay empty", async () => {
@@ -84,7 +99,7 @@ describe("the tree", () => {
 
   it("opens as version 1 saved it", async () => {
     const fixture = new URL("fixtures/tree-version-1.shoal", import.meta.url);
-    const tree = await TileTree.build(uniform(200, 2), 40, undefined);
+    const tree = (await stscTiled(uniform(200, 2), { maxTilePoints: 40 })).tree;
     if (process.env.SHOAL_WRITE_FIXTURES && !existsSync(fixture))
       writeFileSync(fixture, await tree.save());
     expect(TileTree.load(readFileSync(fixture)).tiles).toEqual(tree.tiles);

@@ -13,7 +13,10 @@ export function behavesAsGuest(
     for (const threads of [1, 2, 4]) {
       const engine = testEngine(threads);
       results.push(await large({ engine, seed: 7 }));
-      expect(engine.usage()).toMatchObject({ workers: threads, usedBytes: 0 });
+      const { workers, usedBytes } = engine.usage();
+      // In short passes the calling thread stands in for one worker.
+      expect([Math.max(1, threads - 1), threads]).toContain(workers);
+      expect(usedBytes).toBe(0);
     }
     expectSameBits(results[1], results[0]);
     expectSameBits(results[2], results[0]);

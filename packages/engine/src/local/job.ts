@@ -6,8 +6,10 @@ export interface Job {
   readonly kernel: KernelName;
   readonly first: number;
   readonly end: number;
-  /** The address of the i32 from which threads claim chunks. */
-  readonly counter: number;
+  /** Where its CLAIMED and DONE lie among the pool's shared words. */
+  readonly counters: number;
+  /** Whether a worker should stay awake afterwards, as the next job is likely to come soon. */
+  readonly linger: boolean;
   readonly base: readonly number[];
   readonly perChunk: readonly number[];
   readonly perLane: readonly number[];
@@ -16,10 +18,18 @@ export interface Job {
   readonly partialBytes: number;
 }
 
+/** The next chunk that no thread has begun, and the first chunk plus how many are finished. */
+export const [CLAIMED, DONE] = [0, 1];
+
 export type Request =
   | { readonly job: Job; readonly lane: number }
   /** `source` is sent once to each worker. */
-  | { readonly task: string; readonly source?: string; readonly input: unknown };
+  | {
+      readonly bundle: string;
+      readonly source?: string;
+      readonly entry: string;
+      readonly group: unknown;
+    };
 
 export interface Failure {
   readonly message: string;
@@ -34,20 +44,34 @@ export interface Reply {
 }
 
 /** Runs one chunk. `lane` selects scratch memory that no other thread is using. */
-export function runChunk(kernels: Kernels, job: Job, chunk: number, lane: number): void {
+export function runChunk(
+  kernels: Kernels,
+  job: Omit<Job, "counters" | "linger">,
+  chunk: number,
+  lane: number,
+): void {
   kernels.clear(job.partials + (chunk - job.first) * job.partialBytes, job.partialBytes / 8);
   const args = job.base.map((base, i) => base + chunk * job.perChunk[i] + lane * job.perLane[i]);
   kernels[job.kernel](...(args as [number, ...number[]]));
 }
 
-export type TaskFunction = (input: unknown) => unknown;
+/** Claims a chunk and runs it. Says whether there was one. */
+export function runNextChunk(kernels: Kernels, words: Int32Array, job: Job, lane: number): boolean {
+  const chunk = Atomics.add(words, job.counters + CLAIMED, 1);
+  if (chunk >= job.end) return false;
+  runChunk(kernels, job, chunk, lane);
+  Atomics.add(words, job.counters + DONE, 1);
+  return true;
+}
 
-export function compileTask(source: string, require: (id: string) => unknown): TaskFunction {
-  const module = { exports: {} as { run: TaskFunction } };
+export type Bundle = Record<string, (group: unknown) => unknown>;
+
+export function compileBundle(source: string, require: (id: string) => unknown): Bundle {
+  const module = { exports: {} as Bundle };
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- a task is Shoal's own bundle
   const evaluate = new Function("module", "exports", "require", source) as (
     ...a: unknown[]
   ) => void;
   evaluate(module, module.exports, require);
-  return module.exports.run;
+  return module.exports;
 }

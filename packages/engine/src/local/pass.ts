@@ -3,13 +3,17 @@ import { CHUNK_WORDS, type KernelName, encodeChunk, signatures } from "@shoal/co
 import { copyArray, copyInSlices, inSlices, pace } from "@shoal/data/internal";
 import type { Output, SpanArgument } from "../workspace.js";
 import { type Arena, type Block, aligned } from "./arena.js";
-import { type Job, runChunk } from "./job.js";
+import { dispatch } from "./dispatch.js";
+import { runChunk } from "./job.js";
 import type { Pool } from "./pool.js";
 import type { LocalRows, LocalTable } from "./resident.js";
 
 /** Multiply-adds that repay a message to running workers, and that repay starting them. */
 const WORTH_SENDING = 4e5;
 export const WORTH_STARTING = 4e6;
+
+/** In a pass up to this long, the calling thread stands in for one worker: waking them all would cost much of it. */
+const WORTH_JOINING = 4e7;
 
 /** Chunks run in waves whose outputs stay under this, or one chunk for each thread if that is more. */
 const WAVE_BYTES = 2 ** 25;
@@ -49,32 +53,6 @@ function isOutput(argument: SpanArgument | number | undefined): argument is Outp
   return typeof argument === "object" && "kind" in argument && "length" in argument;
 }
 
-async function runOnWorkers(
-  arena: Arena,
-  pool: Pool,
-  job: Job,
-  signal?: AbortSignal,
-): Promise<void> {
-  signal?.throwIfAborted();
-  const counter = arena.view(Int32Array, job.counter, 1);
-  Atomics.store(counter, 0, job.first);
-  const cancel = (): void => void Atomics.store(counter, 0, job.end);
-  const errors: unknown[] = [];
-  signal?.addEventListener("abort", cancel);
-  // Every worker must have let go before the memory is freed, even after a failure.
-  await Promise.all(
-    Array.from({ length: Math.min(pool.size, job.end - job.first) }, (_, lane) =>
-      pool.work(lane, job).catch((error: unknown) => {
-        cancel();
-        errors.push(error);
-      }),
-    ),
-  );
-  signal?.removeEventListener("abort", cancel);
-  signal?.throwIfAborted();
-  if (errors.length > 0) throw errors[0];
-}
-
 export async function runPass(
   { arena, pool }: Machine,
   { kernel, over, cost, args }: Pass,
@@ -107,7 +85,6 @@ export async function runPass(
   const allocate = (bytes: number): number =>
     blocks[blocks.push(arena.allocate(bytes)) - 1].address;
   try {
-    const counter = allocate(4);
     const partials = allocate(waveChunks * partialBytes);
     const totals = allocate(partialBytes);
     arena.kernels.clear(totals, outputLength);
@@ -155,9 +132,9 @@ export async function runPass(
     for (let first = 0; first < chunks; first += waveChunks) {
       const end = Math.min(chunks, first + waveChunks);
       const base = slots.map((slot) => slot.base - (slot.inWave ? first * partialBytes : 0));
-      const job = { kernel, first, end, counter, base, perChunk, perLane, partials, partialBytes };
+      const job = { kernel, first, end, base, perChunk, perLane, partials, partialBytes };
       if (workers) {
-        await runOnWorkers(arena, workers, job, signal);
+        await dispatch(arena.kernels, workers, job, rows * rowCost <= WORTH_JOINING, signal);
       } else {
         await pace(signal);
         runChunk(arena.kernels, job, first, 0);

@@ -2,7 +2,8 @@ import { kernelModule } from "@shoal/core-wasm";
 import { type ErrorCode, ShoalError } from "@shoal/data";
 import { Worker } from "node:worker_threads";
 import { source } from "../generated/worker.js";
-import type { Task } from "../workspace.js";
+import type { Group, Outcome, Task } from "../tasks.js";
+import { Counters } from "./counters.js";
 import type { Failure, Job, Reply, Request } from "./job.js";
 
 function workerFailed(reason: string, cause?: unknown): ShoalError {
@@ -21,14 +22,14 @@ class Thread {
     number,
     { resolve(result: unknown): void; reject(error: Error): void }
   >();
-  readonly knownTasks = new Set<string>();
+  readonly knownBundles = new Set<string>();
   #nextId = 0;
   #lastError: unknown;
   alive = true;
 
-  constructor(memory: WebAssembly.Memory) {
+  constructor(memory: WebAssembly.Memory, words: Int32Array) {
     try {
-      const workerData = { module: kernelModule(), memory };
+      const workerData = { module: kernelModule(), memory, words };
       // An inherited --input-type would make the worker read its source as an ES module.
       this.#worker = new Worker(source, { eval: true, execArgv: [], workerData });
     } catch (cause) {
@@ -69,6 +70,7 @@ class Thread {
 
 /** Workers that start on first use, are replaced when they die, and hold the process only when busy. */
 export class Pool {
+  readonly counters = new Counters();
   readonly #threads: (Thread | undefined)[] = [];
 
   constructor(
@@ -83,7 +85,9 @@ export class Pool {
 
   #thread(lane: number): Thread {
     const thread = this.#threads[lane];
-    return thread?.alive ? thread : (this.#threads[lane] = new Thread(this.memory));
+    return thread?.alive
+      ? thread
+      : (this.#threads[lane] = new Thread(this.memory, this.counters.words));
   }
 
   start(): void {
@@ -95,17 +99,15 @@ export class Pool {
     await this.#thread(lane).send({ job, lane });
   }
 
-  async perform<Input, Result>(
+  async perform<Shared, Result>(
     lane: number,
-    task: Task<Input, Result>,
-    input: Input,
-  ): Promise<Result> {
+    { bundle: { name, source }, entry }: Task<Shared, Result>,
+    group: Group<Shared>,
+  ): Promise<Outcome<Result>> {
     const thread = this.#thread(lane);
-    if (!thread.knownTasks.has(task.name)) {
-      thread.knownTasks.add(task.name);
-      return (await thread.send({ task: task.name, source: task.source, input })) as Result;
-    }
-    return (await thread.send({ task: task.name, input })) as Result;
+    const code = thread.knownBundles.has(name) ? undefined : source;
+    thread.knownBundles.add(name);
+    return (await thread.send({ bundle: name, source: code, entry, group })) as Outcome<Result>;
   }
 
   async stop(): Promise<void> {

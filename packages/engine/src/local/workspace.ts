@@ -10,6 +10,8 @@ import {
   inSlices,
   invalidInput,
   isObject,
+  pace,
+  sequence,
 } from "@shoal/data/internal";
 import {
   type Arguments,
@@ -20,15 +22,19 @@ import {
   type PassResult,
   type Rows,
   type Table,
-  type Task,
   type Workspace,
   keptFrom,
   perChunk,
+  whole,
 } from "../workspace.js";
+import type { Blocks, Counter, Group, Mapped, Outcome, Parcels, Task } from "../tasks.js";
 import { type Machine, type Pass, WORTH_STARTING, runPass } from "./pass.js";
 import { LocalRows, LocalTable, type Resident } from "./resident.js";
-import { mapTask } from "./tasks.js";
+import { type LocalParcels, mapTask, perform } from "./tasks.js";
 import { transposeInto } from "./transpose.js";
+
+/** Rows are cut into this many blocks for `map`, unless those would be smaller than the least. */
+const [BLOCKS, LEAST_BLOCK_ROWS] = [32, 8192];
 
 export class LocalWorkspace implements Workspace {
   readonly #owned = new Set<Resident>();
@@ -176,8 +182,28 @@ export class LocalWorkspace implements Workspace {
     return copy;
   }
 
-  deliver(labels: Table<Int32Array>): Promise<Int32Array> {
-    return this.read(labels);
+  readInto<T extends NumberArray>(table: Table<T>, target: T): Promise<void> {
+    return copyInSlices(target, (table as LocalTable<T>).values, this.signal);
+  }
+
+  async pick(source: Table<Float64Array>, picks: Int32Array): Promise<Table<Float64Array>> {
+    const { width } = source;
+    const [target, table] = [
+      this.table(Float64Array, picks.length, width),
+      await this.tableOf(picks),
+    ];
+    await this.run("pickRows", picks.length, 2 * width, {
+      source: whole(source),
+      picks: table,
+      target,
+      width,
+    });
+    table.release();
+    return target;
+  }
+
+  async deliver(labels: Table<Int32Array> | Int32Array): Promise<Int32Array> {
+    return ArrayBuffer.isView(labels) ? labels : this.read(labels);
   }
 
   async run<Kernel extends KernelName, Given extends Arguments<Kernel>>(
@@ -195,12 +221,47 @@ export class LocalWorkspace implements Workspace {
     }
   }
 
-  map<Input, Result>(
-    task: Task<Input, Result>,
-    count: number,
-    input: (index: number) => Input | Promise<Input>,
-  ): Promise<Result[]> {
-    return mapTask(this.machine.pool, task, count, input, this.signal);
+  map<Shared, Result>(
+    task: Task<Shared, Result>,
+    parcels: Parcels,
+    shared: Shared,
+    onDone?: Counter,
+  ): Promise<Mapped<Result>> {
+    return mapTask(this.machine.pool, task, parcels as LocalParcels, shared, this.signal, onDone);
+  }
+
+  /** One group of a `map` that another engine has begun. */
+  perform<Shared, Result>(
+    task: Task<Shared, Result>,
+    group: Group<Shared>,
+    lane: number,
+  ): Promise<Outcome<Result>> {
+    return perform(this.machine.pool, lane, task, group);
+  }
+
+  blocksOf(rows: Rows): Promise<Blocks & LocalParcels> {
+    const blockRows = Math.max(LEAST_BLOCK_ROWS, Math.ceil(rows.rows / BLOCKS));
+    return Promise.resolve({
+      kind: "parcels",
+      rows: rows.rows,
+      blockRows,
+      groups: Array.from({ length: Math.ceil(rows.rows / blockRows) }, (_, block) => block),
+      valuesOf: (block) =>
+        this.take(
+          rows,
+          sequence(Math.min(blockRows, rows.rows - block * blockRows), block * blockRows),
+        ),
+    });
+  }
+
+  async labelsOf({ rows, blockRows }: Blocks, parcels: Parcels): Promise<Table<Int32Array>> {
+    const labels = this.table(Int32Array, rows);
+    for (let first = 0; first < rows; first += blockRows) {
+      const values = await (parcels as LocalParcels).valuesOf(first / blockRows);
+      await pace(this.signal);
+      labels.values.set(values, first);
+    }
+    return labels;
   }
 
   async close(): Promise<void> {

@@ -80,7 +80,7 @@ async function runRound(
     }
     return { cost, centroids, spreads };
   });
-  return { rounds, labels };
+  return { rounds, labels, sizes };
 }
 
 export async function assignDense(
@@ -89,8 +89,8 @@ export async function assignDense(
   subspaces: Subspaces,
   beta: number,
 ): Promise<Assignment> {
-  const { rounds, labels } = await runRound(work, rows, [subspaces], beta, false);
-  return { labels: await work.read(labels), fitness: rounds[0].cost };
+  const { rounds, labels, sizes } = await runRound(work, rows, [subspaces], beta, false);
+  return { labels, sizes, fitness: rounds[0].cost };
 }
 
 /**

@@ -68,11 +68,9 @@ export async function assignDocuments(
     await work.tableOf(values, 2 * layout.width),
     work.table(Int32Array, rows.rows),
   ];
-  const { scores } = await runAssignment(work, rows, layout, packed, norms, table);
-  const labels = await work.read(table);
+  const { scores, sizes } = await runAssignment(work, rows, layout, packed, norms, table);
   packed.release();
-  table.release();
-  return { labels, fitness: scores[0] / rows.rows };
+  return { labels: table, sizes: sizes.subarray(0, layout.k), fitness: scores[0] / rows.rows };
 }
 
 /** Beyond this many documents the start is k-means, because the search for neighbours is quadratic. */
@@ -122,7 +120,10 @@ export async function documentObjective(
 ): Promise<Objective> {
   const { columns } = rows;
   const seed = earlier
-    ? { labels: (await assignDocuments(work, rows, earlier, beta)).labels, k: wanted }
+    ? {
+        labels: await work.read((await assignDocuments(work, rows, earlier, beta)).labels),
+        k: wanted,
+      }
     : await seedLabels(work, rows, wanted, random);
   const { k } = seed;
   const layout = layoutOf(particles, k, columns);

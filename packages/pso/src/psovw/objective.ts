@@ -51,6 +51,8 @@ export interface Objective {
 
 /** The labels under some subspaces, and the fitness that users see. */
 export interface Assignment {
-  readonly labels: Int32Array;
+  readonly labels: Table<Int32Array>;
+  /** Each cluster's number of rows. */
+  readonly sizes: Float64Array;
   readonly fitness: number;
 }

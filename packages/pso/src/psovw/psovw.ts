@@ -204,13 +204,13 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
 
     // A cluster that ends with no rows is dropped.
     let found = flown;
-    let { labels, fitness } = await assign(work, rows, found, beta);
-    const used = new Set(labels);
+    let assigned = await assign(work, rows, found, beta);
+    const used = new Set([...assigned.sizes.keys()].filter((c) => assigned.sizes[c] > 0));
     if (used.size * columns < found.centroids.length) {
       const keep = (values: Float64Array): Float64Array =>
         joinCentroids(splitCentroids(values, columns).filter((_, c) => used.has(c)));
       found = { centroids: keep(found.centroids), weights: keep(found.weights) };
-      ({ labels, fitness } = await assign(work, rows, found, beta));
+      assigned = await assign(work, rows, found, beta);
     }
 
     const subspaces = { centroids: unscaled(found.centroids, scale), weights: found.weights };
@@ -222,14 +222,14 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
     const topTerms = terms && topColumns.map((own) => own.map((j) => terms[j]));
     const history = costs.map((cost) => (measure === "jaccard" ? -cost : cost / scale / scale));
     const figures = {
-      fitness: fitness / scale / scale,
+      fitness: assigned.fitness / scale / scale,
       history,
       iterations: settings.maxIterations,
       converged: hasSettled(costs),
     };
     const result = {
       k: used.size,
-      labels,
+      labels: await work.deliver(assigned.labels),
       centroids,
       weights,
       topColumns,
@@ -250,15 +250,7 @@ function predictingBySubspace(
   const { measure } = result;
   return withPredict(result, settings, columns, async (work, loaded) => {
     const { rows, scale } = await prepare(work, loaded, measure, centroids);
-    return work.tableOf(
-      (
-        await MEASURES[measure].assign(
-          work,
-          rows,
-          { centroids: scaled(centroids, scale), weights },
-          settings.beta,
-        )
-      ).labels,
-    );
+    const subspaces = { centroids: scaled(centroids, scale), weights };
+    return (await MEASURES[measure].assign(work, rows, subspaces, settings.beta)).labels;
   });
 }

@@ -5,21 +5,27 @@ import { type Socket, createServer } from "node:net";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import { messages, send } from "../frames.js";
-import type { Answer, Order } from "../protocol.js";
-import { Partitions } from "./partitions.js";
+import type { Order } from "../protocol.js";
+import { Partitions, type Reply } from "./partitions.js";
 
 const [folder, parent, threads] = process.argv.slice(2);
 const partitions = new Partitions(Number(threads));
 
-/** An answer of text goes in a frame of its own, for Spark to write. */
+/** An answer is followed by its parcels, if it has any: a frame of their groups, and then one for each. */
+function framesOf({ parcels, ...answer }: Reply): Uint8Array[] {
+  const arrays = parcels ? [Int32Array.from(parcels.keys()), ...parcels.values()] : [];
+  return [
+    serialize(answer),
+    ...arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)),
+  ];
+}
+
 async function serve(socket: Socket): Promise<void> {
   for await (const [order, ...blocks] of messages(socket)) {
-    const answer = await partitions
+    const reply = await partitions
       .answer(deserialize(order) as Order, blocks)
-      .catch((error: Error): Answer => ({ failure: { ...error, message: error.message } }));
-    const text =
-      "result" in answer && typeof answer.result === "string" ? answer.result : undefined;
-    send(socket, text === undefined ? [serialize(answer)] : [Buffer.alloc(0), Buffer.from(text)]);
+      .catch((error: Error): Reply => ({ failure: { ...error, message: error.message } }));
+    send(socket, framesOf(reply));
   }
 }
 

@@ -1,29 +1,34 @@
 import { Affect } from "@shoal/affect";
 import { CluStream } from "@shoal/clustream";
+import { Random } from "@shoal/data";
 import { dep } from "@shoal/dep";
+import { withWorkspace } from "@shoal/engine/internal";
 import { EvolutionaryKMeans } from "@shoal/evolutionary-kmeans";
-import { asRows, blobs, gridOfClusters, plantedPartition } from "@shoal/generators";
+import { asRows, asSparse, blobs, gridOfClusters, plantedPartition } from "@shoal/generators";
 import { kmeans } from "@shoal/kmeans";
 import { Pcm } from "@shoal/pcm";
 import { kmpso, psovw } from "@shoal/pso";
 import { stscTiled } from "@shoal/stsc";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { pathToFileURL } from "node:url";
+import { afterAll, afterEach, beforeAll, expect, it, vi } from "vitest";
+import { Bridge } from "../../src/bridge.js";
+import { Call } from "../../src/call.js";
 import { createSparkEngine } from "../../src/index.js";
-import { useOwnSpark } from "../environment.js";
-import { processesWith } from "./processes.js";
-
-const { master, conf } = useOwnSpark();
-// Short-lived JVMs spend more time in their optimising compiler than it saves.
-for (const role of ["driver", "executor"])
-  conf[`spark.${role}.extraJavaOptions`] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-const folder = mkdtempSync(join(tmpdir(), "shoal-spark-test-"));
-process.env.SHOAL_TEST_RUN = folder;
-const ownProcesses = (pattern) =>
-  processesWith(`SHOAL_TEST_RUN=${folder}`).filter(({ command }) => pattern.test(command));
+import { RemoteKept } from "../../src/shuffles.js";
+import { SparkWorkspace } from "../../src/workspace.js";
+import {
+  conf,
+  csvFile,
+  folder,
+  killAnExecutor,
+  master,
+  near,
+  ownProcesses,
+  writtenLabels,
+} from "./cluster.js";
 
 const pointsAt = (seed, spread = 4) =>
   blobs({
@@ -36,15 +41,21 @@ const pointsAt = (seed, spread = 4) =>
     seed,
   }).points;
 const points = pointsAt(1);
-const file = join(folder, "points.csv");
-writeFileSync(
-  file,
-  ["name,x,y,z", ...asRows(points).map((row, i) => [`p${i}`, ...row])].join("\n"),
+const file = csvFile(
+  "points.csv",
+  "name,x,y,z",
+  asRows(points).map((row, i) => [`p${i}`, ...row]),
 );
 
 let engine;
 beforeAll(
-  async () => void (engine = await createSparkEngine({ master, conf, partitionRows: 2048 })),
+  async () =>
+    void (engine = await createSparkEngine({
+      master,
+      conf,
+      partitionRows: 2048,
+      checkpointBytes: 200_000,
+    })),
   120_000,
 );
 afterAll(async () => {
@@ -52,87 +63,144 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 }, 60_000);
 
-const near = (value) =>
-  typeof value === "number"
-    ? expect.closeTo(value, 9 - Math.ceil(Math.log10(1 + Math.abs(value))))
-    : Array.isArray(value)
-      ? value.map(near)
-      : value?.constructor === Object
-        ? Object.fromEntries(Object.entries(value).map(([name, own]) => [name, near(own)]))
-        : value;
+afterEach(() => vi.restoreAllMocks());
 
-async function twoSteps(model, spread) {
-  await model.step(pointsAt(1, spread));
-  return model.step(pointsAt(2, spread));
+let made = 0;
+const newName = () => `made-${++made}`;
+const edges = [
+  ...plantedPartition({ nodes: 2100, edges: 30_000, groups: 2, mixing: 0.05 }).graph.edges,
+].map(([a, b], i) => [`n${a}`, i % 999 === 0 ? `n${a}` : `n${b}`, i % 7]);
+const edgeFile = csvFile(
+  "edges.csv",
+  "count,from,to",
+  edges.map(([a, b, weight]) => [weight, a, b]),
+);
+
+/** The two sides of a comparison. On Spark the input is a file, and the executors write the labels. */
+const locally = { points: (given) => given, graph: () => ({ edges }), finish: (run) => run({}) };
+const onSpark = {
+  points(given) {
+    const header = Array.from({ length: given.columns }, (_, j) => `c${j}`);
+    return engine.read(csvFile(`${newName()}.csv`, header, asRows(given)));
+  },
+  graph: () => engine.readEdges(edgeFile),
+  async finish(run) {
+    const out = join(folder, newName());
+    const result = await run({ engine: engine.writingLabelsTo(out) });
+    expect(result.labels).toHaveLength(0);
+    return { ...result, labels: writtenLabels(out) };
+  },
+};
+
+/** With `ids`, the second step has the objects in another order, and loses some. */
+async function twoSteps(side, model, spread, ids) {
+  await model.step({ points: await side.points(pointsAt(1, spread)), ids });
+  const second = {
+    points: await side.points(pointsAt(2, spread)),
+    ids: ids?.map((id) => (id % 9 ? 3999 - id : -id - 1)),
+  };
+  return side.finish((options) => model.step(second, options));
 }
 
+const onPoints =
+  (cluster, settings, given = points) =>
+  async (side) => {
+    const input = await side.points(given);
+    return side.finish((options) => cluster(input, { ...settings, ...options }));
+  };
+
+const start = asRows(points).slice(0, 3);
 const algorithms = {
-  kmeans: (options) => kmeans(points, { k: 3, restarts: 1, ...options }),
-  "evolutionary k-means": (options) =>
-    twoSteps(new EvolutionaryKMeans({ k: 3, restarts: 1, ...options }), 9),
-  affect: (options) => twoSteps(new Affect({ k: 3, rounds: 1, ...options }), 12),
-  pcm: (options) => twoSteps(new Pcm({ k: 2, affinity: "dot", ...options }), 12),
-  async clustream(options) {
-    const model = new CluStream({ microClusters: 3, ...options });
-    for (const seed of [1, 2]) await model.update(pointsAt(seed, 12));
+  kmeans: onPoints(kmeans, { k: 3, restarts: 1 }),
+  "evolutionary k-means": (side) =>
+    twoSteps(side, new EvolutionaryKMeans({ k: 3, restarts: 1 }), 9),
+  async affect(side) {
+    const model = new Affect({ k: 3, rounds: 1 });
+    const result = await twoSteps(side, model, 12, [...new Array(4000).keys()]);
+    // What the executors keep can be saved, and goes on elsewhere.
+    const ids = result.ids;
+    return {
+      ...result,
+      next: await Affect.load(await model.save()).step({ points: pointsAt(3, 12), ids }),
+    };
+  },
+  pcm: (side) => twoSteps(side, new Pcm({ k: 2, affinity: "dot" }), 12),
+  async clustream(side) {
+    const model = new CluStream({ microClusters: 3 });
+    for (const seed of [1, 2]) await model.update(await side.points(pointsAt(seed, 12)));
     return model.cluster({ k: 3 });
   },
-  kmpso: (options) =>
-    kmpso(points, {
-      init: asRows(points).slice(0, 3),
-      maxIterations: 3,
-      polish: false,
-      ...options,
-    }),
-  psovw: (options) =>
-    psovw(points, {
-      init: { centroids: asRows(points).slice(0, 3), weights: [1, 2, 3].map(() => [1, 1, 1]) },
-      maxIterations: 2,
-      ...options,
-    }),
-  "tiled stsc": async (options) => ({
-    ...(await stscTiled(gridOfClusters(25).points, {
-      maxTilePoints: 700,
-      borderWidth: 5,
-      ...options,
-    })),
-    tree: undefined,
+  kmpso: onPoints(kmpso, { init: start, maxIterations: 3, polish: false }),
+  psovw: onPoints(psovw, {
+    init: { centroids: start, weights: start.map(() => [1, 1, 1]) },
+    maxIterations: 2,
   }),
-  dep: (options) =>
-    dep(plantedPartition({ nodes: 2100, edges: 30_000, groups: 2, mixing: 0.05 }).graph, {
-      restarts: 1,
-      ...options,
-    }),
+  "psovw on documents": (side) => {
+    const random = new Random(1);
+    const documents = Array.from({ length: 2100 }, (_, row) => {
+      const counts = new Array(2100).fill(0);
+      for (let word = 0; word < 12; word++) counts[random.below(1200) + 900 * (row % 2)]++;
+      return counts;
+    });
+    const centroids = documents.slice(0, 2);
+    const init = { centroids, weights: centroids.map((own) => own.map(() => 1)) };
+    return side.finish((options) =>
+      psovw(asSparse(documents), { init, maxIterations: 2, ...options }),
+    );
+  },
+  "tiled stsc": async (side) => {
+    const result = await onPoints(
+      stscTiled,
+      { maxTilePoints: 700 },
+      gridOfClusters(25).points,
+    )(side);
+    return { ...result, tree: result.tree.tiles };
+  },
+  async dep(side) {
+    const graph = await side.graph();
+    return side.finish((options) => dep(graph, { restarts: 1, maxClusters: 2, ...options }));
+  },
 };
 
 it.each(Object.keys(algorithms))(
-  "gives the local engine's result for %s",
+  "gives the local engine's result for %s, and keeps the rows from the driver",
   async (name) => {
-    expect({ ...(await algorithms[name]({ engine })) }).toEqual(
-      near({ ...(await algorithms[name]({})) }),
+    const [fetch, read] = [
+      vi.spyOn(Call.prototype, "fetch"),
+      vi.spyOn(SparkWorkspace.prototype, "read"),
+    ];
+    expect({ ...(await algorithms[name](onSpark)) }).toEqual(
+      near({ ...(await algorithms[name](locally)) }),
     );
+    expect(fetch).not.toHaveBeenCalled();
+    const wide = read.mock.calls.filter(([table]) => table.rows >= 4000 && table.width > 1);
+    expect(wide).toEqual([]);
   },
   600_000,
 );
 
-it("reads a file into partitions on two executors, and has them write the labels", async () => {
+it("takes points and edges from memory, and gives a graph that it read to any algorithm", async () => {
+  const options = { init: start, maxIterations: 2 };
+  const dataset = await engine.dataset(points);
+  for (const input of [points, dataset])
+    expect({ ...(await kmeans(input, { ...options, engine })) }).toEqual(
+      near({ ...(await kmeans(points, options)) }),
+    );
+  const few = edges.filter(([a, b]) => a.length < 5 && b.length < 5).slice(0, 200);
+  const graph = await engine.readEdges(csvFile("few.csv", "a,b,weight", few));
+  const step = (snapshot) => new Affect({ k: 2, method: "kmeans" }).step(snapshot);
+  expect(await step(graph)).toEqual(near(await step({ edges: few })));
+}, 300_000);
+
+it("reads a file into partitions on two executors, and refuses a used folder or Dataset", async () => {
   const dataset = await engine.read(file);
   expect(dataset).toMatchObject({ rows: 4000, names: ["x", "y", "z"] });
   expect(ownProcesses(/^node\0.*shoal-\w+\.cjs/)).toHaveLength(2);
-  const [init, out] = [asRows(points).slice(0, 3), join(folder, "labels")];
-  const [result, expected] = [
-    await kmeans(dataset, { init, engine: engine.writingLabelsTo(out) }),
-    await kmeans(points, { init }),
-  ];
-  expect([result.labels.length, result.centroids]).toEqual([0, near(expected.centroids)]);
-  const written = readdirSync(out)
-    .filter((name) => name.startsWith("part"))
-    .map((name) => readFileSync(join(out, name), "utf8"));
-  expect(written.join("")).toBe(
-    Array.from(expected.labels, (label, row) => `${row + 1},${label}\n`).join(""),
+  await expect(kmeans(dataset, { k: 3, engine: engine.writingLabelsTo(folder) })).rejects.toThrow(
+    /exists already/,
   );
   dataset.release();
-  await expect(kmeans(dataset, { init })).rejects.toThrow(/released/);
+  await expect(kmeans(dataset, { k: 3 })).rejects.toThrow(/released/);
 });
 
 it("reads Parquet, and names a bad cell, a wrong column and a missing file", async () => {
@@ -140,12 +208,14 @@ it("reads Parquet, and names a bad cell, a wrong column and a missing file", asy
   expect(
     (await kmeans(await engine.read(parquet, { columns: ["count"] }), { k: 1 })).centroids,
   ).toEqual([[20]]);
-  const bad = join(folder, "bad.csv");
-  writeFileSync(
-    bad,
-    ["x,y", ...asRows(points).map(([x, y], row) => [x, row === 3000 ? "oops" : y])].join("\n"),
+  const bad = csvFile(
+    "bad.csv",
+    "x,y",
+    asRows(points).map(([x, y], row) => [x, row === 3000 ? "oops" : y]),
   );
   await expect(engine.read(bad)).rejects.toThrow(/row 3001, column "y"/);
+  const negative = csvFile("negative.csv", "a,b,weight", ["x,y,1", "y,z,-1"]);
+  await expect(engine.readEdges(negative)).rejects.toThrow(/row 2 .* weight/);
   await expect(engine.read(file, { columns: ["w"] })).rejects.toThrow(/no column w/);
   await expect(engine.read(join(folder, "none.csv"))).rejects.toThrow(/does not exist/);
 });
@@ -154,12 +224,32 @@ it("gives the same result when an executor is killed in the middle", async () =>
   const options = { init: asRows(points).slice(0, 5), maxIterations: 6 };
   let killed = 0;
   const onProgress = ({ completed }) => {
-    if (completed === 3)
-      killed += process.kill(ownProcesses(/CoarseGrainedExecutorBackend/)[0].pid, "SIGKILL");
+    if (completed === 3) killed += killAnExecutor();
   };
   const result = await kmeans(await engine.read(file), { ...options, onProgress });
   expect(killed).toBe(1);
   expect({ ...result }).toEqual(near({ ...(await kmeans(points, options)) }));
+}, 300_000);
+
+it("also when the call's early steps are no longer logged, and loses no model's past", async () => {
+  const dataset = await engine.read(file);
+  const past = await withWorkspace({}, dataset, async (work) => {
+    await work.load(dataset);
+    return work.keep(await work.tableOf(points.data, 3));
+  });
+  expect(past).toBeInstanceOf(RemoteKept);
+
+  const requests = vi.spyOn(Bridge.prototype, "request");
+  let killed = false;
+  const onProgress = () => {
+    const isCheckpointed = requests.mock.calls.some(([{ hold }]) => hold !== undefined);
+    killed ||= isCheckpointed && killAnExecutor();
+  };
+  const options = { restarts: 1, maxClusters: 2 };
+  const result = await dep(await onSpark.graph(), { ...options, onProgress });
+  expect(killed).toBe(true);
+  expect(result).toEqual(near(await dep({ edges }, options)));
+  expect(await past.values()).toEqual(points.data);
 }, 300_000);
 
 it("stops on abort, and leaves no process when closed", async () => {
@@ -179,7 +269,7 @@ it("stops on abort, and leaves no process when closed", async () => {
   await expect(kmeans(points, { k: 3, engine })).rejects.toMatchObject({ code: "ENGINE_CLOSED" });
 });
 
-it("says that Java is missing, or Node on an executor", async () => {
+it("says that Java is missing, or Node or address space on an executor", async () => {
   const run = (options, env) => () =>
     execFileSync(
       process.execPath,
@@ -194,23 +284,38 @@ it("says that Java is missing, or Node on an executor", async () => {
   expect(run({ master: "local[1]", conf: { ...conf, "spark.executorEnv.PATH": folder } })).toThrow(
     /no node on its PATH/,
   );
+  expect(
+    run({ master: "local[1]", conf: { ...conf, "spark.executor.pyspark.memory": "1g" } }),
+  ).toThrow(/leave spark.executor.pyspark.memory unset/);
 });
 
-it("runs the command on Spark", () => {
-  const shoal = (...more) =>
+it("runs the command on Spark, also under a limit on the executors' address space", () => {
+  const program = new URL("../../../cli/bin/shoal.js", import.meta.url).pathname;
+  const shoal = (input, ...more) =>
     execFileSync(
       process.execPath,
-      [
-        new URL("../../../cli/bin/shoal.js", import.meta.url).pathname,
-        "kmeans",
-        file,
-        "-k",
-        "3",
-        "--restarts",
-        "1",
-        ...more,
-      ],
+      [program, "kmeans", input, "-k", "3", "--restarts", "1", ...more],
       { encoding: "utf8", stdio: "pipe" },
     );
-  expect(shoal("--spark", "local[2]")).toBe(shoal());
-});
+  const properties = { ...conf, "spark.executor.pyspark.memory": "16g" };
+  const spark = [
+    "--spark",
+    "local[2]",
+    ...Object.entries(properties).flatMap((pair) => ["--spark-conf", pair.join("=")]),
+  ];
+  const expected = shoal(file);
+  expect(shoal(file, ...spark)).toBe(expected);
+
+  const out = join(folder, newName());
+  expect(shoal(pathToFileURL(file).href, ...spark, "--labels-to", out)).toBe("");
+  expect(
+    [
+      "row,cluster",
+      ...Array.from(writtenLabels(out), (label, row) => `${row + 1},${label}`),
+      "",
+    ].join("\n"),
+  ).toBe(expected);
+  expect(() => shoal(pathToFileURL(file).href, ...spark, "--scale")).toThrow(
+    /--scale cannot be used on input that Spark reads/,
+  );
+}, 300_000);

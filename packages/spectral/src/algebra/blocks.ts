@@ -7,7 +7,6 @@ import {
   scratch,
   sum,
   unitScale,
-  whole,
 } from "@shoal/engine/internal";
 
 /** Its width is a multiple of 4. */
@@ -77,13 +76,14 @@ export async function assemble(
   let offset = 0;
   for (const { source, count, picks } of [...pieces, { count: target.width - total }]) {
     if (count === 0) continue;
-    const table = picks && (await work.tableOf(picks));
-    await work.run("gatherRows", rows, 2 * count, {
-      ...{ target, targetWidth: target.width, offset, count, picks: table },
-      source: source && picks ? whole(source) : source,
+    const inPlace = !picks || (source?.rows === rows && picks.every((pick, row) => pick === row));
+    const picked = source && !inPlace ? await work.pick(source, picks) : undefined;
+    await work.run("copyColumns", rows, 2 * count, {
+      ...{ target, targetWidth: target.width, offset, count },
+      source: picked ?? source,
       sourceWidth: source?.width,
     });
-    table?.release();
+    picked?.release();
     offset += count;
   }
   return target;

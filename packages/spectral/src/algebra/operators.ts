@@ -47,6 +47,24 @@ export async function discBounds(
   return { least, most };
 }
 
+/** The product with a square matrix of sparse rows. */
+export async function multiplySparse(
+  work: Workspace,
+  rows: Rows,
+  x: Block,
+  y: Block,
+  terms = PLAIN,
+): Promise<void> {
+  const { width } = x;
+  await work.run("sparseProduct", rows, (rows.rowLength + 2) * width, {
+    ...terms,
+    all: whole(x),
+    x,
+    y,
+    width,
+  });
+}
+
 export async function sparseOperator(
   work: Workspace,
   matrix: Adjacency,
@@ -56,17 +74,7 @@ export async function sparseOperator(
   return {
     size: matrix.size,
     ...(bounds ?? (await discBounds(matrix, work.signal))),
-    async apply(x, y, { scale, shift, keep }) {
-      await work.run("sparseProduct", rows, (rows.rowLength + 2) * x.width, {
-        scale,
-        shift,
-        keep,
-        all: whole(x),
-        x,
-        y,
-        width: x.width,
-      });
-    },
+    apply: (x, y, terms) => multiplySparse(work, rows, x, y, terms),
     release: () => rows.release(),
   };
 }

@@ -28,7 +28,7 @@ import {
   track,
   unpackRoster,
 } from "@shoal/metrics/internal";
-import type { Labelling } from "../labelling.js";
+import { type Labelling, delivered } from "../labelling.js";
 import { type Frame, type ReadSettings, type Reading, pointsOf, readSnapshot } from "./reader.js";
 
 export interface StepOptions extends RunOptions {
@@ -187,7 +187,7 @@ export class Timeline<Past, Figures> {
     const { roster: next, ...tracked } = await track(roster, objects, found, work.signal);
     run.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
     return [
-      { step: steps, ...tracked, ...ids, ...found.figures },
+      { step: steps, ...(await delivered(work, tracked)), ...ids, ...found.figures },
       { steps: steps + 1, frame, roster: next, past: found.past },
     ];
   }

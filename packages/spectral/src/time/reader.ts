@@ -74,7 +74,7 @@ function requireComparable(magnitude: number, { scale }: Frame): void {
 
 /** The input that decides which engine a step runs on. */
 export function pointsOf(snapshot: unknown): unknown {
-  return isGraph(snapshot) ? undefined : asPointSnapshot(snapshot).points;
+  return isGraph(snapshot) ? snapshot : asPointSnapshot(snapshot).points;
 }
 
 export async function readSnapshot(

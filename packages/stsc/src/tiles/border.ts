@@ -1,7 +1,7 @@
 // The border should be half the width of the widest cluster (Grillet, §3.2.3). The thesis leaves open
 // how to know that beforehand: here a few tiles are clustered first, without borders.
-import type { Box, Cloud } from "./tree.js";
-import { type View, emptyShapes, include, reachesEdge } from "./views.js";
+import type { Box } from "./tree.js";
+import { type View, reachesEdge } from "./views.js";
 
 const PILOT_TILES = 8;
 
@@ -19,17 +19,21 @@ export function pilotTiles(count: number): number[] {
   return Array.from({ length: pilots }, (_, i) => Math.floor(((i + 0.5) * count) / pilots));
 }
 
-export function estimateBorder(cloud: Cloud, pilots: readonly (View & { tile: Box })[]): number[] {
-  const none = new Array<number>(cloud.columns).fill(0);
+export function estimateBorder(
+  columns: number,
+  pilots: readonly (View & { tile: Box })[],
+): number[] {
+  const none = new Array<number>(columns).fill(0);
   const whole = pilots.flatMap((view) =>
     view.shapes.filter((shape) => !reachesEdge(shape, view.tile, none)),
   );
-  const spans = emptyShapes(pilots.length, cloud.columns);
-  pilots.forEach(({ rows }, i) => rows.forEach((row) => include(spans[i], cloud, row)));
   return none.map((_, j) => {
-    const widths = spans
-      .filter(({ size }) => size > 0)
-      .map(({ lower, upper }) => upper[j] - lower[j])
+    const widths = pilots
+      .map(
+        ({ shapes }) =>
+          Math.max(...shapes.map(({ upper }) => upper[j])) -
+          Math.min(...shapes.map(({ lower }) => lower[j])),
+      )
       .sort((a, b) => a - b);
     const tileWidth = widths[widths.length >> 1] ?? 0;
     const reach = whole.reduce(

@@ -1,19 +1,13 @@
 // What each tile sees, and the clusters that it finds there.
 import type { Labelling } from "@shoal/spectral/internal";
-import type { Box, Cloud } from "./tree.js";
+import type { Cloud } from "./cuts.js";
+import type { Box } from "./tree.js";
 
-/** A tile's rows, its border's included, and their clusters in it. */
-export interface View extends Labelling {
-  readonly rows: Int32Array;
+/** A tile's clusters, among its own points and those in its border. */
+export interface View {
   readonly shapes: readonly Shape[];
-}
-
-export function gather({ data, columns }: Cloud, rows: Int32Array): Cloud {
-  const picked = new Float64Array(rows.length * columns);
-  for (let i = 0; i < rows.length; i++) {
-    for (let j = 0; j < columns; j++) picked[i * columns + j] = data[rows[i] * columns + j];
-  }
-  return { data: picked, rows: rows.length, columns };
+  readonly mayBeMore: boolean;
+  readonly converged: boolean;
 }
 
 export interface Shape extends Box {
@@ -21,7 +15,7 @@ export interface Shape extends Box {
   readonly centre: number[];
 }
 
-export function emptyShapes(count: number, columns: number): Shape[] {
+function emptyShapes(count: number, columns: number): Shape[] {
   const filled = (value: number): number[] => new Array<number>(columns).fill(value);
   return Array.from({ length: count }, () => ({
     size: 0,
@@ -31,7 +25,7 @@ export function emptyShapes(count: number, columns: number): Shape[] {
   }));
 }
 
-export function include(shape: Shape, { data, columns }: Cloud, row: number): void {
+function include(shape: Shape, { data, columns }: Cloud, row: number): void {
   shape.size++;
   for (let j = 0; j < columns; j++) {
     const x = data[row * columns + j];

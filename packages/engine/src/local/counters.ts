@@ -1,0 +1,22 @@
+/** Each job's counters have a cache line to themselves. */
+const WORDS = 16;
+
+const JOBS = 256;
+
+/** The shared counters of the jobs that are under way. */
+export class Counters {
+  readonly words = new Int32Array(new SharedArrayBuffer(4 * WORDS * JOBS));
+  readonly #free = Array.from({ length: JOBS }, (_, job) => job * WORDS);
+  readonly #waiting: ((place: number) => void)[] = [];
+
+  /** The place of one job's counters among the words. */
+  take(): Promise<number> | number {
+    return this.#free.pop() ?? new Promise((resolve) => this.#waiting.push(resolve));
+  }
+
+  giveBack(place: number): void {
+    const next = this.#waiting.shift();
+    if (next) next(place);
+    else this.#free.push(place);
+  }
+}
