@@ -1,7 +1,18 @@
 // What a command tells the program about its algorithm.
-import type { Clustering, DensePoints, EdgeList, Id, Points, SparsePoints } from "@shoal/data";
+import type {
+  Clustering,
+  Dataset,
+  DensePoints,
+  EdgeList,
+  Graph,
+  GraphDataset,
+  Id,
+  Points,
+  SparsePoints,
+} from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
+import type { SparkEngine } from "@shoal/spark";
 import type { Option } from "commander";
 import type { Flags } from "./flags.js";
 import type { Sink } from "./output/sink.js";
@@ -18,6 +29,8 @@ export interface Part {
   readonly points?: DensePoints;
   /** Instead of `points`: documents, or a sparse file. */
   readonly sparse?: SparsePoints;
+  /** Instead of `points` or `graph`: what an engine has read itself. */
+  readonly resident?: Dataset | GraphDataset;
   readonly isText?: boolean;
   /** The names of the columns, or the terms. */
   readonly columns?: readonly string[];
@@ -29,6 +42,18 @@ export interface Part {
   readonly lines?: Int32Array;
   /** Each object's known class, or "". */
   readonly truth?: readonly string[];
+}
+
+/** A part as the algorithms take it. */
+export type Subject = Omit<Part, "points" | "graph"> & {
+  readonly points?: Points;
+  readonly graph?: Graph;
+};
+
+export function subjectOf(part: Part): Subject {
+  const { resident } = part;
+  if (!resident) return part;
+  return "ids" in resident ? { ...part, graph: resident } : { ...part, points: resident };
 }
 
 /** An algorithm's result, with the fields that the printers know. */
@@ -63,16 +88,12 @@ interface Described {
 
 export interface StaticCommand extends Described {
   readonly kind: "static";
-  cluster(
-    part: Omit<Part, "points"> & { readonly points?: Points },
-    settings: Settings,
-    run: RunOptions,
-  ): Promise<Outcome>;
+  cluster(part: Subject, settings: Settings, run: RunOptions): Promise<Outcome>;
 }
 
 export interface Model {
   readonly options: object;
-  step(part: Part, k: number | undefined): Promise<Outcome>;
+  step(part: Subject, k: number | undefined, run?: RunOptions): Promise<Outcome>;
   save(): Promise<Uint8Array>;
 }
 
@@ -94,7 +115,7 @@ export interface StreamOutcome {
 
 export interface StreamModel extends Pick<Model, "options" | "save"> {
   /** `time` is in the unit of the input's times, if it has any. */
-  update(points: DensePoints, time: number | undefined): Promise<unknown>;
+  update(points: Points, time: number | undefined): Promise<unknown>;
   cluster(horizon: number | undefined): Promise<StreamOutcome>;
   microClusters(): Promise<{ centroid: number[]; weight: number }[]>;
 }
@@ -117,6 +138,8 @@ export interface Invocation {
 /** How a run is carried out, and where its results go. */
 export interface Surroundings {
   readonly run: RunOptions;
+  /** Present if Spark reads the input. */
+  readonly spark?: SparkEngine;
   readonly sink: Sink;
   readonly report: ReportFile | undefined;
   readonly onRead: ((bytes: number) => void) | undefined;

@@ -3,14 +3,14 @@ import type { Command, Outcome, Part } from "./command.js";
 import type { Flags } from "./flags.js";
 import { topTermsOf } from "./input/documents.js";
 import { unscale } from "./input/features.js";
-import type { Input } from "./input/input.js";
+import type { Parts } from "./input/input.js";
 import type { Finding } from "./output/printer.js";
 import { qualityOf } from "./output/quality.js";
 import { membersByLabel } from "./output/summary.js";
 
 export function findingOf(
   command: Command,
-  input: Input,
+  input: Parts,
   part: Part,
   result: Outcome,
   { unscored = [] }: Flags,

@@ -61,6 +61,8 @@ export interface Flags extends Pick<
   readonly seed?: number;
   readonly threads?: number;
   readonly spark?: string;
+  readonly sparkConf?: Record<string, string>;
+  readonly labelsTo?: string;
 }
 
 const DELIMITERS: Record<string, string> = { tab: "\t", "\\t": "\t", space: " " };
@@ -153,7 +155,17 @@ export function outputFlags(): Option[] {
   ];
 }
 
-export function runFlags(): Option[] {
+function addProperty(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name) return { ...earlier, [name]: value };
+  throw new InvalidArgumentError("It must be a name, = and a value.");
+}
+
+export function runFlags({ kind }: { kind: string }): Option[] {
+  const labelsTo = new Option(
+    "--labels-to <folder>",
+    "with --spark: the executors read the input, and write the labels to this new folder",
+  );
   return [
     numberFlag("--seed <n>", "seed of the random choices (default: 0)"),
     countFlag("--threads <n>", "most worker threads (default: one for each core)"),
@@ -161,5 +173,9 @@ export function runFlags(): Option[] {
       "--spark <master>",
       "run on Apache Spark, such as local[4] or spark://host:7077",
     ).conflicts("threads"),
+    new Option("--spark-conf <name=value>", "a Spark property; may be repeated").argParser(
+      addProperty,
+    ),
+    ...(kind === "stream" ? [] : [labelsTo.conflicts("summary")]),
   ];
 }

@@ -25,7 +25,7 @@ function addCommand(program: Program, command: Command, signal: AbortSignal): vo
     "Steps:": command.kind === "static" ? [] : timeFlags(),
     "File format (each is found from the file unless given):": formatFlags(),
     "Output:": outputFlags(),
-    "Running:": runFlags(),
+    "Running:": runFlags(command),
   };
   const subcommand = program
     .command(command.name)

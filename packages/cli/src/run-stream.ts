@@ -9,10 +9,11 @@ import {
   type StreamCommand,
   type Surroundings,
   UsageError,
+  subjectOf,
 } from "./command.js";
 import { locateError } from "./errors.js";
 import { unscale } from "./input/features.js";
-import { Input } from "./input/input.js";
+import { openInput } from "./input/open.js";
 import { spanLength } from "./input/steps.js";
 import { clearProgress } from "./output/progress.js";
 import { qualityOf } from "./output/quality.js";
@@ -28,7 +29,7 @@ const CHECKPOINT_MS = 1000;
 export async function runStream(
   command: StreamCommand,
   { files, settings: { horizon, every, ...settings }, flags, signal }: Invocation,
-  { run, sink, report, onRead }: Surroundings,
+  { run, spark, sink, report, onRead }: Surroundings,
   interrupted: Promise<void>,
 ): Promise<void> {
   const span = horizon as string | undefined;
@@ -43,7 +44,7 @@ export async function runStream(
     saved,
   );
   if (saved) requireSameSettings(settings, model.options);
-  const input = new Input(files, flags, { onNote, onRead }, notes);
+  const input = openInput({ files, flags, signal }, { spark, onRead }, notes);
   const printer = streamPrinter(flags, sink);
 
   // Only files can be read again from the start.
@@ -69,7 +70,7 @@ export async function runStream(
   }
 
   async function print(part: Part): Promise<void> {
-    const { columns = [], roles = {}, time } = input.files.first ?? {};
+    const { columns = part.columns ?? [], roles = {}, time } = input.files.first ?? {};
     const length =
       span === undefined
         ? undefined
@@ -133,7 +134,10 @@ export async function runStream(
       if (!next || next.done) break;
       const part = (unprinted = next.value);
       await model
-        .update(part.points ?? { data: new Float64Array(0), rows: 0, columns: 0 }, part.moment)
+        .update(
+          subjectOf(part).points ?? { data: new Float64Array(0), rows: 0, columns: 0 },
+          part.moment,
+        )
         .catch((error: unknown) => {
           throw locateError(error, part);
         });

@@ -1,19 +1,22 @@
 // One run of a command: read, cluster, print, save.
 import { type RunOptions, createEngine } from "@shoal/engine";
-import type {
-  Invocation,
-  Outcome,
-  Part,
-  Settings,
-  StaticCommand,
-  Surroundings,
-  TemporalCommand,
+import {
+  type Invocation,
+  type Outcome,
+  type Part,
+  type Settings,
+  type StaticCommand,
+  type Surroundings,
+  type TemporalCommand,
+  UsageError,
+  subjectOf,
 } from "./command.js";
 import { locateError } from "./errors.js";
 import { findingOf } from "./finding.js";
 import type { Flags } from "./flags.js";
 import { handOver } from "./input/hand-over.js";
-import { Input } from "./input/input.js";
+import { openInput } from "./input/open.js";
+import { isReadBySpark } from "./input/spark-input.js";
 import { csvPrinter } from "./output/csv.js";
 import { jsonPrinter } from "./output/json.js";
 import type { Printer } from "./output/printer.js";
@@ -25,10 +28,10 @@ import { onNote } from "./output/wording.js";
 import { runStream } from "./run-stream.js";
 import { readState, requireSameSettings, writeState } from "./state.js";
 
-function printersFor({ json, summary, quiet }: Flags, sink: Sink): Printer[] {
+function printersFor({ json, summary, quiet, labelsTo }: Flags, sink: Sink): Printer[] {
   if (summary) return [summaryPrinter((text) => sink.write(text), true)];
-  const main = json ? jsonPrinter(sink) : csvPrinter(sink);
-  return quiet ? [main] : [main, summaryPrinter((text) => void process.stderr.write(text), false)];
+  const main = json ? [jsonPrinter(sink)] : labelsTo === undefined ? [csvPrinter(sink)] : [];
+  return quiet ? main : [...main, summaryPrinter((text) => void process.stderr.write(text), false)];
 }
 
 async function openModel(
@@ -44,11 +47,12 @@ async function openModel(
 
 async function execute(
   command: StaticCommand | TemporalCommand,
-  { files, settings, flags }: Invocation,
-  { run, sink, report, onRead }: Surroundings,
+  invocation: Invocation,
+  around: Surroundings,
 ): Promise<void> {
+  const [{ settings, flags }, { run, sink, report, spark }] = [invocation, around];
   const { saved, notes } = await readState(flags.state);
-  const input = new Input(files, flags, { onNote, onRead }, notes);
+  const input = openInput(invocation, around, notes);
   const printers = printersFor(flags, sink);
   const qualities: Quality[] = [];
   const handle = async (part: Part, cluster: Promise<Outcome>): Promise<void> => {
@@ -63,15 +67,24 @@ async function execute(
     for (const printer of printers) await printer.add(finding);
   };
 
+  const writingTo = (...below: string[]): RunOptions =>
+    flags.labelsTo === undefined
+      ? {}
+      : { engine: spark?.writingLabelsTo([flags.labelsTo, ...below].join("/")) };
+
   let model;
   if (command.kind === "static") {
     const part = await input.whole(command.takesText === true);
-    const points = report ? part.points : await handOver(part.points, run);
-    await handle(part, command.cluster({ ...part, points }, settings, run));
+    const subject =
+      report || spark ? subjectOf(part) : { ...part, points: await handOver(part.points, run) };
+    await handle(part, command.cluster(subject, settings, { ...run, ...writingTo() }));
   } else {
     model = await openModel(command, settings, run, saved);
     for await (const part of input.steps())
-      await handle(part, model.step(part, settings.k as number | undefined));
+      await handle(
+        part,
+        model.step(subjectOf(part), settings.k as number | undefined, writingTo(String(part.time))),
+      );
   }
   if (flags.truth !== undefined && qualities.length === 0)
     onNote(`no object has a label in ${flags.truth}`);
@@ -89,16 +102,27 @@ export async function runCommand(invocation: Invocation): Promise<void> {
   const interrupted = new Promise<void>((resolve) =>
     signal.addEventListener("abort", () => resolve()),
   );
-  let report, engine;
+  let report, engine, spark;
   try {
-    engine =
-      flags.spark === undefined
-        ? createEngine({ threads: flags.threads })
-        : await (await import("@shoal/spark")).createSparkEngine({ master: flags.spark, signal });
+    const readBySpark = isReadBySpark(invocation.files, flags);
+    if (flags.spark === undefined) {
+      if (flags.sparkConf) throw new UsageError("--spark-conf needs --spark");
+      engine = createEngine({ threads: flags.threads });
+    } else {
+      const { createSparkEngine } = await import("@shoal/spark");
+      engine = await createSparkEngine({ master: flags.spark, conf: flags.sparkConf, signal });
+      if (readBySpark) spark = engine;
+    }
     if (flags.report !== undefined)
       report = new (await import("./report/page.js")).ReportFile(flags.report);
     const { onProgress, onRead } = flags.quiet ? {} : progressBar(invocation.files);
-    const around = { run: { engine, signal, seed: flags.seed, onProgress }, sink, report, onRead };
+    const around = {
+      run: { engine, signal, seed: flags.seed, onProgress },
+      spark,
+      sink,
+      report,
+      onRead,
+    };
     if (command.kind === "stream") await runStream(command, invocation, around, interrupted);
     else await Promise.race([execute(command, invocation, around), interrupted]);
     signal.throwIfAborted();

@@ -1,4 +1,5 @@
 import type { Points } from "@shoal/data";
+import type { RunOptions } from "@shoal/engine";
 import type { Option } from "commander";
 import type { Model, Outcome } from "../command.js";
 import { numberFlag } from "../flags.js";
@@ -8,7 +9,7 @@ export const changeParameterFlag = (): Option =>
 
 interface Stepping {
   readonly options: { readonly k?: number; readonly minClusters?: number };
-  step(snapshot: never, options: { k?: number }): Promise<Outcome>;
+  step(snapshot: never, options: RunOptions & { k?: number }): Promise<Outcome>;
   save(): Promise<Uint8Array>;
 }
 
@@ -18,9 +19,10 @@ export function adapt(model: Stepping): Model {
   return {
     options,
     save: () => model.save(),
-    step({ points, graph, ids, size }, k = options.k) {
+    step({ points, graph, ids, size }, k = options.k, run = {}) {
       const snapshot = graph ?? { points: points as Points, ids };
       return model.step(snapshot as never, {
+        ...run,
         k: size < (k ?? options.minClusters ?? 2) ? size : k,
       });
     },

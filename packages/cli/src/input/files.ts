@@ -29,7 +29,7 @@ export function formatOptions(flags: Flags, listeners: Listeners): FormatOptions
 }
 
 export function requireSameColumns(
-  found: TableLayout,
+  found: Pick<TableLayout, "file" | "columns">,
   expected: readonly string[],
   whose: string,
 ): void {

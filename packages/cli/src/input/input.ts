@@ -23,12 +23,21 @@ export interface InputNotes {
   unfinished?: { readonly files: readonly string[]; readonly rows: number };
 }
 
+/** Where a command's parts come from. */
+export interface Parts {
+  readonly files: Partial<Pick<InputFiles, "first" | "truthFile">>;
+  readonly notes: InputNotes;
+  whole(takesSparse: boolean): Promise<Part>;
+  steps(): AsyncGenerator<Part, void>;
+  stream(size: number, skipped: number): AsyncGenerator<Part, void>;
+}
+
 interface Loaded {
   readonly layout: TableLayout;
   readonly block: TableBlock;
 }
 
-export class Input {
+export class Input implements Parts {
   readonly files: InputFiles;
 
   constructor(

@@ -25,7 +25,7 @@ export function csvPrinter(sink: Sink): Printer {
       for (let start = 0; start < labels.length; start += ROWS_PER_WRITE) {
         let text = "";
         for (let i = start; i < Math.min(labels.length, start + ROWS_PER_WRITE); i++) {
-          text += `${step}${ids ? csvCell(ids[i]) : part.rowNumbers?.[i]},${labels[i]}\n`;
+          text += `${step}${ids ? csvCell(ids[i]) : (part.rowNumbers?.[i] ?? i + 1)},${labels[i]}\n`;
         }
         await sink.write(text);
       }

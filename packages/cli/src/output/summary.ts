@@ -23,7 +23,9 @@ export function figuresOf(outcome: object): [string, number][] {
 }
 
 export function headline({ heading, part, outcome }: Finding): string {
-  const parts = [`${counted(outcome.labels.length, "object")} in ${counted(outcome.k, "cluster")}`];
+  const parts = [
+    `${counted(outcome.labels.length || part.size, "object")} in ${counted(outcome.k, "cluster")}`,
+  ];
   for (const [name, value] of figuresOf(outcome)) parts.push(`${name} ${showNumber(value)}`);
   if (outcome.components && outcome.components > 1)
     parts.push(counted(outcome.components, "component"));

@@ -1,0 +1,14 @@
+import type { Invocation, Surroundings } from "../command.js";
+import { onNote } from "../output/wording.js";
+import { Input, type InputNotes, type Parts } from "./input.js";
+import { SparkInput } from "./spark-input.js";
+
+export function openInput(
+  { files, flags, signal }: Pick<Invocation, "files" | "flags" | "signal">,
+  { spark, onRead }: Pick<Surroundings, "spark" | "onRead">,
+  notes: InputNotes,
+): Parts {
+  return spark
+    ? new SparkInput(spark, files, flags, signal, notes)
+    : new Input(files, flags, { onNote, onRead }, notes);
+}
