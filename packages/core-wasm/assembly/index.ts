@@ -28,7 +28,8 @@ export { measureAlignment, pivotAxes } from "./alignment";
 export { absorb, admit } from "./micro-clusters";
 export { summariseRecords, summariseRows } from "./summary";
 export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./swarm";
-export { assignDocuments, assignWeighted, learn, packTerms } from "./weighting";
+export { assignWeighted, learn } from "./weighting";
+export { assignDocuments, packTerms } from "./documents";
 export {
   confineLinks,
   offerMoves,

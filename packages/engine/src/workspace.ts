@@ -116,6 +116,14 @@ export interface Workspace {
   /** A table with arbitrary contents. */
   table<T extends NumberArray>(type: ArrayType<T>, rows: number, width?: number): Table<T>;
 
+  /** The same, for kernels that lay `rows` rows out in whole tiles of `tileRows`, a power of 2 up to 1,024. */
+  tiledTable<T extends NumberArray>(
+    type: ArrayType<T>,
+    rows: number,
+    width: number,
+    tileRows: number,
+  ): Table<T>;
+
   /** A table that holds a copy of `values`. */
   tableOf<T extends NumberArray>(values: T, width?: number): Promise<Table<T>>;
 

@@ -88,7 +88,7 @@ function plainSearch(space: Space, labels: Table<Int32Array>, k: number): Search
 /** Scans every row each time, from an f32 copy that is half the size and already transposed. */
 function tiledSearch(space: Space, labels: Table<Int32Array>, k: number): Search {
   const { work, rows } = space;
-  const tiles = work.table(Float32Array, 16 * Math.ceil(rows.rows / 16), rows.columns);
+  const tiles = work.tiledTable(Float32Array, rows.rows, rows.columns, 16);
   let origin: Float64Array | undefined;
   return {
     tables: [tiles],

@@ -97,31 +97,39 @@ export class Call {
     type: ArrayType<T>,
     rows: number,
     width: number,
-    step: (id: number, span: Span) => Step,
-    details: Omit<Entry, "step">,
+    home = rows,
   ): RemoteTable<T> {
-    const ledger = this.ledger(rows);
-    const table: RemoteTable<T> = new RemoteTable(type, rows, width, () =>
-      ledger.add(() => ({ do: "release", id: table.id })),
+    const table: RemoteTable<T> = new RemoteTable(type, rows, width, home, () =>
+      this.ledger(home).add(() => ({ do: "release", id: table.id })),
     );
-    ledger.add((span) => step(table.id, span), details);
     return table;
   }
 
-  /** A table of these values, which must not change. With none, its contents are arbitrary. */
-  table<T extends NumberArray>(values: T, rows: number, width: number): RemoteTable<T> {
-    return this.#newTable(
-      values.constructor as ArrayType<T>,
-      rows,
-      width,
-      (id, { first, end }) => ({
+  /** Gives a table these values, which must not change. With none, its contents are arbitrary. */
+  fill(table: RemoteTable, values: NumberArray): void {
+    const { id, width } = table;
+    const step = (span: Span): Step => {
+      const { first, end } = table.within(span);
+      return {
         do: "table",
         id,
+        rows: end - first,
         width,
         values: values.subarray(first * width, end * width),
-      }),
-      { bytes: values.byteLength },
-    );
+      };
+    };
+    this.ledger(table.home).add(step, { bytes: values.byteLength });
+  }
+
+  table<T extends NumberArray>(
+    values: T,
+    rows: number,
+    width: number,
+    home = rows,
+  ): RemoteTable<T> {
+    const table = this.#newTable(values.constructor as ArrayType<T>, rows, width, home);
+    this.fill(table, values);
+    return table;
   }
 
   /** A table from parcels. The log holds on to `parcels`, so that they last as long as they may be needed. */
@@ -132,14 +140,16 @@ export class Call {
     parcels: { readonly source: number },
     contents: Contents,
   ): RemoteTable<T> {
-    const step = (id: number): Step => ({
+    const table = this.#newTable(type, rows, width);
+    const step = (): Step => ({
       do: "receive",
-      id,
+      id: table.id,
       source: parcels.source,
       width,
       contents,
     });
-    return this.#newTable(type, rows, width, step, { source: parcels.source });
+    this.ledger(rows).add(step, { source: parcels.source });
+    return table;
   }
 
   async hold(rows: number, queryOf: (span: Span, partition: number) => Dispatch): Promise<number> {

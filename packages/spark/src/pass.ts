@@ -10,13 +10,13 @@ import {
   chunkRowsFor,
 } from "@shoal/engine/internal";
 
-import type { Ledger } from "./ledger.js";
+import type { Call } from "./call.js";
 import type { Argument } from "./protocol.js";
 import { type RemoteRows, RemoteTable } from "./residents.js";
 
 export interface PassHost {
   readonly driver: LocalWorkspace;
-  ledgerOf(rows: number): Ledger;
+  readonly call: Call;
   read(table: Table): Promise<NumberArray>;
   onDriver(rows: Rows): Promise<Rows>;
 }
@@ -37,7 +37,7 @@ export async function runInPartitions(
   given: Given,
 ): Promise<object> {
   const rows = typeof over === "number" ? over : over.rows;
-  const ledger = host.ledgerOf(rows);
+  const ledger = host.call.ledger(rows);
   const args: Record<string, Argument> = {};
   let [bytes, outputLength] = [0, 0];
   for (const [name, argument] of Object.entries(given)) {
@@ -100,19 +100,10 @@ export async function runOnDriver(
   const rows = typeof over === "number" ? over : await host.onDriver(over);
   const result = await driver.run(kernel, rows, cost, args as never);
   if (rows !== over) (rows as Rows).release();
-  for (const [{ id, width, rows: count }, copy] of copies) {
-    const values = await driver.read(copy);
+  for (const [table, copy] of copies) {
+    table.release();
+    host.call.fill(table, await driver.read(copy));
     copy.release();
-    host.ledgerOf(count).add(() => ({ do: "release", id }));
-    host.ledgerOf(count).add(
-      ({ first, end }) => ({
-        do: "table",
-        id,
-        width,
-        values: values.subarray(first * width, end * width),
-      }),
-      { bytes: values.byteLength },
-    );
   }
   return result;
 }

@@ -58,6 +58,7 @@ export type Step =
   | {
       readonly do: "table";
       readonly id: number;
+      readonly rows: number;
       readonly width: number;
       readonly values: NumberArray;
     }

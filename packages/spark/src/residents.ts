@@ -1,6 +1,7 @@
 // The driver's handles on rows and tables that lie in partitions.
 import type { NumberArray } from "@shoal/data";
 import { type ArrayType, type Engine, HOME, type Rows, type Table } from "@shoal/engine/internal";
+import type { Span } from "./layout.js";
 import type { Block, Shape } from "./protocol.js";
 
 let lastId = 0;
@@ -16,8 +17,15 @@ export class RemoteTable<T extends NumberArray = NumberArray> implements Table<T
     readonly type: ArrayType<T>,
     readonly rows: number,
     readonly width: number,
+    /** The number of rows that it lines up with. Any that it has beyond those pad the last partition. */
+    readonly home: number,
     readonly release: () => void,
   ) {}
+
+  /** Its rows in a partition. */
+  within({ first, end }: Span): Span {
+    return { first, end: end === this.home ? this.rows : end };
+  }
 }
 
 export class RemoteRows implements Rows {

@@ -195,6 +195,16 @@ export class SparkWorkspace implements Workspace {
       : this.driver.table(type, rows, width);
   }
 
+  tiledTable<T extends NumberArray>(
+    type: ArrayType<T>,
+    rows: number,
+    width: number,
+    tileRows: number,
+  ): Table<T> {
+    if (!isLarge(rows)) return this.driver.tiledTable(type, rows, width, tileRows);
+    return this.call.table(new type(0), tileRows * Math.ceil(rows / tileRows), width, rows);
+  }
+
   async tableOf<T extends NumberArray>(values: T, width = 1): Promise<Table<T>> {
     const rows = values.length / width;
     return isLarge(rows)
@@ -204,16 +214,16 @@ export class SparkWorkspace implements Workspace {
 
   async read<T extends NumberArray>(table: Table<T>, start = 0, stop = table.rows): Promise<T> {
     if (!(table instanceof RemoteTable)) return this.driver.read(table, start, stop);
-    const parts = await this.call.ledger(table.rows).ask<T>(({ first, end }) =>
-      start < end && stop > first
-        ? {
-            do: "read",
-            id: table.id,
-            start: Math.max(start, first) - first,
-            end: Math.min(stop, end) - first,
-          }
-        : undefined,
-    );
+    const parts = await this.call.ledger(table.home).ask<T>((span) => {
+      const { first, end } = table.within(span);
+      if (start >= end || stop <= first) return undefined;
+      return {
+        do: "read",
+        id: table.id,
+        start: Math.max(start, first) - first,
+        end: Math.min(stop, end) - first,
+      };
+    });
     return concatenate(table.type as ArrayType<T>, parts);
   }
 
@@ -246,13 +256,13 @@ export class SparkWorkspace implements Workspace {
     ) as Table[];
     const host: PassHost = {
       driver: this.driver,
-      ledgerOf: (count) => this.call.ledger(count),
+      call: this.call,
       read: (table) => this.read(table),
       onDriver: (own) => this.#onDriver(own),
     };
     const linesUp =
       isLarge(rows) &&
-      tables.every((table) => table.rows === rows) &&
+      tables.every((table) => table instanceof RemoteTable && table.home === rows) &&
       (typeof cost === "number" || this.call.ledger(rows).layout.size % cost.chunkRows === 0);
     return (await (linesUp
       ? runInPartitions(host, kernel, over, cost, given)

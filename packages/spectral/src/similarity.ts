@@ -84,7 +84,7 @@ async function fullGaussian(
   settings: GraphSettings,
 ): Promise<Similarity> {
   const size = rows.rows;
-  const matrix = work.table(Float32Array, 8 * Math.ceil(size / 8), size);
+  const matrix = work.tiledTable(Float32Array, size, size, 8);
   const { firsts, twins } = await distinctRows(work, rows);
   const { bandwidth, scaleNeighbour = SCALE_NEIGHBOUR } = settings;
   const neighbours = await findNeighbours(work, rows, firsts, bandwidth ? 0 : scaleNeighbour);

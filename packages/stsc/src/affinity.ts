@@ -6,7 +6,6 @@ import { orderByCode } from "@shoal/metrics/internal";
 import {
   type Anchors,
   NORMALISED_BOUNDS,
-  RowBuilder,
   connectedComponents,
   contract,
   degreesOf,
@@ -32,23 +31,32 @@ export interface Pieces {
 /** A link under this share of the degrees at both its ends changes no cost that matters. */
 const NEGLIGIBLE = 1e-9;
 
+/** It uses the graph's arrays again. */
 async function withoutNegligibleLinks(
   graph: Adjacency,
   signal: AbortSignal | undefined,
 ): Promise<Adjacency> {
   const { size, indptr, indices, values } = graph;
   const degrees = await degreesOf(graph, signal);
-  const builder = new RowBuilder(size, values.length);
+  const starts = new Int32Array(size + 1);
   await inRowSlices(graph, signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      for (let at = indptr[node]; at < indptr[node + 1]; at++) {
-        if (values[at] > NEGLIGIBLE * Math.min(degrees[node], degrees[indices[at]]))
-          builder.add(indices[at], values[at]);
+    for (let node = start, stored = starts[start]; node < end; node++) {
+      const degree = degrees[node];
+      for (let at = indptr[node], last = indptr[node + 1]; at < last; at++) {
+        indices[stored] = indices[at];
+        values[stored] = values[at];
+        if (values[at] > NEGLIGIBLE * degree || values[at] > NEGLIGIBLE * degrees[indices[at]])
+          stored++;
       }
-      builder.endRow();
+      starts[node + 1] = stored;
     }
   });
-  return builder.finish();
+  return {
+    size,
+    indptr: starts,
+    indices: indices.subarray(0, starts[size]),
+    values: values.subarray(0, starts[size]),
+  };
 }
 
 /** One node for each distinct point. The links among its copies become a loop. */

@@ -16,6 +16,7 @@ export interface Job {
   /** Where the first chunk's outputs lie, and the bytes for each chunk's. */
   readonly partials: number;
   readonly partialBytes: number;
+  readonly outputLength: number;
 }
 
 /** The next chunk that no thread has begun, and the first chunk plus how many are finished. */
@@ -50,7 +51,7 @@ export function runChunk(
   chunk: number,
   lane: number,
 ): void {
-  kernels.clear(job.partials + (chunk - job.first) * job.partialBytes, job.partialBytes / 8);
+  kernels.clear(job.partials + (chunk - job.first) * job.partialBytes, job.outputLength);
   const args = job.base.map((base, i) => base + chunk * job.perChunk[i] + lane * job.perLane[i]);
   kernels[job.kernel](...(args as [number, ...number[]]));
 }

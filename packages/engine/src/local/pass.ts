@@ -15,6 +15,9 @@ export const WORTH_STARTING = 4e6;
 /** In a pass up to this long, the calling thread stands in for one worker: waking them all would cost much of it. */
 const WORTH_JOINING = 4e7;
 
+/** Between what two threads write. A core fetches ahead to the end of a page, and would take lines from the other. */
+const GAP_BYTES = 4096;
+
 /** Chunks run in waves whose outputs stay under this, or one chunk for each thread if that is more. */
 const WAVE_BYTES = 2 ** 25;
 
@@ -75,7 +78,8 @@ export async function runPass(
   const worthIt = rows * rowCost >= (pool?.running ? WORTH_SENDING : WORTH_STARTING);
   const workers = worthIt ? pool : undefined;
   const lanes = workers?.size ?? 1;
-  const partialBytes = aligned(8 * outputLength);
+  const gap = workers ? GAP_BYTES : 0;
+  const partialBytes = aligned(8 * outputLength) + (outputLength > 0 ? gap : 0);
   const waveChunks = Math.min(
     chunks,
     workers ? Math.max(lanes, Math.floor(WAVE_BYTES / partialBytes)) : 1,
@@ -114,7 +118,7 @@ export async function runPass(
         await copyInSlices(arena.view(Uint8Array, base, argument.byteLength), argument, signal);
         slots.push({ base });
       } else if (argument.kind === "scratch") {
-        const perLane = aligned(argument.bytes);
+        const perLane = aligned(argument.bytes) + gap;
         slots.push({ base: allocate(lanes * perLane), perLane });
       } else if (argument.kind === "whole") {
         slots.push({ base: (argument.table as LocalTable).address });
@@ -132,7 +136,17 @@ export async function runPass(
     for (let first = 0; first < chunks; first += waveChunks) {
       const end = Math.min(chunks, first + waveChunks);
       const base = slots.map((slot) => slot.base - (slot.inWave ? first * partialBytes : 0));
-      const job = { kernel, first, end, base, perChunk, perLane, partials, partialBytes };
+      const job = {
+        kernel,
+        first,
+        end,
+        base,
+        perChunk,
+        perLane,
+        partials,
+        partialBytes,
+        outputLength,
+      };
       if (workers) {
         await dispatch(arena.kernels, workers, job, rows * rowCost <= WORTH_JOINING, signal);
       } else {

@@ -1,5 +1,6 @@
 // A worker thread's program. The build embeds it as a string.
 import type { Kernels } from "@shoal/core-wasm";
+import { CallQueue } from "@shoal/data/internal";
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import {
   type Job,
@@ -22,6 +23,8 @@ const { module, memory, words } = workerData as {
   words: Int32Array;
 };
 const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
+/** Tasks that took turns would keep each other's garbage alive, and push each other out of the cache. */
+const tasks = new CallQueue();
 const bundles = new Map<string, Bundle>();
 
 async function runJob(job: Job, lane: number): Promise<void> {
@@ -38,7 +41,10 @@ async function serve(id: number, request: Request): Promise<void> {
   try {
     if ("job" in request) return reply({ id, result: await runJob(request.job, request.lane) });
     if (request.source) bundles.set(request.bundle, compileBundle(request.source, require));
-    reply({ id, result: await bundles.get(request.bundle)?.[request.entry](request.group) });
+    reply({
+      id,
+      result: await tasks.run(() => bundles.get(request.bundle)?.[request.entry](request.group)),
+    });
   } catch (thrown) {
     const error = thrown instanceof Error ? thrown : new Error(String(thrown));
     const fields = error.name === "ShoalError" ? { ...error } : undefined;

@@ -169,6 +169,15 @@ export class LocalWorkspace implements Workspace {
     return this.#own(new LocalTable(this.machine.arena, type, rows, width));
   }
 
+  tiledTable<T extends NumberArray>(
+    type: ArrayType<T>,
+    rows: number,
+    width: number,
+    tileRows: number,
+  ): Table<T> {
+    return this.table(type, tileRows * Math.ceil(rows / tileRows), width);
+  }
+
   async tableOf<T extends NumberArray>(values: T, width = 1): Promise<Table<T>> {
     const table = this.table(values.constructor as ArrayType<T>, values.length / width, width);
     await copyInSlices(table.values, values, this.signal);

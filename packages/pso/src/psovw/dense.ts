@@ -158,8 +158,9 @@ export async function denseObjective(
   const layout = layoutOf(particles, length / columns, columns);
   let noted = swarm[0].centroids;
   return {
-    starts: swarm.map(({ weights }) => weights),
+    start: (particle, weights) => weights.set(swarm[particle].weights),
     layout,
+    warmUp: 0,
     async evaluate(table) {
       const values = await work.read(table);
       swarm = swarm.map(({ centroids }, p) => ({

@@ -1,9 +1,9 @@
 // Sparse rows. A weighted Euclidean distance collapses on them, so the swarm maximises the weighted
 // extended Jaccard coefficient instead (Lu et al., 2011). Documents stay sparse throughout.
 import type { Random } from "@shoal/data";
-import { pace } from "@shoal/data/internal";
+import { pace, scramble } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum, whole } from "@shoal/engine/internal";
-import { bestOfRestarts, joinCentroids, meansOf } from "@shoal/kmeans/internal";
+import { bestOfRestarts, centroidAt, joinCentroids, meansOf } from "@shoal/kmeans/internal";
 import { type Labelling, cutSimilarity, pointSimilarity } from "@shoal/spectral/internal";
 import {
   type Assignment,
@@ -20,6 +20,17 @@ export async function unitRows(work: Workspace, loaded: Rows): Promise<Rows> {
   return rows;
 }
 
+/** The terms in a tile of the packed table. The kernels describe its layout. */
+const TILE_TERMS = 256;
+
+/** How many of its values a chunk takes through the packed table at a time. */
+const LISTED_VALUES = 2 ** 18;
+
+/** Each chunk reads the packed table anew, so chunks are as large as their sums allow. */
+function chunkRowsOf({ rows }: Rows, width: number): number {
+  return 2 ** Math.max(4, Math.min(10, Math.floor(Math.log2(Math.min(rows / 2, 2 ** 17 / width)))));
+}
+
 function runAssignment(
   work: Workspace,
   rows: Rows,
@@ -29,18 +40,50 @@ function runAssignment(
   labels: Table<Int32Array>,
   changes?: { earlier: Table<Int32Array>; moved: Table<Int32Array> },
 ) {
+  const chunkRows = chunkRowsOf(rows, width);
+  const capacity = Math.max(rows.columns, LISTED_VALUES);
   const outputs = { scores: sum(particles), sizes: sum(width) };
-  return work.run("assignDocuments", rows, rows.rowLength * width, {
-    particles,
-    k,
-    width,
-    packed: whole(packed),
-    norms,
-    labels,
-    ...changes,
-    ...outputs,
-    scratch: scratch(8 * width),
-  });
+  return work.run(
+    "assignDocuments",
+    rows,
+    { cost: rows.rowLength * width, chunkRows },
+    {
+      particles,
+      k,
+      width,
+      packed: whole(packed),
+      norms: Float32Array.from(norms),
+      labels,
+      ...changes,
+      ...outputs,
+      scratch: scratch(4 * width * chunkRows),
+      capacity,
+      entries: scratch(8 * capacity),
+    },
+  );
+}
+
+/** Does for one slot what `packTerms` does for all, and gives its Σuz². */
+function packSlot(
+  packed: Float32Array,
+  slot: number,
+  width: number,
+  weights: Float64Array,
+  centroid: Float64Array,
+  beta: number,
+): number {
+  const offset = 2 * ((slot & ~7) * TILE_TERMS + (slot & 4)) + (slot & 3);
+  let norm = 0;
+  for (let term = 0; term < weights.length; term++) {
+    let u = weights[term];
+    for (let power = 1; power < beta; power++) u *= weights[term];
+    const place = term % TILE_TERMS;
+    const at = 2 * (term - place) * width + 16 * place + offset;
+    packed[at] = u * centroid[term];
+    packed[at + 4] = u;
+    norm += u * centroid[term] * centroid[term];
+  }
+  return norm;
 }
 
 /** The fitness is the mean coefficient of a row and its cluster. */
@@ -52,17 +95,12 @@ export async function assignDocuments(
 ): Promise<Assignment> {
   const { columns } = rows;
   const layout = layoutOf(1, centroids.length / columns, columns);
-  const values = new Float32Array(2 * columns * layout.width);
+  const values = new Float32Array(2 * TILE_TERMS * Math.ceil(columns / TILE_TERMS) * layout.width);
   const norms = new Float64Array(layout.width);
   for (let c = 0; c < layout.k; c++) {
     await pace(work.signal);
-    for (let j = 0; j < columns; j++) {
-      const [u, z] = [weights[c * columns + j] ** beta, centroids[c * columns + j]];
-      // The layout of `packTerms`: four slots' u·z, then their u.
-      const at = 2 * (j * layout.width + (c & ~3)) + (c & 3);
-      [values[at], values[at + 4]] = [u * z, u];
-      norms[c] += u * z * z;
-    }
+    const [own, centroid] = [weights, centroids].map((all) => centroidAt(all, c, columns));
+    norms[c] = packSlot(values, c, layout.width, own, centroid, beta);
   }
   const [packed, table] = [
     await work.tableOf(values, 2 * layout.width),
@@ -111,6 +149,12 @@ async function seedLabels(
   };
 }
 
+/**
+ * Reassigning documents does not always raise the coefficient. The score of a poor start can stand above
+ * those of the better clusters that follow, and would then stay every particle's best.
+ */
+const SETTLING_ROUNDS = 15;
+
 export async function documentObjective(
   work: Workspace,
   rows: Rows,
@@ -129,7 +173,7 @@ export async function documentObjective(
   const layout = layoutOf(particles, k, columns);
   const { width } = layout;
   const terms = await work.transposed(rows);
-  const packed = work.table(Float32Array, columns, 2 * width);
+  const packed = work.tiledTable(Float32Array, columns, 2 * width, TILE_TERMS);
   const labels = await work.tableOf(
     new Int32Array(rows.rows * particles).map((_, at) => seed.labels[Math.floor(at / particles)]),
     particles,
@@ -143,16 +187,17 @@ export async function documentObjective(
   for (const label of seed.labels) for (let p = 0; p < particles; p++) sizes[p * k + label]++;
 
   const base = earlier?.weights ?? new Float64Array(k * columns).fill(1);
-  const starts: Float64Array[] = [];
-  for (let p = 0; p < particles; p++) {
-    await pace(work.signal);
-    starts.push(base.map((weight) => weight * (1 + (p / particles) * (random.uniform() - 0.5))));
-  }
+  const key = random.below(2 ** 30);
 
   let noted = seed.labels;
   return {
-    starts,
+    start(particle, weights) {
+      const [spread, own] = [particle / particles / 2 ** 32, scramble(key + particle)];
+      for (let at = 0; at < base.length; at++)
+        weights[at] = base[at] * (1 + spread * scramble(own ^ at));
+    },
     layout,
+    warmUp: earlier ? 0 : SETTLING_ROUNDS,
     async evaluate(weights) {
       const shares = Float32Array.from(sizes, (size) => (size > 0 ? 1 / size : 0));
       const args = {
@@ -172,7 +217,7 @@ export async function documentObjective(
       const { norms } = await work.run(
         "packTerms",
         terms,
-        terms.rowLength * particles + 4 * width,
+        { cost: terms.rowLength * particles + 4 * width, chunkRows: 2 * TILE_TERMS },
         args,
       );
       const found = await runAssignment(work, rows, layout, packed, norms, labels, changes);

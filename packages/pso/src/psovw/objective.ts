@@ -12,7 +12,7 @@ export interface Layout {
   readonly particles: number;
   readonly k: number;
   readonly columns: number;
-  /** Slot p·k + c is cluster c of particle p. This is their number, rounded up to a multiple of 4. */
+  /** Slot p·k + c is cluster c of particle p. This is their number, rounded up to a multiple of 8. */
   readonly width: number;
 }
 
@@ -20,7 +20,7 @@ export interface Layout {
 export const LEAST_WEIGHT = 0.01;
 
 export function layoutOf(particles: number, k: number, columns: number): Layout {
-  return { particles, k, columns, width: 4 * Math.ceil((particles * k) / 4) };
+  return { particles, k, columns, width: 8 * Math.ceil((particles * k) / 8) };
 }
 
 /** One particle's weights, k × columns, from the values of a table. */
@@ -36,11 +36,28 @@ export function weightsOf(
   return weights;
 }
 
+/** The reverse of `weightsOf`. It keeps the weights within their range. */
+export function setWeights(
+  values: Float32Array,
+  particle: number,
+  { k, columns, width }: Layout,
+  weights: Float64Array,
+): void {
+  for (let j = 0; j < columns; j++)
+    for (let c = 0; c < k; c++)
+      values[j * width + particle * k + c] = Math.min(
+        1,
+        Math.max(LEAST_WEIGHT, weights[c * columns + j]),
+      );
+}
+
 /** One way of measuring rows against weighted clusters. It keeps each particle's centroids. */
 export interface Objective {
-  /** Each particle's first weights, k × columns. */
-  readonly starts: readonly Float64Array[];
+  /** Writes a particle's first weights, k × columns. */
+  start(particle: number, weights: Float64Array): void;
   readonly layout: Layout;
+  /** Evaluations to make before any counts. */
+  readonly warmUp: number;
   /** Assigns the rows for every particle, moves its centroids, and gives its cost. Lower is better. */
   evaluate(weights: Table<Float32Array>): Promise<Float64Array>;
   /** Notes a particle's clusters as they are now. */

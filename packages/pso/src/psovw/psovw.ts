@@ -28,7 +28,13 @@ import { joinCentroids, splitCentroids, total, withPredict } from "@shoal/kmeans
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { assignDense, denseObjective } from "./dense.js";
 import { assignDocuments, documentObjective, unitRows } from "./documents.js";
-import { LEAST_WEIGHT, type Objective, type Subspaces, weightsOf } from "./objective.js";
+import {
+  LEAST_WEIGHT,
+  type Objective,
+  type Subspaces,
+  setWeights,
+  weightsOf,
+} from "./objective.js";
 import { type Measure, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
 
 export interface PsovwResult extends Clustering, Predictor {
@@ -59,19 +65,15 @@ async function fly(
   settings: Settings,
   random: Random,
 ): Promise<Subspaces & { costs: number[] }> {
-  const { layout, starts } = objective;
+  const { layout } = objective;
   const { particles, k, columns, width } = layout;
   const { maxIterations, acceleration: pull } = settings;
   const values = new Float32Array(columns * width).fill(1);
-  for (const [p, start] of starts.entries()) {
+  const start = new Float64Array(k * columns);
+  for (let particle = 0; particle < particles; particle++) {
     await pace(work.signal);
-    start.forEach(
-      (weight, at) =>
-        (values[(at % columns) * width + p * k + Math.floor(at / columns)] = Math.min(
-          1,
-          Math.max(LEAST_WEIGHT, weight),
-        )),
-    );
+    objective.start(particle, start);
+    setWeights(values, particle, layout, start);
   }
   const tables = {
     weights: await work.tableOf(values, width),
@@ -85,6 +87,7 @@ async function fly(
   const costs = new Float64Array(particles).fill(Infinity);
   const history: number[] = [];
   let leader = 0;
+  for (let round = 0; round < objective.warmUp; round++) await objective.evaluate(tables.weights);
   for (let iteration = 0; iteration <= maxIterations; iteration++) {
     const current = await objective.evaluate(tables.weights);
     const improved = owners.map((p) => (current[p] < costs[p] ? -1 : 0));
@@ -123,10 +126,13 @@ function topColumnsOf(centroids: number[][], weights: number[][], measure: Measu
   return weights.map((own, c) => {
     const marks =
       measure === "euclidean" ? own : own.map((weight, j) => weight * (centroids[c][j] - usual[j]));
-    return [...marks.keys()]
-      .filter((j) => marks[j] > 0)
-      .sort((a, b) => marks[b] - marks[a])
-      .slice(0, TOP_COLUMNS);
+    const top: number[] = [];
+    for (let j = 0; j < marks.length; j++) {
+      if (marks[j] <= (top.length < TOP_COLUMNS ? 0 : marks[top[TOP_COLUMNS - 1]])) continue;
+      top.splice(top.findLastIndex((other) => marks[other] >= marks[j]) + 1, 0, j);
+      top.length = Math.min(top.length, TOP_COLUMNS);
+    }
+    return top;
   });
 }
 

@@ -123,13 +123,11 @@ export class Partition {
       case "receive":
         return this.#keep(step.id, await this.#receive(step, required(sources(step.source))));
       case "table": {
-        const { id, values, width } = step;
+        const { id, values, rows, width } = step;
         const type = values.constructor as ArrayType<NumberArray>;
         return this.#keep(
           id,
-          values.length > 0
-            ? await work.tableOf(values, width)
-            : work.table(type, this.place.rows, width),
+          values.length > 0 ? await work.tableOf(values, width) : work.table(type, rows, width),
         );
       }
       case "copy":

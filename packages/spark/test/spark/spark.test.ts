@@ -32,7 +32,7 @@ import {
 
 const pointsAt = (seed, spread = 4) =>
   blobs({
-    rows: 4000,
+    rows: 4003,
     centres: [
       [0, 0, 0],
       [spread, 0, 1],
@@ -97,7 +97,7 @@ async function twoSteps(side, model, spread, ids) {
   await model.step({ points: await side.points(pointsAt(1, spread)), ids });
   const second = {
     points: await side.points(pointsAt(2, spread)),
-    ids: ids?.map((id) => (id % 9 ? 3999 - id : -id - 1)),
+    ids: ids?.map((id) => (id % 9 ? 4002 - id : -id - 1)),
   };
   return side.finish((options) => model.step(second, options));
 }
@@ -109,14 +109,26 @@ const onPoints =
     return side.finish((options) => cluster(input, { ...settings, ...options }));
   };
 
+const wide = blobs({
+  rows: 4003,
+  centres: { k: 16, columns: 16, spread: 2 },
+  shuffled: true,
+}).points;
 const start = asRows(points).slice(0, 3);
 const algorithms = {
   kmeans: onPoints(kmeans, { k: 3, restarts: 1 }),
+  "k-means by tiles": onPoints(kmeans, { init: asRows(points).slice(0, 7), maxIterations: 3 }),
+  "k-means by bounds": onPoints(kmeans, { init: asRows(points).slice(0, 40), maxIterations: 3 }),
+  "k-means by a screen": onPoints(
+    kmeans,
+    { init: asRows(wide).slice(0, 16), maxIterations: 3 },
+    wide,
+  ),
   "evolutionary k-means": (side) =>
     twoSteps(side, new EvolutionaryKMeans({ k: 3, restarts: 1 }), 9),
   async affect(side) {
     const model = new Affect({ k: 3, rounds: 1 });
-    const result = await twoSteps(side, model, 12, [...new Array(4000).keys()]);
+    const result = await twoSteps(side, model, 12, [...new Array(4003).keys()]);
     // What the executors keep can be saved, and goes on elsewhere.
     const ids = result.ids;
     return {
@@ -173,8 +185,8 @@ it.each(Object.keys(algorithms))(
       near({ ...(await algorithms[name](locally)) }),
     );
     expect(fetch).not.toHaveBeenCalled();
-    const wide = read.mock.calls.filter(([table]) => table.rows >= 4000 && table.width > 1);
-    expect(wide).toEqual([]);
+    const bulky = read.mock.calls.filter(([table]) => table.rows >= 4003 && table.width > 1);
+    expect(bulky).toEqual([]);
   },
   600_000,
 );
@@ -194,7 +206,7 @@ it("takes points and edges from memory, and gives a graph that it read to any al
 
 it("reads a file into partitions on two executors, and refuses a used folder or Dataset", async () => {
   const dataset = await engine.read(file);
-  expect(dataset).toMatchObject({ rows: 4000, names: ["x", "y", "z"] });
+  expect(dataset).toMatchObject({ rows: 4003, names: ["x", "y", "z"] });
   expect(ownProcesses(/^node\0.*shoal-\w+\.cjs/)).toHaveLength(2);
   await expect(kmeans(dataset, { k: 3, engine: engine.writingLabelsTo(folder) })).rejects.toThrow(
     /exists already/,

@@ -28,7 +28,10 @@ export async function gram(
   symmetric = a === b,
 ): Promise<Float64Array> {
   const { out } = await work.run("gram", a.rows, a.width * b.width, {
-    ...{ a, aWidth: a.width, b, bWidth: b.width },
+    a,
+    aWidth: a.width,
+    b,
+    bWidth: b.width,
     symmetric: Number(symmetric),
     out: sum(a.width * b.width),
   });
@@ -79,7 +82,10 @@ export async function assemble(
     const inPlace = !picks || (source?.rows === rows && picks.every((pick, row) => pick === row));
     const picked = source && !inPlace ? await work.pick(source, picks) : undefined;
     await work.run("copyColumns", rows, 2 * count, {
-      ...{ target, targetWidth: target.width, offset, count },
+      target,
+      targetWidth: target.width,
+      offset,
+      count,
       source: picked ?? source,
       sourceWidth: source?.width,
     });
@@ -116,7 +122,9 @@ export async function smallEigen(
   const { values, vectors, unsettled } = await work.run("symmetricEigen", 1, 3 * size ** 3, {
     matrix: matrix.map((entry) => entry * scale),
     size,
-    ...{ values: sum(size), vectors: sum(size * size), unsettled: sum(1) },
+    values: sum(size),
+    vectors: sum(size * size),
+    unsettled: sum(1),
     scratch: scratch(8 * size * (size + 2)),
   });
   if (unsettled[0] > 0 || !values.every(Number.isFinite)) {

@@ -53,11 +53,13 @@ export async function multiplySparse(
   rows: Rows,
   x: Block,
   y: Block,
-  terms = PLAIN,
+  { scale, shift, keep } = PLAIN,
 ): Promise<void> {
   const { width } = x;
   await work.run("sparseProduct", rows, (rows.rowLength + 2) * width, {
-    ...terms,
+    scale,
+    shift,
+    keep,
     all: whole(x),
     x,
     y,

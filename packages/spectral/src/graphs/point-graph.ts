@@ -54,22 +54,35 @@ async function neighboursFor(
   }
 }
 
-/** The weight of a link, from its squared length. */
-async function affinityOf(
+/** Replaces the 1s that mark a node's links among its neighbours by their weights. The last entry gets that of a link to a copy. */
+type Weigher = (node: number, weights: Float64Array) => void;
+
+async function weigherOf(
   work: Workspace,
   rows: Rows,
   neighbours: Neighbours,
   { affinity, bandwidth, scaleNeighbour }: GraphSettings,
-): Promise<(a: number, b: number, squared: number) => number> {
+): Promise<Weigher> {
+  const { order, count, indices, distances } = neighbours;
   if (affinity === "gaussian") {
     const rates = gaussianRates(neighbours, bandwidth, scaleNeighbour);
-    return (a, b, squared) => Math.max(LEAST_WEIGHT, Math.exp(-squared * rates[a] * rates[b]));
+    return (node, weights) => {
+      for (let i = 0, at = node * count; i < weights.length - 1; i++, at++)
+        if (weights[i] > 0)
+          weights[i] = Math.max(
+            LEAST_WEIGHT,
+            Math.exp(-distances[at] * rates[node] * rates[indices[at]]),
+          );
+      weights[weights.length - 1] = 1;
+    };
   }
   const norms = await squaredNorms(work, rows);
-  const { order } = neighbours;
-  return (a, b, squared) => {
-    const total = norms[order[a]] + norms[order[b]];
-    return total - squared > 1e-7 * total ? (total - squared) / 2 : 0;
+  return (node, weights) => {
+    for (let i = 0, at = node * count; i < weights.length - 1; i++, at++) {
+      const total = norms[order[node]] + norms[order[indices[at]]];
+      weights[i] *= total - distances[at] > 1e-7 * total ? (total - distances[at]) / 2 : 0;
+    }
+    weights[weights.length - 1] = norms[order[node]];
   };
 }
 
@@ -99,7 +112,7 @@ export async function pointGraph(
 ): Promise<PointGraph> {
   const { firsts, twins } = await distinctRows(work, rows);
   const neighbours = await neighboursFor(work, rows, firsts, settings);
-  const weightOf = await affinityOf(work, rows, neighbours, settings);
+  const weigh = await weigherOf(work, rows, neighbours, settings);
   const { order, count, indices, distances } = neighbours;
   const { graph, radius = 0 } = settings;
   const linked =
@@ -112,25 +125,43 @@ export async function pointGraph(
   const strongest = new Float64Array(rows.rows);
   for (let row = 0; row < rows.rows; row++) copies[twins[row]]++;
 
-  const lists = (node: number, other: number): boolean => {
-    for (let at = node * count; at < node * count + linked; at++)
-      if (indices[at] === other) return true;
+  /** Whether the neighbour at this place of a node's list has that node in its own. */
+  const isMutual = (node: number, place: number): boolean => {
+    const first = indices[place] * count;
+    // Dense rows have the same distance from either end, so only a tie with the last needs a search.
+    const lead = rows.sparse ? 0 : distances[first + linked - 1] - distances[place];
+    if (lead !== 0) return lead > 0;
+    for (let at = first; at < first + linked; at++) if (indices[at] === node) return true;
     return false;
   };
+  const weights = new Float64Array(linked + 1);
+  const [isUnion, isIntersection, reach] = [
+    graph === "neighbours",
+    graph === "mutual",
+    graph === "radius" ? radius ** 2 : Infinity,
+  ];
   await inSlices(order.length, 16 * (linked + 1), work.signal, (start, end) => {
     for (let a = start; a < end; a++) {
-      for (let at = a * count; at < a * count + linked; at++) {
-        const b = indices[at];
-        let isLink = a < b;
-        if (graph === "neighbours") isLink ||= !lists(b, a);
-        else if (graph === "mutual") isLink &&= lists(b, a);
-        else if (graph === "radius") isLink &&= distances[at] <= radius ** 2;
-        if (!isLink) continue;
-        const weight =
-          weightOf(a, b, distances[at]) * Math.sqrt(copies[order[a]] * copies[order[b]]);
-        edges.add(nodes[order[a]], nodes[order[b]], weight);
+      for (let i = 0, at = a * count; i < linked; i++, at++) {
+        const isLink =
+          a < indices[at]
+            ? isIntersection
+              ? isMutual(a, at)
+              : distances[at] <= reach
+            : isUnion && !isMutual(a, at);
+        weights[i] = Number(isLink);
       }
-      if (copies[order[a]] > 1) strongest[order[a]] = weightOf(a, a, 0);
+      weigh(a, weights);
+      for (let i = 0; i < linked; i++) {
+        if (weights[i] === 0) continue;
+        const other = order[indices[a * count + i]];
+        edges.add(
+          nodes[order[a]],
+          nodes[other],
+          weights[i] * Math.sqrt(copies[order[a]] * copies[other]),
+        );
+      }
+      strongest[order[a]] = weights[linked];
     }
   });
   for (let row = 0, next = order.length; row < rows.rows; row++) {
