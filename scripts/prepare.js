@@ -22,7 +22,7 @@ await build({
 for (const [from, to] of [
   ["cli/dist/web", "web"],
   ["cli/package.json", "package.json"],
-  ["spark/python/bridge.py", "python/bridge.py"],
+  ["spark/python", "python"],
 ]) {
   cpSync(join(root, "packages", from), join(bundle, to), { recursive: true });
 }

@@ -115,7 +115,10 @@ export async function factorSmoother(
     const { out } = await work.run("clusterMoments", block.rows, length, args);
     table.release();
     return rowsOf(out, length).map((record) => ({
-      ...{ size: record[0], norms: record[1], squaredNorms: record[2], pastNorms: record[3] },
+      size: record[0],
+      norms: record[1],
+      squaredNorms: record[2],
+      pastNorms: record[3],
       sum: record.subarray(4, 4 + columns),
       pastSum: record.subarray(4 + columns, 4 + columns + rank),
       scatter: record.subarray(4 + columns + rank),

@@ -59,9 +59,13 @@ export async function runAbsorb(
   const k = records.length;
   const labels = work.table(Int32Array, rows.rows);
   const { totals, outliers } = await work.run("absorb", rows, (k * rows.columns) / 2, {
-    ...{ k, reach, labels, scores },
+    k,
+    reach,
+    labels,
+    scores,
     centres: joinCentroids(records.map((record) => record.subarray(MICRO.mean))),
-    ...{ totals: sum(k * (rows.columns + TOTALS.sums)), outliers: sum(1) },
+    totals: sum(k * (rows.columns + TOTALS.sums)),
+    outliers: sum(1),
     scratch: scratch(tileScratchBytes(k, rows)),
   });
   return { labels, totals, outliers: outliers[0] };

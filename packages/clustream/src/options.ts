@@ -6,10 +6,10 @@ import {
   oneOf,
   optional,
   positive,
+  types,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
-import { types } from "node:util";
 
 export type Time = number | Date;
 

@@ -14,3 +14,4 @@ export type * from "./types.js";
 export * from "./documents.js";
 export * from "./concatenate.js";
 export * from "./sequence.js";
+export * from "./builtins.js";

@@ -3,6 +3,9 @@
 
 const BUDGET_MS = 4;
 
+/** In milliseconds. The first use of `performance` loads a dozen modules. */
+const now = (): number => 1000 * process.uptime();
+
 const waiting: (() => void)[] = [];
 let deadline: number | undefined;
 
@@ -12,13 +15,13 @@ function openBudget(): number {
     deadline = next && openBudget();
     next?.();
   });
-  return performance.now() + BUDGET_MS;
+  return now() + BUDGET_MS;
 }
 
 /** Await this between pieces of work: it gives way when the budget is spent, and throws on abort. */
 export async function pace(signal?: AbortSignal): Promise<void> {
   deadline ??= openBudget();
-  if (performance.now() > deadline) await new Promise<void>((resolve) => waiting.push(resolve));
+  if (now() > deadline) await new Promise<void>((resolve) => waiting.push(resolve));
   signal?.throwIfAborted();
 }
 

@@ -1,4 +1,4 @@
-import { types } from "node:util";
+import { types } from "./builtins.js";
 import { copyArray } from "./copy.js";
 import { badCell, invalidInput, isList, isObject, show } from "./error.js";
 import type { DensePoints, MatrixLike, SparsePoints } from "./types.js";

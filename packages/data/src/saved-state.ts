@@ -1,6 +1,5 @@
 // The envelope of every saved model. docs/saved-models.md gives the layout.
-import { types } from "node:util";
-import { crc32 } from "node:zlib";
+import { crc32, types } from "./builtins.js";
 import { ShoalError, isObject, show } from "./error.js";
 import { inSlices, pace } from "./pace.js";
 import type { Id, NumberArray } from "./types.js";

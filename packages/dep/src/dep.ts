@@ -62,6 +62,7 @@ export async function dep(input: Graph | Points, options?: DepOptions): Promise<
         settings;
       const division = await bestDivision(
         restarts,
+        settings.restarts === undefined,
         () => new Division(work, dependence, limits, settings, random),
       );
       linked.forEach((node, place) => (groups[node] = division.labels[place]));

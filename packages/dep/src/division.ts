@@ -231,13 +231,21 @@ export class Division {
   }
 }
 
-export async function bestDivision(restarts: number, create: () => Division): Promise<Division> {
+/** With `untilAgreed`, a second run that reaches the best score is the last. */
+export async function bestDivision(
+  restarts: number,
+  untilAgreed: boolean,
+  create: () => Division,
+): Promise<Division> {
   let best = create();
   await best.run();
   for (let restart = 1; restart < restarts; restart++) {
     const other = create();
     await other.run();
-    if ((await other.score()) > (await best.score())) best = other;
+    const [score, rival] = [await best.score(), await other.score()];
+    const agrees = Math.abs(rival - score) <= 1e-12 * Math.abs(score);
+    if (agrees && untilAgreed) break;
+    if (!agrees && rival > score) best = other;
   }
   return best;
 }

@@ -88,8 +88,15 @@ export class Links {
     const targets = work.table(Int32Array, size);
     const [inside, outside] = [work.table(Float64Array, size), work.table(Float64Array, size)];
     await work.run("offerMoves", this.rows, 2 * this.#cost, {
-      ...{ labels, k, masses, totals, baseline },
-      ...{ targets, inside, outside, scratch: scratch(8 * k) },
+      labels,
+      k,
+      masses,
+      totals,
+      baseline,
+      targets,
+      inside,
+      outside,
+      scratch: scratch(8 * k),
     });
     return (this.#offers = {
       targets: await this.#readOnce(targets, this.#offers?.targets),

@@ -79,7 +79,11 @@ export const depSchema = {
   diffusion: optional((value, name) =>
     checkOptions(diffusionSchema, check("an object", isObject)(value, name)),
   ),
-  ...{ affinity, graph, neighbours, radius, bandwidth },
+  affinity,
+  graph,
+  neighbours,
+  radius,
+  bandwidth,
   ...runSchema,
 };
 

@@ -78,7 +78,9 @@ function twoSided(group: Group, rowSums: Float64Array): Movable {
     }
   }
   return {
-    ...{ size, masses, baseline },
+    size,
+    masses,
+    baseline,
     async offers(sides, totals) {
       x.set(sides);
       offer(sides, totals, await group.multiply(x));

@@ -101,6 +101,8 @@ export interface RestartSettings extends LloydSettings {
   readonly k: number;
   /** Default: `affordableRestarts`. */
   readonly restarts?: number;
+  /** How many runs that reach the least inertia are enough. Default: all. */
+  readonly agreeing?: number;
   readonly init?: "k-means++" | "random";
 }
 
@@ -116,7 +118,13 @@ export async function bestOfRestarts(
   settings: RestartSettings,
 ): Promise<Fit> {
   const { work, rows } = space;
-  const { k, init, onProgress, restarts = affordableRestarts(space, k) } = settings;
+  const {
+    k,
+    init,
+    onProgress,
+    restarts = affordableRestarts(space, k),
+    agreeing = restarts,
+  } = settings;
   const onSeed = (completed: number): void =>
     onProgress?.({ phase: "seeding", completed, total: k });
   const attempt = async (): Promise<Fit> => {
@@ -128,10 +136,11 @@ export async function bestOfRestarts(
   };
 
   let best = await attempt();
-  for (let run = 1; run < restarts && best.inertia > 0; run++) {
+  for (let run = 1, agreed = 1; run < restarts && agreed < agreeing && best.inertia > 0; run++) {
     let other = await attempt();
     // Runs that find the same clusters differ by rounding alone, and must not decide their order.
-    if (other.inertia < best.inertia * (1 - 1e-9)) [best, other] = [other, best];
+    if (other.inertia < best.inertia * (1 - 1e-9)) [best, other, agreed] = [other, best, 1];
+    else if (other.inertia <= best.inertia * (1 + 1e-9)) agreed++;
     other.labels.release();
   }
   return best;

@@ -96,7 +96,10 @@ function tiledSearch(space: Space, labels: Table<Int32Array>, k: number): Search
       origin ??= centroids.slice(0, rows.columns);
       return work.run("assign", rows, k * rows.columns, {
         ...scanArguments(space, labels, k),
-        ...{ centroids, movesOnly, tiles, origin },
+        centroids,
+        movesOnly,
+        tiles,
+        origin,
         tilesReady: Number(drifts !== undefined),
       });
     },
@@ -191,7 +194,14 @@ async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number
       own.release();
       return work.run("assignScreened", rows, cost, {
         ...sharedArguments(space, labels, k),
-        ...{ ...room, centroids, ball, codes, upper, lower, drifts, movesOnly },
+        ...room,
+        centroids,
+        ball,
+        codes,
+        upper,
+        lower,
+        drifts,
+        movesOnly,
         centroidCodes: whole(centroidCodes),
         separations: out && whole(out),
       });

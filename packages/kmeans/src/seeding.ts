@@ -57,7 +57,10 @@ export async function chooseSeeds(
   const start = (seeds: Float64Array): Promise<Potential> => {
     const k = seeds.length / rows.columns;
     return work.run("startPotentials", rows, k * rows.rowLength, {
-      ...{ ...shared, owners, owner, k },
+      ...shared,
+      owners,
+      owner,
+      k,
       seeds: packCentroids(seeds, rows),
       total: perChunk(1),
     });
@@ -77,7 +80,9 @@ export async function chooseSeeds(
       potential = await start(candidates);
     } else {
       const { remaining } = await work.run("tryCandidates", rows, trials * rows.rowLength, {
-        ...{ ...shared, marks, k: trials },
+        ...shared,
+        marks,
+        k: trials,
         candidates: packCentroids(candidates, rows),
         remaining: sum(trials),
       });
@@ -85,7 +90,9 @@ export async function chooseSeeds(
       const seed = centroidAt(candidates, chosen, rows.columns);
       seeds.push(seed);
       potential = await work.run("acceptCandidate", rows, rows.rowLength, {
-        ...{ ...shared, marks, chosen },
+        ...shared,
+        marks,
+        chosen,
         seed: packCentroids(seed, rows),
         total: perChunk(1),
       });

@@ -102,7 +102,11 @@ async function fullGaussian(
       new Int32Array(k).map((_, c) => firstColumn + c),
     );
     await work.run("gaussianColumns", rows, k * (rows.rowLength + 6), {
-      ...{ k, firstColumn, size, rates, matrix },
+      k,
+      firstColumn,
+      size,
+      rates,
+      matrix,
       points: packCentroids(points, rows),
       scratch: scratch(tileScratchBytes(k, rows)),
     });

@@ -105,7 +105,12 @@ export class Sketch {
     const isFirst = this.#about === undefined;
     this.#about ??= { heading, file: part.file };
     this.#drafts.push({
-      ...{ forgettingFactor, costs, tree, history, topTerms, tiles },
+      forgettingFactor,
+      costs,
+      tree,
+      history,
+      topTerms,
+      tiles,
       time: String(part.time ?? ""),
       headline: headline(finding),
       notes: [

@@ -1,7 +1,7 @@
 // Has threads run a job's chunks.
 import type { Kernels } from "@shoal/core-wasm";
 import { pace } from "@shoal/data/internal";
-import { CLAIMED, DONE, type Job, runNextChunk } from "./job.js";
+import { CLAIMED, DONE, type Wave, runNextChunk } from "./job.js";
 import type { Pool } from "./pool.js";
 
 /** How long the calling thread waits for the last chunks by watching their count. A message takes longer. */
@@ -11,17 +11,17 @@ const WATCH_MS = 0.25;
 export async function dispatch(
   kernels: Kernels,
   pool: Pool,
-  chunks: Omit<Job, "counters" | "linger">,
+  wave: Wave,
   joins: boolean,
   signal?: AbortSignal,
 ): Promise<void> {
   signal?.throwIfAborted();
-  const { first, end } = chunks;
+  const { first, end } = wave;
   const lanes = Math.min(pool.size, end - first);
   const workers = joins && lanes > 1 ? lanes - 1 : lanes;
   const { words } = pool.counters;
   const counters = await pool.counters.take();
-  const job = { ...chunks, counters, linger: workers < lanes };
+  const job = { ...wave, counters, linger: workers < lanes };
   Atomics.store(words, counters + CLAIMED, first);
   Atomics.store(words, counters + DONE, first);
   const cancel = (): void => void Atomics.store(words, counters + CLAIMED, end);

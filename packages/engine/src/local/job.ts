@@ -2,14 +2,10 @@
 import type { KernelName, Kernels } from "@shoal/core-wasm";
 
 /** Chunks `first` up to `end` of a pass. Argument i is base[i] + chunk·perChunk[i] + lane·perLane[i]. */
-export interface Job {
+export interface Wave {
   readonly kernel: KernelName;
   readonly first: number;
   readonly end: number;
-  /** Where its CLAIMED and DONE lie among the pool's shared words. */
-  readonly counters: number;
-  /** Whether a worker should stay awake afterwards, as the next job is likely to come soon. */
-  readonly linger: boolean;
   readonly base: readonly number[];
   readonly perChunk: readonly number[];
   readonly perLane: readonly number[];
@@ -17,6 +13,14 @@ export interface Job {
   readonly partials: number;
   readonly partialBytes: number;
   readonly outputLength: number;
+}
+
+/** A wave that threads share. */
+export interface Job extends Wave {
+  /** Where its CLAIMED and DONE lie among the pool's shared words. */
+  readonly counters: number;
+  /** Whether a worker should stay awake afterwards, as the next job is likely to come soon. */
+  readonly linger: boolean;
 }
 
 /** The next chunk that no thread has begun, and the first chunk plus how many are finished. */
@@ -45,12 +49,7 @@ export interface Reply {
 }
 
 /** Runs one chunk. `lane` selects scratch memory that no other thread is using. */
-export function runChunk(
-  kernels: Kernels,
-  job: Omit<Job, "counters" | "linger">,
-  chunk: number,
-  lane: number,
-): void {
+export function runChunk(kernels: Kernels, job: Wave, chunk: number, lane: number): void {
   kernels.clear(job.partials + (chunk - job.first) * job.partialBytes, job.outputLength);
   const args = job.base.map((base, i) => base + chunk * job.perChunk[i] + lane * job.perLane[i]);
   kernels[job.kernel](...(args as [number, ...number[]]));

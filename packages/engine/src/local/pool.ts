@@ -1,6 +1,6 @@
 import { kernelModule } from "@shoal/core-wasm";
 import { type ErrorCode, ShoalError } from "@shoal/data";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { source } from "../generated/worker.js";
 import type { Group, Outcome, Task } from "../tasks.js";
 import { Counters } from "./counters.js";
@@ -31,7 +31,8 @@ class Thread {
     try {
       const workerData = { module: kernelModule(), memory, words };
       // An inherited --input-type would make the worker read its source as an ES module.
-      this.#worker = new Worker(source, { eval: true, execArgv: [], workerData });
+      const threads = process.getBuiltinModule("node:worker_threads");
+      this.#worker = new threads.Worker(source, { eval: true, execArgv: [], workerData });
     } catch (cause) {
       throw workerFailed("could not be started; createEngine({ inline: true }) needs none", cause);
     }

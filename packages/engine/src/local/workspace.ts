@@ -28,7 +28,8 @@ import {
   whole,
 } from "../workspace.js";
 import type { Blocks, Counter, Group, Mapped, Outcome, Parcels, Task } from "../tasks.js";
-import { type Machine, type Pass, WORTH_STARTING, runPass } from "./pass.js";
+import type { Pass } from "./layout.js";
+import { type Machine, WORTH_STARTING, runPass } from "./pass.js";
 import { LocalRows, LocalTable, type Resident } from "./resident.js";
 import { type LocalParcels, mapTask, perform } from "./tasks.js";
 import { transposeInto } from "./transpose.js";

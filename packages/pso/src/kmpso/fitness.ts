@@ -1,7 +1,7 @@
 import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
-import { invalidInput, pace, show, toRows } from "@shoal/data/internal";
+import { inSlices, invalidInput, pace, show, toRows } from "@shoal/data/internal";
 import { scratch, sum, unscaled } from "@shoal/engine/internal";
-import { Assigner, type Space, centroidAt, joinCentroids } from "@shoal/kmeans/internal";
+import { Assigner, type Space, joinCentroids } from "@shoal/kmeans/internal";
 import type { Fitness } from "./options.js";
 
 /** Each position's fitness, in the caller's units. */
@@ -19,25 +19,27 @@ async function denseScorer({ work, rows }: Space, anchors: Float64Array): Promis
   const nearest = await work.tableOf(new Int32Array(rows.rows));
   const leads = await work.tableOf(new Float32Array(rows.rows));
   const even = columns + (columns % 2);
+  const swarm = new Float64Array(k * columns * LANES);
+  const shifts = new Float32Array(k * even * LANES);
+  const [shiftNorms, drifts] = [new Float64Array(k * LANES), new Float64Array(k)];
   return async (positions) => {
-    const swarm = new Float64Array(k * columns * LANES);
-    const shifts = new Float32Array(k * even * LANES);
-    const shiftNorms = new Float64Array(k * LANES);
-    for (let lane = 0; lane < LANES; lane++) {
-      await pace(work.signal);
-      const position = positions[lane % positions.length];
-      for (let c = 0, at = 0; c < k; c++) {
-        for (let j = 0; j < columns; j++, at++) {
-          const shift = position[at] - anchors[at];
-          swarm[at * LANES + lane] = position[at];
-          shifts[(c * even + j) * LANES + lane] = -2 * shift;
-          shiftNorms[c * LANES + lane] += shift * shift;
+    await inSlices(k, 4 * columns * LANES, work.signal, (start, end) => {
+      for (let c = start; c < end; c++) {
+        drifts[c] = 0;
+        for (let lane = 0; lane < LANES; lane++) {
+          const position = positions[lane % positions.length];
+          let norm = 0;
+          for (let j = 0, at = c * columns; j < columns; j++, at++) {
+            const shift = position[at] - anchors[at];
+            swarm[at * LANES + lane] = position[at];
+            shifts[(c * even + j) * LANES + lane] = -2 * shift;
+            norm += shift * shift;
+          }
+          shiftNorms[c * LANES + lane] = norm;
+          drifts[c] = Math.max(drifts[c], Math.sqrt(norm));
         }
       }
-    }
-    const drifts = new Float64Array(k).map((_, c) =>
-      Math.sqrt(Math.max(...centroidAt(shiftNorms, c, LANES))),
-    );
+    });
     const args = {
       anchors,
       k,

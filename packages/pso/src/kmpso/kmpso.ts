@@ -7,6 +7,7 @@ import {
   integer,
   invalidOption,
   isObject,
+  pace,
   requireColumns,
   requireRows,
   toRows,
@@ -24,10 +25,10 @@ import {
   splitCentroids,
   squaredDistance,
 } from "@shoal/kmeans/internal";
-import { optimalAssignment } from "@shoal/metrics/internal";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { type Scorer, callersFitness, sumOfDistances, towardsMedians } from "./fitness.js";
 import { type KmpsoOptions, kmpsoSchema } from "./options.js";
+import { type Particle, type Scored, alignWith, isAligned, move } from "./particle.js";
 
 export interface KmpsoResult extends Clustering, Predictor {
   readonly centroids: number[][];
@@ -39,16 +40,11 @@ export interface KmpsoResult extends Clustering, Predictor {
   readonly converged: boolean;
 }
 
-interface Scored {
-  readonly position: Float64Array;
-  readonly fitness: number;
-}
+/** A particle that takes fewer steps than this to move is not worth a pause. */
+const BRIEF = 1000;
 
-interface Particle {
-  position: Float64Array;
-  velocity: Float64Array;
-  best: Scored;
-}
+/** Unless `restarts` is given, seeding ends once this many runs have found the best clusters. */
+const AGREEING_RUNS = 8;
 
 const LLOYD = { maxIterations: 300, tolerance: 1e-4 };
 
@@ -84,52 +80,6 @@ async function scatter(
     });
     return joinCentroids(moved);
   });
-}
-
-/** Reorders a particle's centroids to match the leader's, or mixing them would pair unrelated ones. */
-async function alignWith(
-  leader: Float64Array,
-  particle: Particle,
-  { rows, work }: Space,
-): Promise<void> {
-  const [theirs, own] = [leader, particle.position].map((position) =>
-    splitCentroids(position, rows.columns),
-  );
-  const k = own.length;
-  const costs = new Float64Array(k * k);
-  await inSlices(k, leader.length, work.signal, (start, end) => {
-    for (let a = start; a < end; a++)
-      for (let b = 0; b < k; b++) costs[a * k + b] = squaredDistance(theirs[a], own[b]);
-  });
-  const order = optimalAssignment(costs, k, k);
-  if (order.every((source, c) => source === c)) return;
-  const reordered = (values: Float64Array): Float64Array => {
-    const parts = splitCentroids(values, rows.columns);
-    return joinCentroids(Array.from(order, (source) => parts[source]));
-  };
-  particle.position = reordered(particle.position);
-  particle.velocity = reordered(particle.velocity);
-  particle.best = { ...particle.best, position: reordered(particle.best.position) };
-}
-
-/** Equations 1 and 2. */
-function move(
-  particle: Particle,
-  leader: Float64Array,
-  { inertia, acceleration, topSpeed }: Record<"inertia" | "acceleration" | "topSpeed", number>,
-  random: Random,
-): void {
-  const { position, velocity, best } = particle;
-  for (let at = 0; at < position.length; at++) {
-    const pull =
-      random.uniform() * (best.position[at] - position[at]) +
-      random.uniform() * (leader[at] - position[at]);
-    velocity[at] = Math.max(
-      -topSpeed,
-      Math.min(topSpeed, inertia * velocity[at] + acceleration * pull),
-    );
-  }
-  particle.position = position.map((value, at) => value + velocity[at]);
 }
 
 const MAX_POLISH_STEPS = 100;
@@ -182,7 +132,12 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     } = settings;
     const fit = given
       ? await lloyd(space, given, random, LLOYD)
-      : await bestOfRestarts(space, random, { ...LLOYD, k, restarts });
+      : await bestOfRestarts(space, random, {
+          ...LLOYD,
+          k,
+          restarts,
+          agreeing: settings.restarts ?? AGREEING_RUNS,
+        });
     fit.labels.release();
     const score = settings.fitness
       ? callersFitness(space, settings.fitness)
@@ -206,7 +161,9 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     for (let iteration = 0; iteration < maxIterations; iteration++) {
       const inertia = inertiaAt(settings.inertia, iteration / maxIterations);
       for (const particle of swarm) {
-        await alignWith(leader.position, particle, space);
+        if (particle.position.length * k > BRIEF) await pace(work.signal);
+        if (!isAligned(leader.position, particle.position, rows.columns))
+          await alignWith(leader.position, particle, space);
         move(
           particle,
           leader.position,

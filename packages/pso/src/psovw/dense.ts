@@ -18,13 +18,23 @@ interface Round {
   readonly spreads: Float64Array;
 }
 
-/** u is kept relative to even weights, (w / mean w)^β, so that it does not underflow. */
-function emphasis(weights: Float64Array, columns: number, beta: number): Float64Array {
-  const parts = splitCentroids(weights, columns).map((own) => {
-    const mean = total(own) / columns;
-    return own.map((weight) => (weight / mean) ** beta);
-  });
-  return joinCentroids(parts);
+/** Writes a particle's centroids and u in rows of `width`. u is kept relative to even weights, (w / mean w)^β, so that it does not underflow. */
+function layOut(
+  { centroids, weights }: Subspaces,
+  columns: number,
+  beta: number,
+  width: number,
+  target: Subspaces,
+  start: number,
+): void {
+  for (let first = 0, to = start; first < weights.length; first += columns, to += width) {
+    let mean = 0;
+    for (let j = 0; j < columns; j++) mean += weights[first + j] / columns;
+    for (let j = 0; j < columns; j++) {
+      target.centroids[to + j] = centroids[first + j];
+      target.weights[to + j] = (weights[first + j] / mean) ** beta;
+    }
+  }
 }
 
 /** Assigns the rows for all particles in one pass. The cost is taken at the new centroids if `moved`. */
@@ -38,32 +48,23 @@ async function runRound(
   const { columns } = rows;
   const [particles, k] = [swarm.length, swarm[0].centroids.length / columns];
   const width = columns + (columns % 2);
-  const us = swarm.map(({ weights }) => emphasis(weights, columns, beta));
-  const widen = (matrices: Float64Array[]): Float64Array => {
-    const wide = new Float64Array(particles * k * width);
-    matrices
-      .flatMap((matrix) => splitCentroids(matrix, columns))
-      .forEach((row, slot) => wide.set(row, slot * width));
-    return wide;
-  };
+  const length = particles * k * width;
+  const wide = { centroids: new Float64Array(length), weights: new Float64Array(length) };
+  swarm.forEach((own, p) => layOut(own, columns, beta, width, wide, p * k * width));
   const labels = work.table(Int32Array, rows.rows, particles);
   const { sizes, offsets, squares } = await work.run(
     "assignWeighted",
     rows,
     particles * (k + 2) * columns,
     {
-      ...{
-        particles,
-        k,
-        labels,
-        centroids: widen(swarm.map(({ centroids }) => centroids)),
-        weights: widen(us),
-      },
-      ...{
-        sizes: sum(particles * k),
-        offsets: sum(particles * k * width),
-        squares: sum(particles * k * width),
-      },
+      particles,
+      k,
+      labels,
+      centroids: wide.centroids,
+      weights: wide.weights,
+      sizes: sum(particles * k),
+      offsets: sum(length),
+      squares: sum(length),
       scratch: scratch(8 * width),
     },
   );
@@ -76,7 +77,7 @@ async function runRound(
       const shift = moved && sizes[slot] > 0 ? offsets[from] / sizes[slot] : 0;
       centroids[at] += shift;
       spreads[at] = Math.max(0, squares[from] - shift * offsets[from]);
-      cost += us[p][at] * spreads[at];
+      cost += wide.weights[from] * spreads[at];
     }
     return { cost, centroids, spreads };
   });

@@ -27,7 +27,12 @@ async function byTree(
   const order = await work.tableOf(members, size);
   const nodes = work.table(Float64Array, 1, treeLength(size, columns));
   await work.run("buildTree", 1, 100 * size * columns, {
-    ...{ source: whole(source), sourceWidth: source.width, columns, size, order, nodes },
+    source: whole(source),
+    sourceWidth: source.width,
+    columns,
+    size,
+    order,
+    nodes,
     scratch: scratch(8 * size * source.width),
   });
   source.release();
@@ -71,7 +76,10 @@ async function byBatches(
   for (let firstIndex = 0; firstIndex < order.length; firstIndex += batch) {
     const picks = order.subarray(firstIndex, firstIndex + batch);
     await work.run("neighbourBatch", rows, picks.length * (rows.rowLength + 1), {
-      ...{ ...tables, k: picks.length, firstIndex, count },
+      ...tables,
+      k: picks.length,
+      firstIndex,
+      count,
       references: packCentroids(await work.take(rows, picks), rows),
       scratch: scratch(tileScratchBytes(picks.length, rows)),
     });
