@@ -27,7 +27,7 @@ export const tarballOf = (folder, name) =>
  * @param {string} name
  * @returns {string[]}
  */
-export function withDependencies(name) {
+function withDependencies(name) {
   const own = Object.keys(manifestOf(name).dependencies ?? {}).flatMap(
     (needed) => /^@shoal\/(.*)/.exec(needed)?.[1] ?? [],
   );

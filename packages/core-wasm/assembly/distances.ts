@@ -54,7 +54,7 @@ export function exactDistance(chunk: Chunk, row: i32, centroids: Span<f64>, c: i
 }
 
 /** Transposes the eight listed rows into `tile`, columns × 8. */
-export function gatherTile<T extends number>(
+function gatherTile<T extends number>(
   values: Span<T>,
   columns: i32,
   list: Span<i32>,
@@ -77,7 +77,7 @@ export function gatherTile<T extends number>(
 }
 
 /** out[c × 8 + lane] = ‖row − centroid c‖² for a gathered tile. Lanes are rows, so no tail arises. */
-export function tileToCentroids(
+function tileToCentroids(
   tile: Span<f64>,
   columns: i32,
   centroids: Span<f64>,

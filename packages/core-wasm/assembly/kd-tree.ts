@@ -3,7 +3,7 @@
 import { scramble } from "./blocks";
 import { Chunk } from "./chunk";
 import { insertNeighbour } from "./neighbours";
-import { Span, sumLanes } from "./span";
+import { Span, sumLanes, addSquare } from "./span";
 
 const LEAF: i32 = 16;
 
@@ -131,11 +131,6 @@ function distanceToBox(point: Span<f64>, box: Span<f64>, width: i32): f64 {
     sum = f64x2.add(sum, f64x2.mul(gap, gap));
   }
   return sumLanes(sum);
-}
-
-function addSquare(sum: v128, a: v128, b: v128): v128 {
-  const gap = f64x2.sub(a, b);
-  return f64x2.add(sum, f64x2.mul(gap, gap));
 }
 
 function searchLeaf(

@@ -69,3 +69,9 @@ export class Span<T> {
 export function sumLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
+
+/** sum + (a − b)², on f64x2. */
+export function addSquare(sum: v128, a: v128, b: v128): v128 {
+  const gap = f64x2.sub(a, b);
+  return f64x2.add(sum, f64x2.mul(gap, gap));
+}

@@ -2,12 +2,7 @@
 import { multiplyAdd } from "./blocks";
 import { Chunk, padList } from "./chunk";
 import { TILE, nextTileDistances, tileDistances, tileResults } from "./distances";
-import { Span, sumLanes } from "./span";
-
-function addSquare(sum: v128, a: v128, b: v128): v128 {
-  const gap = f64x2.sub(a, b);
-  return multiplyAdd(sum, gap, gap);
-}
+import { Span, sumLanes, addSquare } from "./span";
 
 /** Lowers `least` to the squared distances from a point to one centroid of each of 12 particles. */
 function compareTwelve<T extends number>(

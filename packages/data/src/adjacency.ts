@@ -1,4 +1,5 @@
 import { inSlices } from "./pace.js";
+import type { SparsePoints } from "./types.js";
 
 /** A symmetric sparse matrix. Each of a row's columns occurs once. */
 export interface Adjacency {
@@ -139,7 +140,7 @@ export async function sortRows(matrix: Adjacency, signal?: AbortSignal): Promise
 
 /** The entry at (row, column) of a matrix with sorted rows. */
 export function entryAt(
-  { indptr, indices, values }: Adjacency,
+  { indptr, indices, values }: Omit<SparsePoints, "columns">,
   row: number,
   column: number,
 ): number {

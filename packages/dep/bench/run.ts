@@ -8,7 +8,7 @@ import { cosineEdges } from "./pairs.js";
 
 const node = new URL("contenders.js", import.meta.url);
 const python = new URL("../peers.py", import.meta.url);
-const shoal: Contender = { name: "shoal", module: node, entry: "shoal", repeats: 3 };
+const shoal: Contender = { name: "shoal", module: node, entry: "shoal" };
 
 const planted = (nodes: number) => (): Input => {
   const ends = plantedEnds({ nodes, edges: 10 * nodes, groups: 50, mixing: 0.2 });
@@ -17,7 +17,7 @@ const planted = (nodes: number) => (): Input => {
 
 const large = await compare("dep: 100,000 nodes, 1M edges, 50 groups", planted(100_000), [
   shoal,
-  { name: "graphology Louvain", module: node, entry: "graphology", repeats: 3 },
+  { name: "graphology Louvain", module: node, entry: "graphology" },
   {
     name: "igraph leading eigenvector",
     module: python,

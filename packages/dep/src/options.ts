@@ -41,7 +41,7 @@ export interface DepOptions extends AffinityOptions, RunOptions {
   readonly degreeWeight?: number;
   /** Whether to alternate splits with moves of single nodes. Default true. */
   readonly refine?: boolean;
-  /** Runs, of which the best is kept. Default: 5 on small graphs, down to 1 on large. */
+  /** Runs, of which the best is kept. Default: up to 5 on small graphs, until two agree. */
   readonly restarts?: number;
   /** Adds edges between nodes that have a strong path of two edges. */
   readonly diffusion?: DiffusionOptions;

@@ -77,3 +77,6 @@ export function batchOfCells(
     },
   };
 }
+
+/** Sparse rows are short in the file and long in a table, so a batch of them has at most this many cells. */
+export const BATCH_CELLS = 2 ** 20;

@@ -28,7 +28,13 @@ const main: Contender[] = [
 const javascript: Contender[] = [
   { name: "ml-kmeans", module: node, entry: "mlKmeans", slow: true },
   { name: "skmeans", module: node, entry: "skmeans", slow: true },
-  { name: "kmeans-wasm (its own start)", module: node, entry: "kmeansWasm", slow: true },
+  {
+    name: "kmeans-wasm (its own start)",
+    module: node,
+    entry: "kmeansWasm",
+    slow: true,
+    limit: 120,
+  },
 ];
 
 async function race(

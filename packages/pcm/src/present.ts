@@ -97,7 +97,7 @@ export async function relaxToUnit(
 }
 
 /** The mean of xᵀAx over the block's first `count` columns. */
-export async function meanQuotient(
+async function meanQuotient(
   work: Workspace,
   operator: Operator,
   block: Block,

@@ -20,7 +20,9 @@ const folder = mkdtempSync(join(tmpdir(), "shoal-spark-bench-"));
 const ITERATIONS = 10;
 
 function peer(on: string, ...args: (string | number)[]): string {
-  const settings = Object.entries({ ...conf, "spark.driver.memory": "1g" }).flatMap(([name, value]) => ["--conf", `${name}=${value}`]);
+  const settings = Object.entries({ ...conf, "spark.driver.memory": "1g" }).flatMap(
+    ([name, value]) => ["--conf", `${name}=${value}`],
+  );
   const program = fileURLToPath(new URL("../peers.py", import.meta.url));
   return execFileSync("spark-submit", ["--master", on, ...settings, program, ...args.map(String)], {
     encoding: "utf8",

@@ -60,7 +60,7 @@ export class Ledger {
   #inTurn<T>(body: (upTo: number) => Promise<T>): Promise<T> {
     const upTo = this.#base + this.#entries.length;
     const next = (): Promise<T> => body(upTo);
-    return (this.#latest = this.#latest.then(next, next)) as Promise<T>;
+    return (this.#latest = this.#latest.then(next, next));
   }
 
   /**

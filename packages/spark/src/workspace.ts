@@ -148,7 +148,8 @@ export class SparkWorkspace implements Workspace {
   }
 
   async keep(table: Table<Float64Array>): Promise<Kept> {
-    if (this.#readBySpark && table instanceof RemoteTable) return RemoteKept.of(this.call, table);
+    if (this.#readBySpark && table instanceof RemoteTable)
+      return RemoteKept.of(this.call, table as RemoteTable);
     return keptFrom(await this.read(table), table.width);
   }
 
@@ -180,7 +181,7 @@ export class SparkWorkspace implements Workspace {
 
   async pick(source: Table<Float64Array>, picks: Int32Array): Promise<Table<Float64Array>> {
     if (source instanceof RemoteTable && isLarge(picks.length))
-      return pickOnSpark(this.call, source, picks);
+      return pickOnSpark(this.call, source as RemoteTable, picks);
     const { driver } = this;
     const copy = await driver.tableOf(await this.read(source), source.width);
     const picked = await driver.pick(copy, picks);

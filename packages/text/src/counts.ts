@@ -68,12 +68,12 @@ export function weigh(
 export function chiSquared(
   { indptr, columns, counts }: Counts,
   width: number,
-  labels: ArrayLike<unknown>,
+  truth: ArrayLike<unknown>,
 ): Float64Array {
   const classes = new Map<unknown, number[]>();
-  for (let row = 0; row < labels.length; row++) {
-    if (!classes.has(labels[row])) classes.set(labels[row], []);
-    classes.get(labels[row])?.push(row);
+  for (let row = 0; row < truth.length; row++) {
+    if (!classes.has(truth[row])) classes.set(truth[row], []);
+    classes.get(truth[row])?.push(row);
   }
   const totals = new Float64Array(width);
   columns.forEach((column, at) => (totals[column] += counts[at]));
@@ -83,7 +83,7 @@ export function chiSquared(
     for (const row of rows)
       for (let at = indptr[row]; at < indptr[row + 1]; at++) observed[columns[at]] += counts[at];
     totals.forEach((total, column) => {
-      const expected = (total * rows.length) / labels.length;
+      const expected = (total * rows.length) / truth.length;
       if (expected > 0) scores[column] += (observed[column] - expected) ** 2 / expected;
     });
   }

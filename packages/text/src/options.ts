@@ -19,10 +19,10 @@ export interface TfidfOptions {
   readonly minDocuments?: number;
   /** And in at most this share of them. Default 1. */
   readonly maxDocumentShare?: number;
-  /** The most terms to keep: by chi-squared if there are `labels`, else those in most documents. */
+  /** The most terms to keep: by chi-squared if `truth` is given, else those in most documents. */
   readonly maxTerms?: number;
   /** Each document's known class, for choosing terms. */
-  readonly labels?: ArrayLike<unknown>;
+  readonly truth?: ArrayLike<unknown>;
   /** Hash terms into this many columns instead of keeping a vocabulary. */
   readonly hashing?: number;
   /** Default "tfidf". */
@@ -59,7 +59,7 @@ const schema = {
   minDocuments: optional(integer(1)),
   maxDocumentShare: optional(number(0, 1), 1),
   maxTerms: optional(integer(1)),
-  labels: optional(check<ArrayLike<unknown>>("an array", isList)),
+  truth: optional(check<ArrayLike<unknown>>("an array", isList)),
 };
 
 export type FitSettings = Checked<typeof schema>;

@@ -19,11 +19,14 @@ export interface TfidfResult {
  * const { matrix, terms } = tfidf(["the cat sat", "a dog barked"]);
  */
 export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfResult {
-  const { minDocuments, maxDocumentShare, maxTerms, labels, ...settings } =
-    checkFitOptions(options);
+  const { minDocuments, maxDocumentShare, maxTerms, truth, ...settings } = checkFitOptions(options);
   const { hashing, weighting } = settings;
-  if (labels && maxTerms === undefined)
-    throw invalidOption("maxTerms", "the number of terms to choose by their labels", maxTerms);
+  if (truth && maxTerms === undefined)
+    throw invalidOption(
+      "maxTerms",
+      "the number of terms to choose by their known labels",
+      maxTerms,
+    );
   const seen = new Map<string, number>();
   const counts = countTerms(texts, settings, (term) => {
     if (hashing) return bucketOf(term, hashing);
@@ -32,10 +35,10 @@ export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfRes
   });
   const documents = counts.indptr.length - 1;
   if (documents === 0) throw invalidInput("there are no documents (0 rows)", 0);
-  if (labels && labels.length !== documents)
+  if (truth && truth.length !== documents)
     throw invalidInput(
-      `there are ${labels.length} labels for ${documents} documents`,
-      labels.length,
+      `there are ${truth.length} known labels for ${documents} documents`,
+      truth.length,
     );
 
   const frequencies = new Float64Array(hashing ?? seen.size);
@@ -45,7 +48,7 @@ export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfRes
     (column) => frequencies[column] >= least && frequencies[column] <= maxDocumentShare * documents,
   );
   if (maxTerms !== undefined) {
-    const scores = labels ? chiSquared(counts, frequencies.length, labels) : frequencies;
+    const scores = truth ? chiSquared(counts, frequencies.length, truth) : frequencies;
     kept = kept.sort((a, b) => scores[b] - scores[a]).slice(0, maxTerms);
   }
   if (kept.length === 0)
@@ -62,6 +65,6 @@ export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfRes
     renumbered[old] = hashing ? old : rank;
     idf[renumbered[old]] = weighting === "tf" ? 1 : Math.log(documents / frequencies[old]);
   });
-  const vocabulary = new Vocabulary(settings, hashing ? [] : kept.map((old) => names[old]), idf);
+  const vocabulary = Vocabulary.of(settings, hashing ? [] : kept.map((old) => names[old]), idf);
   return { matrix: weigh(counts, idf, settings, renumbered), terms: vocabulary.terms, vocabulary };
 }

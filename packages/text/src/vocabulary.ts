@@ -11,14 +11,20 @@ export class Vocabulary {
   readonly #settings: Settings;
   #columns: Map<string, number> | undefined;
 
-  constructor(
-    settings: Settings,
-    /** Each column's term, in code-unit order. Under hashing there are none. */
-    readonly terms: readonly string[],
-    /** Each column's weight: ln(documents / documents with the term), or 1 under "tf". */
-    readonly idf: Float64Array,
-  ) {
+  /** Each column's term, in code-unit order. Under hashing there are none. */
+  readonly terms: readonly string[];
+  /** Each column's weight: ln(documents / documents with the term), or 1 under "tf". */
+  readonly idf: Float64Array;
+
+  private constructor(settings: Settings, terms: readonly string[], idf: Float64Array) {
     this.#settings = settings;
+    this.terms = terms;
+    this.idf = idf;
+  }
+
+  /** @internal */
+  static of(settings: Settings, terms: readonly string[], idf: Float64Array): Vocabulary {
+    return new Vocabulary(settings, terms, idf);
   }
 
   static load(this: void, bytes: Uint8Array): Vocabulary {

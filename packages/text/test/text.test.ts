@@ -43,7 +43,7 @@ it("stems, and limits terms by how many documents have them", () => {
 
 it("chooses the terms that tell classes apart", () => {
   const reviews = ["film good plot", "film good cast", "film bad plot", "film bad cast"];
-  expect(tfidf(reviews, { labels: [1, 1, 0, 0], maxTerms: 2 }).terms).toEqual(["bad", "good"]);
+  expect(tfidf(reviews, { truth: [1, 1, 0, 0], maxTerms: 2 }).terms).toEqual(["bad", "good"]);
 });
 
 it.each([{}, { hashing: 64 }, { stem: true, weighting: "tf" }])(
@@ -70,5 +70,5 @@ it("names the cause of bad input", () => {
   expect(() => tfidf([])).toThrow(/no documents/);
   expect(() => tfidf(["the", "a"])).toThrow(/no term is left/);
   expect(() => tfidf(["fine", 3])).toThrow(/1/);
-  expect(() => tfidf(texts, { labels: [1], maxTerms: 1 })).toThrow(/1 labels for 4/);
+  expect(() => tfidf(texts, { truth: [1], maxTerms: 1 })).toThrow(/1 known labels for 4/);
 });

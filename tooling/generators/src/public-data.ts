@@ -15,13 +15,13 @@ export function dataPath(name: string): string {
   return path;
 }
 
-export function readLines(name: string): string[] {
+function readLines(name: string): string[] {
   const bytes = readFileSync(dataPath(name));
   return (name.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString().trimEnd().split(/\r?\n/);
 }
 
 /** The rows of a plain CSV file after its header. */
-export function readRecords(name: string): string[][] {
+function readRecords(name: string): string[][] {
   return readLines(name)
     .slice(1)
     .map((line) => line.split(","));
@@ -52,7 +52,7 @@ export function readKdd(): FlatPoints {
 export type WeightedEdge = [string, string, number];
 
 /** Labels by id. Teachers belong to no class, so they are left out. */
-export function readLabels(name: string): Map<string, string> {
+function readLabels(name: string): Map<string, string> {
   const known = readRecords(`${name}.labels.csv`).filter(([, label]) => label !== "Teachers");
   return new Map(known.map(([id, label]) => [id, label]));
 }

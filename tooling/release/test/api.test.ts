@@ -21,10 +21,15 @@ const FLAGS =
 const show = (type, flags = 0) =>
   checker.typeToString(type, undefined, FLAGS | flags).replace(/import\(.*?\)\./g, "");
 
+const isPublic = (node) =>
+  !node || !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+
 function membersOf(type, prefix) {
   const isOwn = ({ name, declarations = [] }) =>
     !/^(#|__@|prototype$)/.test(name) &&
-    declarations.every((node) => !program.isSourceFileDefaultLibrary(node.getSourceFile()));
+    declarations.every(
+      (node) => isPublic(node) && !program.isSourceFileDefaultLibrary(node.getSourceFile()),
+    );
   return checker
     .getPropertiesOfType(type)
     .filter(isOwn)
@@ -46,6 +51,7 @@ function linesOf(exported) {
     return [
       ...value
         .getConstructSignatures()
+        .filter(({ declaration }) => isPublic(declaration))
         .map((own) => `new ${name}${checker.signatureToString(own, undefined, FLAGS)}`),
       ...membersOf(value, `${name}.`),
       ...membersOf(declared, `${name}#`),

@@ -41,7 +41,7 @@ export const psovw: StaticCommand = {
   takesText: true,
   flags: () => [
     ...swarmFlags(100),
-    choiceFlag("--measure <name>", "(default: jaccard for text, else euclidean)", [
+    choiceFlag("--metric <name>", "(default: jaccard for text, else euclidean)", [
       "euclidean",
       "jaccard",
     ]),
@@ -49,9 +49,9 @@ export const psovw: StaticCommand = {
   ],
   async cluster({ points, sparse, isText, columns }, settings, run) {
     const { psovw } = await import("@shoal/pso");
-    const measure = isText ? "jaccard" : undefined;
+    const metric = isText ? "jaccard" : undefined;
     return psovw(sparse ?? (points as Points), {
-      measure,
+      metric,
       terms: columns,
       ...settings,
       ...run,

@@ -23,7 +23,7 @@ export interface OpenFile {
   readonly blocks: AsyncIterable<TableBlock>;
 }
 
-export function formatOptions(flags: Flags, listeners: Listeners): FormatOptions {
+function formatOptions(flags: Flags, listeners: Listeners): FormatOptions {
   const { format, encoding, delimiter, decimal, header } = flags;
   return { format, encoding, delimiter, decimal, header, ...listeners };
 }

@@ -14,7 +14,7 @@ export function clearProgress(): void {
   shown = false;
 }
 
-export function progressLine({ phase, completed, total }: Progress): string {
+function progressLine({ phase, completed, total }: Progress): string {
   if (!(total > 0)) return `${phase} ${(completed / 1e6).toFixed(1)} MB`;
   const share = Math.min(1, completed / total);
   const bar = "█".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");

@@ -1,7 +1,7 @@
 // Weka's ARFF: typed attributes, then rows that are dense or sparse.
 import { peek } from "../bytes.js";
 import { LIMITS, type Place, badData, overLimit, quote } from "../problems.js";
-import { type Batch, type Records, batchOfCells } from "../records.js";
+import { BATCH_CELLS, type Batch, type Records, batchOfCells } from "../records.js";
 import { type TextBlock, contentLines } from "../text.js";
 
 interface Attribute {
@@ -95,9 +95,6 @@ function rowOf(
   if (end < 0) throw badData(place, "a brace opens here and never closes");
   return (column) => cells.get(column) ?? attributes[column].zero;
 }
-
-/** Sparse rows are short in the file and long in a table, so a batch has at most this many cells. */
-const BATCH_CELLS = 2 ** 20;
 
 export async function readArff(blocks: AsyncIterable<TextBlock>, file: string): Promise<Records> {
   const attributes: Attribute[] = [];

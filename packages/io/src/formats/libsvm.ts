@@ -1,23 +1,10 @@
 // LIBSVM: a label, then index:value pairs. The width is known only at the end, so the file is read whole.
-import type { SparsePoints } from "@shoal/data";
+import { entryAt } from "@shoal/data/internal";
 import { Readable } from "node:stream";
 import { parseNumber } from "../numbers.js";
 import { LIMITS, badData, overLimit, quote } from "../problems.js";
-import { type Batch, type Records, batchOfCells } from "../records.js";
+import { BATCH_CELLS, type Batch, type Records, batchOfCells } from "../records.js";
 import { type TextBlock, contentLines } from "../text.js";
-
-const BATCH_CELLS = 2 ** 20;
-
-function cellOf({ indptr, indices, values }: SparsePoints, row: number, column: number): number {
-  let [low, high] = [indptr[row], indptr[row + 1]];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (indices[middle] === column) return values[middle];
-    if (indices[middle] < column) low = middle + 1;
-    else high = middle;
-  }
-  return 0;
-}
 
 export async function readLibsvm(blocks: AsyncIterable<TextBlock>, file: string): Promise<Records> {
   const labels: string[] = [];
@@ -70,7 +57,7 @@ export async function readLibsvm(blocks: AsyncIterable<TextBlock>, file: string)
         Math.min(size, lines.length - start),
         (row) => lines[start + row],
         (row, column) =>
-          column < width ? cellOf(sparse, start + row, column) : labels[start + row],
+          column < width ? entryAt(sparse, start + row, column) : labels[start + row],
       );
     }
   }

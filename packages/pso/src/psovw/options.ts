@@ -1,11 +1,11 @@
 import { type Checked, check, integer, isObject, oneOf, optional } from "@shoal/data/internal";
 import { type SwarmOptions, swarmSchema } from "../swarm.js";
 
-export type Measure = "euclidean" | "jaccard";
+export type Metric = "euclidean" | "jaccard";
 
 export interface PsovwOptions extends SwarmOptions {
   /** Default: "jaccard" for sparse rows, such as documents, and else "euclidean". */
-  readonly measure?: Measure;
+  readonly metric?: Metric;
   /** The power of the weights. More makes them matter more. Default 4. */
   readonly beta?: number;
   /** The columns' names, for `topTerms`. */
@@ -14,14 +14,14 @@ export interface PsovwOptions extends SwarmOptions {
   readonly init?: {
     readonly centroids: number[][];
     readonly weights: number[][];
-    readonly measure?: Measure;
+    readonly metric?: Metric;
   };
 }
 
 export const psovwSchema = {
   ...swarmSchema,
   maxIterations: optional(integer(0), 100),
-  measure: optional(oneOf("euclidean", "jaccard")),
+  metric: optional(oneOf("euclidean", "jaccard")),
   beta: optional(integer(2, 12), 4),
   terms: optional(check<readonly string[]>("an array of names", Array.isArray)),
   init: optional(

@@ -35,7 +35,7 @@ import {
   setWeights,
   weightsOf,
 } from "./objective.js";
-import { type Measure, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
+import { type Metric, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
 
 export interface PsovwResult extends Clustering, Predictor {
   readonly centroids: number[][];
@@ -44,7 +44,7 @@ export interface PsovwResult extends Clustering, Predictor {
   /** For each cluster, up to ten columns that mark it best, and their names if `terms` was given. */
   readonly topColumns: number[][];
   readonly topTerms?: string[][];
-  readonly measure: Measure;
+  readonly metric: Metric;
   /** Under "euclidean" the sum of (w / mean w)^β × squared gap; under "jaccard" the mean coefficient, where more is better. */
   readonly fitness: number;
   /** The swarm's best fitness at the start and after each iteration. */
@@ -119,13 +119,13 @@ async function fly(
 const TOP_COLUMNS = 10;
 
 /** By weight; for documents, by how much more a term is used in the cluster than in the others. */
-function topColumnsOf(centroids: number[][], weights: number[][], measure: Measure): number[][] {
+function topColumnsOf(centroids: number[][], weights: number[][], metric: Metric): number[][] {
   const usual = centroids[0].map(
     (_, j) => centroids.reduce((sum, centroid) => sum + centroid[j], 0) / (centroids.length + 1),
   );
   return weights.map((own, c) => {
     const marks =
-      measure === "euclidean" ? own : own.map((weight, j) => weight * (centroids[c][j] - usual[j]));
+      metric === "euclidean" ? own : own.map((weight, j) => weight * (centroids[c][j] - usual[j]));
     const top: number[] = [];
     for (let j = 0; j < marks.length; j++) {
       if (marks[j] <= (top.length < TOP_COLUMNS ? 0 : marks[top[TOP_COLUMNS - 1]])) continue;
@@ -145,21 +145,21 @@ function peakAtOne(weights: Float64Array, columns: number): Float64Array {
   return joinCentroids(parts);
 }
 
-/** Rows as the measure wants them, and what they were multiplied by. */
+/** Rows as the metric wants them, and what they were multiplied by. */
 async function prepare(
   work: Workspace,
   loaded: Rows,
-  measure: Measure,
+  metric: Metric,
   centroids?: Float64Array,
 ): Promise<{ rows: Rows; scale: number }> {
-  if (measure === "jaccard") return { rows: await unitRows(work, loaded), scale: 1 };
+  if (metric === "jaccard") return { rows: await unitRows(work, loaded), scale: 1 };
   if (!loaded.sparse) return inSafeRange(work, loaded, centroids);
   const target = work.table(Float64Array, loaded.rows, loaded.columns);
   await work.run("copyRows", loaded, loaded.columns, { scale: 1, target, width: loaded.columns });
   return inSafeRange(work, await work.rowsOf(target), centroids);
 }
 
-const MEASURES = {
+const METRICS = {
   euclidean: { objective: denseObjective, assign: assignDense },
   jaccard: { objective: documentObjective, assign: assignDocuments },
 };
@@ -189,12 +189,12 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
     requireColumns(columns, given?.columns ?? columns);
     if (terms && terms.length !== columns)
       throw invalidOption("terms", `a name for each of the ${columns} columns`, terms);
-    const measure =
-      settings.measure ??
-      init?.measure ??
+    const metric =
+      settings.metric ??
+      init?.metric ??
       (loaded.sparse || looksLikeDocuments(points) ? "jaccard" : "euclidean");
-    const { objective, assign } = MEASURES[measure];
-    const { rows, scale } = await prepare(work, loaded, measure, given?.data);
+    const { objective, assign } = METRICS[metric];
+    const { rows, scale } = await prepare(work, loaded, metric, given?.data);
     const earlier = given &&
       givenWeights && {
         centroids: scaled(given.data, scale),
@@ -224,9 +224,9 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
     const weights = splitCentroids(found.weights, columns).map((own) =>
       Array.from(unscaled(own, total(own))),
     );
-    const topColumns = topColumnsOf(centroids, weights, measure);
+    const topColumns = topColumnsOf(centroids, weights, metric);
     const topTerms = terms && topColumns.map((own) => own.map((j) => terms[j]));
-    const history = costs.map((cost) => (measure === "jaccard" ? -cost : cost / scale / scale));
+    const history = costs.map((cost) => (metric === "jaccard" ? -cost : cost / scale / scale));
     const figures = {
       fitness: assigned.fitness / scale / scale,
       history,
@@ -240,7 +240,7 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
       weights,
       topColumns,
       ...(topTerms && { topTerms }),
-      measure,
+      metric,
       ...figures,
     };
     return predictingBySubspace(result, settings, subspaces, columns);
@@ -253,10 +253,10 @@ function predictingBySubspace(
   { centroids, weights }: Subspaces,
   columns: number,
 ): PsovwResult {
-  const { measure } = result;
+  const { metric } = result;
   return withPredict(result, settings, columns, async (work, loaded) => {
-    const { rows, scale } = await prepare(work, loaded, measure, centroids);
+    const { rows, scale } = await prepare(work, loaded, metric, centroids);
     const subspaces = { centroids: scaled(centroids, scale), weights };
-    return (await MEASURES[measure].assign(work, rows, subspaces, settings.beta)).labels;
+    return (await METRICS[metric].assign(work, rows, subspaces, settings.beta)).labels;
   });
 }

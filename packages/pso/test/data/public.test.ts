@@ -26,3 +26,10 @@ it("separates four newsgroups of 100 posts", async () => {
   );
   expect(ascending(scores)[2]).toBeGreaterThanOrEqual(0.85);
 });
+
+it("does not keep a poor start as its best on all 3,897 posts", async () => {
+  const { texts, truth } = readDocuments("20newsgroups-4");
+  const { labels, history } = await psovw(tfidf(texts).matrix, { k: 4 });
+  expect(history.at(-1)).toBeGreaterThan(history[0]);
+  expect(fMeasure(truth, labels)).toBeGreaterThan(0.9);
+});

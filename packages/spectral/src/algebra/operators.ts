@@ -27,10 +27,7 @@ export interface Operator extends Bounds {
 }
 
 /** Gershgorin's bounds. */
-export async function discBounds(
-  matrix: Adjacency,
-  signal: AbortSignal | undefined,
-): Promise<Bounds> {
+async function discBounds(matrix: Adjacency, signal: AbortSignal | undefined): Promise<Bounds> {
   const { indptr, indices, values } = matrix;
   let [least, most] = [Infinity, -Infinity];
   await inRowSlices(matrix, signal, (start, end) => {

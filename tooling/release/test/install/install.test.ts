@@ -14,6 +14,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { publint } from "publint";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { LATER_NODES, nodeFolder } from "../../../../scripts/nodes.js";
 import { root } from "../../../../scripts/setup.js";
 import { install, pack, packageNames, tarballOf } from "../../../../scripts/tarballs.js";
 import { examplesIn } from "../examples.js";
@@ -21,7 +22,10 @@ import { examplesIn } from "../examples.js";
 const folder = mkdtempSync(join(tmpdir(), "shoal-install-"));
 const run = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
-beforeAll(() => pack(folder), 120_000);
+beforeAll(() => {
+  pack(folder);
+  LATER_NODES.forEach(nodeFolder);
+}, 300_000);
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const ALGORITHMS = [
@@ -38,7 +42,7 @@ const ALGORITHMS = [
 ];
 
 it.each(ALGORITHMS)(
-  "installs %s alone, and runs its example imported, required and bundled",
+  "installs %s alone, and runs its example imported, required, bundled and on later Node versions",
   async (name) => {
     const project = join(folder, name);
     install(folder, [name], project);
@@ -67,6 +71,8 @@ it.each(ALGORITHMS)(
       run(project, process.execPath, file),
     );
     expect([imported, ...others]).toEqual([expect.stringMatching(/\d/), imported, imported]);
+    for (const version of LATER_NODES)
+      expect(run(project, join(nodeFolder(version), "node"), "main.cjs")).toMatch(/\d/);
   },
 );
 
@@ -121,4 +127,8 @@ it("gives a working command when the latest commit is installed from a git URL",
   );
   expect(rows).toMatch(/^row,cluster\n1,(\d)\n2,\1\n3,(?!\1)\d\n$/);
   expect(readFileSync(join(project, "out.html"), "utf8")).toContain("points.csv");
+  const python = (path) => readdirSync(path).filter((file) => file.endsWith(".py"));
+  expect(python(join(project, "node_modules/shoal/bundle/python"))).toEqual(
+    python(join(root, "packages/spark/python")),
+  );
 }, 600_000);
