@@ -14,11 +14,38 @@ function lineOf(term: i32, width: i32): i32 {
   return (term & -TILE_TERMS) * 2 * width + (term & (TILE_TERMS - 1)) * 16;
 }
 
+/** For an exponent from 2 to 15. */
+function power(base: v128, exponent: i32): v128 {
+  const square = f32x4.mul(base, base);
+  const fourth = f32x4.mul(square, square);
+  if (exponent == 4) return fourth;
+  let result = exponent & 1 ? base : f32x4.splat(1);
+  if (exponent & 2) result = f32x4.mul(result, square);
+  if (exponent & 4) result = f32x4.mul(result, fourth);
+  return exponent & 8 ? f32x4.mul(result, f32x4.mul(fourth, fourth)) : result;
+}
+
+function packFour(
+  weights: Span<f32>,
+  beta: i32,
+  totals: Span<f32>,
+  shares: Span<f32>,
+  out: Span<f32>,
+  norms: Span<f32>,
+): void {
+  const u = power(weights.vector(0), beta);
+  const z = f32x4.mul(totals.vector(0), shares.vector(0));
+  const uz = f32x4.mul(u, z);
+  out.setVector(0, uz);
+  out.setVector(4, u);
+  norms.setVector(0, addProduct(norms.vector(0), uz, z));
+}
+
 /**
  * Over the transposed documents, in chunks of whole tiles. `totals` has each slot's sum of its documents, and is brought up to date
  * for those that `moved` from their `earlier` labels, which are −1 at first. With `shares` as 1 over the
  * slots' sizes, z is the mean and u is weightᵝ. Writes u·z and then u to `packed`, and sums u·z². The
- * extended Jaccard coefficient ignores the scale of u.
+ * extended Jaccard coefficient ignores the scale of u. Scratch: `width` f32.
  */
 export function packTerms(
   chunk: Chunk,
@@ -34,8 +61,10 @@ export function packTerms(
   totals: Span<f32>,
   packed: Span<f32>,
   norms: Span<f64>,
+  scratch: Span<f32>,
 ): void {
   const indices = chunk.indices;
+  scratch.clear(width);
   for (let row = 0; row < chunk.rows; row++) {
     const total = totals.from(row * width);
     for (let at = chunk.indptr[row], end = chunk.indptr[row + 1]; at < end; at++) {
@@ -50,23 +79,28 @@ export function packTerms(
       }
     }
     const lines = packed.from(lineOf(row, width));
-    for (let slot = 0; slot < width; slot += 4) {
-      const weight = weights.vector(row * width + slot);
-      let u = weight;
-      for (let power = 1; power < beta; power++) u = f32x4.mul(u, weight);
-      const z = f32x4.mul(total.vector(slot), shares.vector(slot));
-      const uz = f32x4.mul(u, z);
-      const out = lines.from((slot & -8) * 2 * TILE_TERMS + (slot & 4) * 2);
-      out.setVector(0, uz);
-      out.setVector(4, u);
-      const uzz = f32x4.mul(uz, z);
-      norms.setVector(slot, f64x2.add(norms.vector(slot), f64x2.promote_low_f32x4(uzz)));
-      norms.setVector(
-        slot + 2,
-        f64x2.add(norms.vector(slot + 2), f64x2.promote_low_f32x4(i64x2.shuffle(uzz, uzz, 1, 1))),
+    const weight = weights.from(row * width);
+    for (let slot = 0; slot < width; slot += 8) {
+      const line = lines.from(2 * TILE_TERMS * slot);
+      packFour(
+        weight.from(slot),
+        beta,
+        total.from(slot),
+        shares.from(slot),
+        line,
+        scratch.from(slot),
+      );
+      packFour(
+        weight.from(slot + 4),
+        beta,
+        total.from(slot + 4),
+        shares.from(slot + 4),
+        line.from(8),
+        scratch.from(slot + 4),
       );
     }
   }
+  for (let slot = 0; slot < width; slot++) norms[slot] = scratch[slot];
 }
 
 function addProduct(sum: v128, a: v128, b: v128): v128 {

@@ -19,7 +19,7 @@ function hashLanes(words: v128): v128 {
  * One move by comprehensive learning (Sherar, equation 3 and algorithm 2). First the slots where
  * `improved` is −1 record their weights as their best. Then each weight is drawn towards that best or,
  * with its slot's chance in 65,536, towards the best of the lower in `costs` of two random other
- * particles. `owners` has each slot's particle. Scratch: 3 × `width` words.
+ * particles. `owners` has each slot's particle. Scratch: 2 × `width` words.
  */
 export function learn(
   chunk: Chunk,
@@ -42,39 +42,31 @@ export function learn(
   const keep = f32x4.splat(f32(inertia));
   const force = f32x4.splat(f32(pull / 65536));
   const draws = scratch;
-  const pupils = scratch.from(width);
-  const goals = scratch.from(2 * width).as<f32>();
+  const goals = scratch.from(width).as<f32>();
   for (let row = 0; row < chunk.rows; row++) {
     const weight = weights.from(row * width);
     const speed = speeds.from(row * width);
     const best = bests.from(row * width);
-    const key = scramble((u64(seed) << 32) + u64(chunk.start + row) + 1);
-    let count = 0;
+    const key = i32(scramble((u64(seed) << 32) + u64(chunk.start + row) + 1));
+    let counters = i32x4.add(i32x4.splat(key), i32x4(0, 1, 2, 3));
     for (let slot = 0; slot < width; slot += 4) {
       const own = v128.bitselect(weight.vector(slot), best.vector(slot), improved.vector(slot));
       best.setVector(slot, own);
       goals.setVector(slot, own);
-      const bits = hashLanes(i32x4.add(i32x4.splat(i32(key) + slot), i32x4(0, 1, 2, 3)));
-      draws.setVector(slot, bits);
-      // Listing the slots that learn from others needs no branch.
-      const learns = i32x4.bitmask(
-        i32x4.lt_s(v128.and(bits, i32x4.splat(0xffff)), chances.vector(slot)),
-      );
-      pupils[count] = slot;
-      pupils[count + (learns & 1)] = slot + 1;
-      pupils[count + popcnt(learns & 3)] = slot + 2;
-      pupils[count + popcnt(learns & 7)] = slot + 3;
-      count += popcnt(learns);
+      draws.setVector(slot, hashLanes(counters));
+      counters = i32x4.add(counters, i32x4.splat(4));
     }
-    for (let i = 0; i < count; i++) {
-      const slot = pupils[i];
-      const p = owners[slot];
-      const bits = scramble(key + u64(slot));
-      let a = i32((u32(bits & 0xffff) * others) >> 16);
-      let b = i32((u32(bits >> 48) * others) >> 16);
-      a += i32(a >= p);
-      b += i32(b >= p);
-      goals[slot] = best[slot + (select(a, b, costs[a] <= costs[b]) - p) * k];
+    for (let first = 0; first < width; first += 64) {
+      let pupils = pupilsAmong(draws.from(first), chances.from(first), min(64, width - first));
+      for (; pupils != 0; pupils &= pupils - 1) {
+        const slot = first + i32(ctz(pupils));
+        const p = owners[slot];
+        let a = i32((((u32(draws[slot]) * 0x9e3779b1) >> 16) * others) >> 16);
+        let b = i32((((u32(draws[slot]) * 0x85ebca6b) >> 16) * others) >> 16);
+        a += i32(a >= p);
+        b += i32(b >= p);
+        goals[slot] = best[slot + (b + ((a - b) & -i32(costs[a] <= costs[b])) - p) * k];
+      }
     }
     for (let slot = 0; slot < width; slot += 4) {
       const strength = f32x4.mul(force, f32x4.convert_i32x4_s(i32x4.shr_u(draws.vector(slot), 16)));
@@ -89,6 +81,18 @@ export function learn(
       weight.setVector(slot, clamp(f32x4.add(weight.vector(slot), capped), LEAST_WEIGHT, 1));
     }
   }
+}
+
+/** A bit for each of up to 64 slots, set if the low half of its draw is under its chance. */
+function pupilsAmong(draws: Span<i32>, chances: Span<i32>, count: i32): u64 {
+  let pupils: u64 = 0;
+  for (let slot = 0; slot < count; slot += 8) {
+    const mask = i32x4.splat(0xffff);
+    const low = i32x4.lt_s(v128.and(draws.vector(slot), mask), chances.vector(slot));
+    const high = i32x4.lt_s(v128.and(draws.vector(slot + 4), mask), chances.vector(slot + 4));
+    pupils |= u64(i32x4.bitmask(low) | (i32x4.bitmask(high) << 4)) << slot;
+  }
+  return pupils;
 }
 
 function clamp(values: v128, least: f32, most: f32): v128 {

@@ -30,6 +30,8 @@ export class IdIndex {
   readonly ids: Id[] = [];
   /** Open addressing: a position plus 1, or 0 where free. */
   #slots: Int32Array;
+  /** How many of the first ids are 0, 1, 2 and so on, and so their own positions. */
+  #counted = 0;
 
   constructor(capacity = 0) {
     this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity + 2)));
@@ -74,6 +76,8 @@ export class IdIndex {
 
   /** The id's position, which is the next free one if the id is new. */
   add(id: Id): number {
+    if (typeof id === "number" && id >>> 0 === id && id < this.#counted) return id | 0;
+    if (id === this.#counted && id === this.ids.length) this.#counted++;
     if (2 * this.ids.length >= this.#slots.length) this.#resize(4 * this.#slots.length);
     const slot = this.#slotOf(id);
     this.#slots[slot] ||= this.ids.push(id);

@@ -32,8 +32,8 @@ export interface Group extends Nodes {
   readonly roots?: Int32Array;
   /** A vector over the group with arbitrary contents. It is taken back when the group's work ends. */
   vector<T extends NumberArray>(type: ArrayType<T>): T;
-  /** The product holds until the next call. */
-  multiply(x: Float64Array): Promise<Float64Array>;
+  /** Replaces x by S·x. */
+  multiply(x: Float64Array): Promise<void>;
 }
 
 export interface Dependence extends Movable {

@@ -17,6 +17,7 @@ import type { SplitRecord } from "./tree.js";
 
 interface Cluster {
   readonly members: Int32Array;
+  hint?: Float32Array;
   /** Its best split, once sought. It holds until the members change. */
   candidate?: { readonly split: Parting | undefined };
 }
@@ -26,13 +27,19 @@ interface Parting {
   readonly parts: readonly [kept: Cluster, parted: Cluster];
 }
 
-function partingOf(members: Int32Array, { sides, gain }: Split): Parting {
+function partingOf(members: Int32Array, { sides, vector, gain }: Split): Parting {
   let parted = 0;
   for (let place = 0; place < sides.length; place++) parted += sides[place];
   const kept = sides.length - parted;
   const order = orderByCode({ codes: sides, sizes: [kept, parted] });
+  const hints = vector && new Float32Array(order.length);
+  for (let i = 0; hints && i < order.length; i++) hints[i] = vector[order[i]];
   entriesAt(members, order, order);
-  return { gain, parts: [{ members: order.subarray(0, kept) }, { members: order.subarray(kept) }] };
+  const part = (first: number, end?: number): Cluster => ({
+    members: order.subarray(first, end),
+    hint: hints?.subarray(first, end),
+  });
+  return { gain, parts: [part(0, kept), part(kept)] };
 }
 
 export interface Limits {
@@ -113,9 +120,14 @@ export class Division {
     await this.dependence.eachGroup(
       open.map(({ members }) => members),
       async (group, index) => {
-        const search = { random: new Random(seed, index), signal: this.work.signal };
+        const search = {
+          random: new Random(seed, index),
+          hint: open[index].hint,
+          signal: this.work.signal,
+        };
         const split = await bestSplit(group, this.settings.refine, search);
         open[index].candidate = { split: split && partingOf(open[index].members, split) };
+        open[index].hint = undefined;
         this.converged &&= split?.converged ?? true;
       },
     );

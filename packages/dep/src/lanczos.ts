@@ -2,10 +2,15 @@
 // of the matrix, so that all groups can share their passes.
 import type { Random } from "@shoal/data";
 import { pace, scramble } from "@shoal/data/internal";
+import { total } from "@shoal/kmeans/internal";
+import { dot } from "@shoal/spectral/internal";
 import type { Group } from "./dependence.js";
 
 /** The basis is kept in float32, and has at most this many vectors. */
 const MOST_STEPS = 32;
+
+/** How much longer a hint is than the noise, which is there for directions that the hint lacks. */
+const HINT = 3;
 
 const MAX_PRODUCTS = 1000;
 
@@ -39,95 +44,95 @@ function topOfTridiagonal(diagonal: number[], beside: number[], norm: number): n
   return vector;
 }
 
-/** F·(S − R)·F for diagonal factors F and row sums R. Its top eigenvector, 1 / F, is known and kept out. */
-class ScaledLaplacian {
+/**
+ * W⁻¹·(S − R) for diagonal weights W and row sums R. It is symmetric under products that are weighted by
+ * W. Its top eigenvector is the constant, which is kept out.
+ */
+class WeightedLaplacian {
   /** No eigenvalue lies below minus this. */
-  readonly norm: number = 0;
+  readonly norm: number;
   /** The next vector, before it is scaled to length 1. */
   readonly rest: Float64Array;
   readonly basis: Float32Array[] = [];
-  readonly #known: Float64Array;
-  readonly #x: Float64Array;
+  readonly #totalWeight: number;
 
   constructor(
     private readonly group: Group,
     private readonly rowSums: Float64Array,
-    private readonly factors: Float64Array,
+    private readonly weights: Float64Array,
   ) {
-    [this.rest, this.#known, this.#x] = [0, 1, 2].map(() => group.vector(Float64Array));
-    let [squares, largest] = [0, 0];
-    for (let i = 0; i < group.size; i++) {
-      squares += 1 / (factors[i] * factors[i]);
-      largest = Math.max(largest, rowSums[i] * factors[i] * factors[i]);
-    }
-    for (let i = 0; i < group.size; i++) this.#known[i] = 1 / (factors[i] * Math.sqrt(squares));
+    this.rest = group.vector(Float64Array);
+    this.#totalWeight = total(weights);
+    let largest = 0;
+    for (let i = 0; i < group.size; i++)
+      if (rowSums[i] > largest * weights[i]) largest = rowSums[i] / weights[i];
     this.norm = 2 * largest;
   }
 
-  /** Takes these multiples of `vector` and of the known one from the rest, and gives its length. */
-  #subtract(vector: Float32Array, along: number, alongKnown: number): number {
-    const [rest, known] = [this.rest, this.#known];
+  /** Takes a multiple of `vector` and a constant from the rest, and gives its length. */
+  #subtract(vector: Float32Array, along: number, constant: number): number {
+    const { rest, weights } = this;
     let squares = 0;
     for (let i = 0; i < rest.length; i++) {
-      const entry = (rest[i] -= along * vector[i] + alongKnown * known[i]);
-      squares += entry * entry;
+      const entry = (rest[i] -= along * vector[i] + constant);
+      squares += weights[i] * entry * entry;
     }
     return Math.sqrt(squares);
   }
 
-  /** Frees the rest of the known vector, and gives its length. */
+  /** Centres the rest, and gives its length. */
   begin(): number {
-    let alongKnown = 0;
-    for (let i = 0; i < this.rest.length; i++) alongKnown += this.rest[i] * this.#known[i];
     this.basis[0] ??= this.group.vector(Float32Array).fill(0);
-    return this.#subtract(this.basis[0], 0, alongKnown);
+    return this.#subtract(this.basis[0], 0, dot(this.rest, this.weights) / this.#totalWeight);
   }
 
   #nextVector(step: number, length: number): Float32Array {
-    const [{ rest, factors }, x, scale] = [this, this.#x, 1 / length];
+    const { rest } = this;
+    const scale = 1 / length;
     const vector = (this.basis[step] ??= this.group.vector(Float32Array));
-    for (let i = 0; i < rest.length; i++) {
-      vector[i] = rest[i] * scale;
-      x[i] = vector[i] * factors[i];
-    }
+    for (let i = 0; i < rest.length; i++) rest[i] = vector[i] = Math.fround(rest[i] * scale);
     return vector;
   }
 
-  #orthogonalise(
-    product: Float64Array,
-    vector: Float32Array,
-    previous: Float32Array,
-    link: number,
-  ): [number, number] {
-    const [{ rest, factors, rowSums }, x, known] = [this, this.#x, this.#known];
+  /** The rest is S·vector at first. */
+  #orthogonalise(vector: Float32Array, previous: Float32Array, link: number): [number, number] {
+    const { rest, weights, rowSums } = this;
     let along = 0;
-    let alongKnown = 0;
+    let sum = 0;
     let overlap = 0;
     for (let i = 0; i < rest.length; i++) {
-      const entry = (rest[i] = factors[i] * (product[i] - rowSums[i] * x[i]) - link * previous[i]);
-      along += entry * vector[i];
-      alongKnown += entry * known[i];
-      overlap += vector[i] * known[i];
+      const weighted = rest[i] - rowSums[i] * vector[i] - link * weights[i] * previous[i];
+      rest[i] = weighted / weights[i];
+      along += weighted * vector[i];
+      sum += weighted;
+      overlap += weights[i] * vector[i];
     }
-    // Rounding leaves a trace of the known vector in each new one, which would grow with every step.
-    return [along, this.#subtract(vector, along, alongKnown - along * overlap)];
+    // Rounding leaves a trace of the constant in each new vector, which would grow with every step.
+    return [along, this.#subtract(vector, along, (sum - along * overlap) / this.#totalWeight)];
   }
 
   /** Makes the rest, which has this `length`, the basis vector of a step. Gives its diagonal entry and the next length. */
   async extend(step: number, length: number): Promise<[number, number]> {
     const vector = this.#nextVector(step, length);
-    const product = await this.group.multiply(this.#x);
-    return this.#orthogonalise(
-      product,
-      vector,
-      this.basis[Math.max(0, step - 1)],
-      step > 0 ? length : 0,
-    );
+    await this.group.multiply(this.rest);
+    return this.#orthogonalise(vector, this.basis[Math.max(0, step - 1)], step > 0 ? length : 0);
   }
 }
 
-function fillAtRandom(vector: Float64Array, key: number): void {
-  for (let i = 0; i < vector.length; i++) vector[i] = scramble(key ^ i) / 2 ** 32;
+/** Noise of about the same weighted size at every node, on top of the hint if there is one. */
+function fillStart(
+  vector: Float64Array,
+  weights: Float64Array,
+  hint: Float32Array | undefined,
+  key: number,
+): void {
+  let [mean, squares] = [0, 0];
+  for (let i = 0; hint && i < hint.length; i++) mean += hint[i] / hint.length;
+  for (let i = 0; hint && i < hint.length; i++) squares += weights[i] * (hint[i] - mean) ** 2;
+  const scale = squares > 0 ? HINT * Math.sqrt(vector.length / 12 / squares) : 0;
+  for (let i = 0; i < vector.length; i++)
+    vector[i] =
+      scramble(key ^ i) / 2 ** 32 / Math.sqrt(weights[i]) + (hint ? scale * (hint[i] - mean) : 0);
 }
 
 function addMultiple(sum: Float64Array, factor: number, vector: Float32Array): void {
@@ -138,19 +143,21 @@ export interface Search {
   readonly random: Random;
   /** The largest residual, as a share of the matrix's norm. */
   readonly tolerance: number;
+  /** A guess at the vector. */
+  readonly hint?: Float32Array;
   readonly signal: AbortSignal | undefined;
 }
 
-/** The leading eigenvector of diag(factors)·(S − diag(rowSums))·diag(factors), after the trivial one. */
+/** The leading eigenvector of diag(weights)⁻¹·(S − diag(rowSums)), after the constant. */
 export async function leadingVector(
   group: Group,
   rowSums: Float64Array,
-  factors: Float64Array,
-  { random, tolerance, signal }: Search,
+  weights: Float64Array,
+  { random, tolerance, hint, signal }: Search,
 ): Promise<{ vector: Float64Array; converged: boolean }> {
-  const matrix = new ScaledLaplacian(group, rowSums, factors);
+  const matrix = new WeightedLaplacian(group, rowSums, weights);
   const { rest: vector, basis, norm } = matrix;
-  fillAtRandom(vector, random.below(2 ** 30));
+  fillStart(vector, weights, hint, random.below(2 ** 30));
   let length = matrix.begin();
   let converged = !(norm > 0);
   for (
@@ -159,17 +166,17 @@ export async function leadingVector(
     length = matrix.begin()
   ) {
     const [diagonal, beside]: number[][] = [[], []];
-    let weights: number[] = [];
+    let mixture: number[] = [];
     for (let step = 0; !converged && step < MOST_STEPS; step++, products++) {
       if (step > 0) beside.push(length);
       [diagonal[step], length] = await matrix.extend(step, length);
-      weights = topOfTridiagonal(diagonal, beside, norm);
-      converged = length * weights[step] <= tolerance * norm;
+      mixture = topOfTridiagonal(diagonal, beside, norm);
+      converged = length * mixture[step] <= tolerance * norm;
     }
     vector.fill(0);
-    for (const [step, weight] of weights.entries()) {
+    for (const [step, factor] of mixture.entries()) {
       await pace(signal);
-      addMultiple(vector, weight, basis[step]);
+      addMultiple(vector, factor, basis[step]);
     }
   }
   return { vector, converged };

@@ -71,15 +71,14 @@ export async function inLockstep<T>(
 
   async function run(members: Int32Array, index: number): Promise<T> {
     const vector = vectors.lender(taken, (taken += members.length));
-    const own = vector(Float64Array);
-    async function multiply(x: Float64Array): Promise<Float64Array> {
+    async function multiply(x: Float64Array): Promise<void> {
       scatter(x, members, all);
       const product = await new Promise<Float64Array>((resolve) => {
         waiting.push({ index, resolve });
         serveIfAllWait();
       });
       await pace(signal);
-      return gather(product, members, own);
+      gather(product, members, x);
     }
     try {
       const roots = confined.roots && entriesAt(confined.roots, members, vector(Int32Array));
@@ -110,7 +109,6 @@ function scatter(own: Float64Array, members: Int32Array, all: Float64Array): voi
   for (let i = 0; i < members.length; i++) all[members[i]] = own[i];
 }
 
-function gather(all: Float64Array, members: Int32Array, own: Float64Array): Float64Array {
+function gather(all: Float64Array, members: Int32Array, own: Float64Array): void {
   for (let i = 0; i < members.length; i++) own[i] = all[members[i]];
-  return own;
 }

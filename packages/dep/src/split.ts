@@ -7,6 +7,8 @@ import { moveNodes } from "./moves.js";
 export interface Split {
   /** 0 or 1 for each of the group's nodes. It may be one of the group's vectors. */
   readonly sides: Int32Array;
+  /** The eigenvector. On either side, it still tells much of how that side will split. */
+  readonly vector?: Float64Array;
   /** How much the objective rises. */
   readonly gain: number;
   readonly converged: boolean;
@@ -46,31 +48,30 @@ async function bySigns(
   // Scaling by the row sums keeps a few weakly tied nodes from taking over the eigenvector. Their
   // signs are then only a start, so it is done where moves follow.
   const added = (REGULARISATION * total(rowSums)) / size;
-  const factors = group.vector(Float64Array);
-  for (let node = 0; node < size; node++)
-    factors[node] =
-      1 / Math.sqrt(refine && added > 0 ? Math.max(0, rowSums[node]) + added : masses[node]);
+  const weights = refine && added > 0 ? group.vector(Float64Array) : masses;
+  for (let node = 0; weights !== masses && node < size; node++)
+    weights[node] = Math.max(0, rowSums[node]) + added;
   const tolerance = refine ? TOLERANCES.start : TOLERANCES.final;
-  const { vector, converged } = await leadingVector(group, rowSums, factors, {
+  const { vector, converged } = await leadingVector(group, rowSums, weights, {
     ...search,
     tolerance,
   });
   const sides = group.vector(Int32Array);
   for (let node = 0; node < size; node++) sides[node] = Number(vector[node] > 0);
-  return { sides, converged };
+  return { sides, vector, converged };
 }
 
 /** The group as two sides. One product gives each node's links to side 1, and the rest go to side 0. */
 function twoSided(group: Group, rowSums: Float64Array): Movable {
   const { size, masses, baseline } = group;
   const targets = group.vector(Int32Array);
-  const [x, inside, outside] = [0, 1, 2].map(() => group.vector(Float64Array));
-  function offer(sides: Int32Array, totals: Float64Array, toOne: Float64Array): void {
+  const [inside, outside] = [0, 1].map(() => group.vector(Float64Array));
+  function offer(sides: Int32Array, totals: Float64Array): void {
     const excess = totals[1] - totals[0];
     for (let node = 0; node < size; node++) {
       const side = sides[node];
       const sign = 1 - 2 * side;
-      outside[node] = side * rowSums[node] + sign * toOne[node];
+      outside[node] = side * rowSums[node] + sign * outside[node];
       inside[node] = rowSums[node] - outside[node];
       const price = baseline * masses[node] * (sign * excess + masses[node]);
       targets[node] =
@@ -82,8 +83,9 @@ function twoSided(group: Group, rowSums: Float64Array): Movable {
     masses,
     baseline,
     async offers(sides, totals) {
-      x.set(sides);
-      offer(sides, totals, await group.multiply(x));
+      outside.set(sides);
+      await group.multiply(outside);
+      offer(sides, totals);
       return { targets, inside, outside };
     },
   };
@@ -102,8 +104,8 @@ export async function bestSplit(
     return { sides, gain: 2 * group.baseline * parted * (total(masses) - parted), converged: true };
   }
   const rowSums = group.vector(Float64Array).fill(1);
-  rowSums.set(await group.multiply(rowSums));
-  const { sides, converged } = await bySigns(group, rowSums, refine, search);
+  await group.multiply(rowSums);
+  const { sides, vector, converged } = await bySigns(group, rowSums, refine, search);
   if (!sides.includes(0) || !sides.includes(1)) return undefined;
   const undivided = objectiveFrom(group, rowSums, Float64Array.of(total(masses)));
   const halves = twoSided(group, rowSums);
@@ -113,6 +115,6 @@ export async function bestSplit(
   const { before, after } = await moveNodes(halves, moved, 2, { keepAll: true, goal: undivided });
   // Where no split gains, moves only shrink one side to nothing. A k that is asked for is better served by the signs.
   return after > undivided
-    ? { sides: moved, gain: after - undivided, converged }
+    ? { sides: moved, vector, gain: after - undivided, converged }
     : { sides, gain: before - undivided, converged };
 }

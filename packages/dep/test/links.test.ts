@@ -97,9 +97,10 @@ it.each(seeds)("finds the leading eigenvector after the constant, seed %i", asyn
   const group = {
     size,
     vector: (type) => new type(size).fill(NaN),
-    multiply: async (x) => Float64Array.from(dense.mmul(Matrix.columnVector([...x])).to1DArray()),
+    multiply: async (x) => x.set(dense.mmul(Matrix.columnVector([...x])).to1DArray()),
   };
-  const { vector, converged } = await leadingVector(group, rowSums, factors, {
+  const weights = factors.map((factor) => factor ** -2);
+  const { vector, converged } = await leadingVector(group, rowSums, weights, {
     random,
     tolerance: 1e-6,
   });
@@ -112,6 +113,7 @@ it.each(seeds)("finds the leading eigenvector after the constant, seed %i", asyn
   const expected = new EigenvalueDecomposition(scaled, {
     assumeSymmetric: true,
   }).eigenvectorMatrix.getColumn(size - 2);
-  const cosine = total(expected.map((entry, i) => entry * vector[i])) / Math.hypot(...vector);
+  const found = vector.map((entry, i) => entry / factors[i]);
+  const cosine = total(expected.map((entry, i) => entry * found[i])) / Math.hypot(...found);
   expect([converged, Math.abs(cosine)]).toEqual([true, expect.closeTo(1, 5)]);
 });

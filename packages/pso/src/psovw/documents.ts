@@ -213,6 +213,7 @@ export async function documentObjective(
         totals,
         packed,
         norms: sum(width),
+        scratch: scratch(4 * width),
       };
       const { norms } = await work.run(
         "packTerms",

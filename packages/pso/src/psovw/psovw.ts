@@ -105,7 +105,7 @@ async function fly(
       costs,
       owners,
       chances,
-      scratch: scratch(12 * width),
+      scratch: scratch(8 * width),
       inertia,
       pull,
       seed: random.below(2 ** 31),
