@@ -78,7 +78,8 @@ export async function kmeansWasm(input: Input): Promise<Trial<Found>> {
   glue.__wbg_set_wasm(instance.exports);
   return onRows(input, (rows) => {
     const { centroids, it } = glue.kmeans(rows, input.k, input.iterations, 1e-300);
-    // Its arrays begin with holes.
-    return { centroids: centroids.slice(-input.k).map((row) => row.slice(-input.columns)), it };
+    // Its arrays begin with holes, and an empty cluster's centroid is NaN.
+    const found = centroids.slice(-input.k).map((row) => row.slice(-input.columns));
+    return { centroids: found.filter((row) => row.every(Number.isFinite)), it };
   });
 }

@@ -1,6 +1,6 @@
 // The two primitives on Spark. Whatever has few rows, such as a table for each centroid, stays in a local
 // workspace on the driver. The rest is cut by row number alone, so rows and their tables line up.
-import type { KernelName } from "@shoal/core-wasm";
+import { type KernelName, signatures } from "@shoal/core-wasm";
 import type { NumberArray, Points } from "@shoal/data";
 import {
   type Adjacency,
@@ -250,7 +250,10 @@ export class SparkWorkspace implements Workspace {
     cost: Sizing,
     args: Args,
   ): Promise<PassResult<Args>> {
-    const given = args as Given;
+    // Callers share sets of arguments among kernels, which may each take only some.
+    const given = Object.fromEntries(
+      Object.keys(signatures[kernel]).map((name) => [name, (args as Given)[name]]),
+    );
     const rows = typeof over === "number" ? over : over.rows;
     const tables = Object.values(given).filter(
       (argument) => kindOf(argument) === "table",
