@@ -176,6 +176,6 @@ export function runFlags({ kind }: { kind: string }): Option[] {
     new Option("--spark-conf <name=value>", "a Spark property; may be repeated").argParser(
       addProperty,
     ),
-    ...(kind === "stream" ? [] : [labelsTo.conflicts("summary")]),
+    ...(kind === "stream" ? [] : [labelsTo.conflicts(["summary", "edges"])]),
   ];
 }
