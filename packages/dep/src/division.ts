@@ -251,13 +251,15 @@ export async function bestDivision(
 ): Promise<Division> {
   let best = create();
   await best.run();
+  let score: number | undefined;
   for (let restart = 1; restart < restarts; restart++) {
     const other = create();
     await other.run();
-    const [score, rival] = [await best.score(), await other.score()];
+    score ??= await best.score();
+    const rival = await other.score();
     const agrees = Math.abs(rival - score) <= 1e-12 * Math.abs(score);
     if (agrees && untilAgreed) break;
-    if (!agrees && rival > score) best = other;
+    if (!agrees && rival > score) [best, score] = [other, rival];
   }
   return best;
 }

@@ -78,7 +78,7 @@ export async function inLockstep<T>(
         serveIfAllWait();
       });
       await pace(signal);
-      gather(product, members, x);
+      entriesAt(product, members, x);
     }
     try {
       const roots = confined.roots && entriesAt(confined.roots, members, vector(Int32Array));
@@ -107,8 +107,4 @@ export async function inLockstep<T>(
 
 function scatter(own: Float64Array, members: Int32Array, all: Float64Array): void {
   for (let i = 0; i < members.length; i++) all[members[i]] = own[i];
-}
-
-function gather(all: Float64Array, members: Int32Array, own: Float64Array): void {
-  for (let i = 0; i < members.length; i++) own[i] = all[members[i]];
 }

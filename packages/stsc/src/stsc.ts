@@ -5,7 +5,7 @@ import { type Clustering, type Points, Random } from "@shoal/data";
 import { checkOptions, requireRows } from "@shoal/data/internal";
 import { type Workspace, seedOf, withWorkspace } from "@shoal/engine/internal";
 import { bestOfRestarts, joinCentroids, meansOf } from "@shoal/kmeans/internal";
-import { type Labelling, compact } from "@shoal/spectral/internal";
+import { type Labelling, compact, delivered } from "@shoal/spectral/internal";
 import { type Pieces, piecesOf } from "./affinity.js";
 import { type StscOptions, rangeOf, stscSchema } from "./options.js";
 import type { Piece } from "./piece.js";
@@ -143,8 +143,7 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
       cost: [chosen, ...candidates].find((candidate) => candidate?.k === k)?.cost ?? perfect,
     }));
     return {
-      ...labelling,
-      labels: await work.deliver(labelling.labels),
+      ...(await delivered(work, labelling)),
       costs,
       mayBeMore: labelling.k === range.most,
       components: pieces.length,

@@ -6,6 +6,7 @@ import {
   type Assignment,
   LEAST_WEIGHT,
   type Objective,
+  type ObjectiveSettings,
   type Subspaces,
   layoutOf,
   weightsOf,
@@ -115,7 +116,7 @@ const SETTLING_ROUNDS = 15;
 export async function denseObjective(
   work: Workspace,
   rows: Rows,
-  { particles, k: wanted, beta }: { particles: number; k: number; beta: number },
+  { particles, k: wanted, beta }: ObjectiveSettings,
   earlier: Subspaces | undefined,
   random: Random,
 ): Promise<Objective> {

@@ -9,6 +9,7 @@ import {
   type Assignment,
   type Layout,
   type Objective,
+  type ObjectiveSettings,
   type Subspaces,
   layoutOf,
 } from "./objective.js";
@@ -158,7 +159,7 @@ const SETTLING_ROUNDS = 15;
 export async function documentObjective(
   work: Workspace,
   rows: Rows,
-  { particles, k: wanted, beta }: { particles: number; k: number; beta: number },
+  { particles, k: wanted, beta }: ObjectiveSettings,
   earlier: Subspaces | undefined,
   random: Random,
 ): Promise<Objective> {

@@ -51,6 +51,12 @@ export function setWeights(
       );
 }
 
+export interface ObjectiveSettings {
+  readonly particles: number;
+  readonly k: number;
+  readonly beta: number;
+}
+
 /** One way of measuring rows against weighted clusters. It keeps each particle's centroids. */
 export interface Objective {
   /** Writes a particle's first weights, k × columns. */

@@ -134,23 +134,16 @@ export async function pointGraph(
     for (let at = first; at < first + linked; at++) if (indices[at] === node) return true;
     return false;
   };
+  const reach = graph === "radius" ? radius ** 2 : Infinity;
+  /** The lower node makes a link, unless only the higher has the other as a neighbour. */
+  const makesLink = (node: number, place: number): boolean => {
+    if (node >= indices[place]) return graph === "neighbours" && !isMutual(node, place);
+    return graph === "mutual" ? isMutual(node, place) : distances[place] <= reach;
+  };
   const weights = new Float64Array(linked + 1);
-  const [isUnion, isIntersection, reach] = [
-    graph === "neighbours",
-    graph === "mutual",
-    graph === "radius" ? radius ** 2 : Infinity,
-  ];
   await inSlices(order.length, 16 * (linked + 1), work.signal, (start, end) => {
     for (let a = start; a < end; a++) {
-      for (let i = 0, at = a * count; i < linked; i++, at++) {
-        const isLink =
-          a < indices[at]
-            ? isIntersection
-              ? isMutual(a, at)
-              : distances[at] <= reach
-            : isUnion && !isMutual(a, at);
-        weights[i] = Number(isLink);
-      }
+      for (let i = 0; i < linked; i++) weights[i] = Number(makesLink(a, a * count + i));
       weigh(a, weights);
       for (let i = 0; i < linked; i++) {
         if (weights[i] === 0) continue;
