@@ -24,7 +24,8 @@ const wasm = /** @type {Uint8Array<ArrayBuffer>} */ (files.get("kernels.wasm"));
 const exported = WebAssembly.Module.exports(new WebAssembly.Module(wasm)).map(({ name }) => name);
 /** @type {Record<string, Record<string, string>>} */
 const signatures = {};
-for (const file of (await readdir("assembly")).sort()) {
+for (const file of (await readdir("assembly", { recursive: true })).sort()) {
+  if (!file.endsWith(".ts")) continue;
   const source = await readFile(`assembly/${file}`, "utf8");
   for (const [, optional = "", name, parameters] of source.matchAll(KERNEL)) {
     if (!exported.includes(name)) continue;

@@ -25,7 +25,7 @@ function follow(fates: Int32Array, onwards: Int32Array): Int32Array {
 }
 
 /** One entry for two that follow each other. `condense` shrinks a summary. */
-export async function fold(
+export async function mergeEntries(
   earlier: Entry,
   later: Entry,
   condense: (records: Float64Array) => Promise<Float64Array>,

@@ -4,7 +4,7 @@ import { invalidInput, requireColumns } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { type Rows, type Workspace, safeScale, seedOf } from "@shoal/engine/internal";
 import { LARGEST } from "./buffer.js";
-import { type Entry, fold } from "./history.js";
+import { type Entry, mergeEntries } from "./history.js";
 import { type Herd, maintain } from "./online.js";
 import type { Settings } from "./options.js";
 import { type Clock, advance, expiryOf, reading } from "./pyramid.js";
@@ -80,7 +80,7 @@ async function record(
     let at;
     (at = kept.findIndex((entry) => entry.expiry !== undefined && entry.expiry <= now)) >= 0;
   ) {
-    kept.splice(at, 2, await fold(kept[at], kept[at + 1], shrink));
+    kept.splice(at, 2, await mergeEntries(kept[at], kept[at + 1], shrink));
   }
   return kept;
 }

@@ -1,14 +1,14 @@
 // Kernels allocate nothing and keep no state of their own, so threads can share one memory.
-export { sumClusters } from "./accumulate";
-export { distances } from "./distances";
-export { encodeRows } from "./grid";
-export { divideOwner, fillLabels, renameLabels } from "./labels";
-export { assign, separations } from "./nearest";
-export { inspect, normalize, rescale, rowNorms } from "./rows";
-export { clear, fold, heapBase } from "./runtime";
-export { assignScreened, gridSeparations } from "./screened";
-export { acceptCandidate, startPotentials, tryCandidates } from "./seeding";
-export { silhouetteBatch, silhouetteSum } from "./silhouette";
+export { sumClusters } from "./kmeans/accumulate";
+export { distances } from "./base/distances";
+export { encodeRows } from "./kmeans/grid";
+export { divideOwner, fillLabels, renameLabels } from "./base/labels";
+export { assign, separations } from "./kmeans/nearest";
+export { inspect, normalize, rescale, rowNorms } from "./base/rows";
+export { clear, addTo, heapBase } from "./base/runtime";
+export { assignScreened, gridSeparations } from "./kmeans/screened";
+export { acceptCandidate, startPotentials, tryCandidates } from "./kmeans/seeding";
+export { silhouetteBatch, silhouetteSum } from "./metrics/silhouette";
 export {
   addNoise,
   combine,
@@ -18,18 +18,23 @@ export {
   mixRows,
   pickRows,
   squaredResiduals,
-} from "./blocks";
-export { symmetricEigen } from "./eigen";
-export { buildTree, searchTree } from "./kd-tree";
-export { clusterMoments } from "./moments";
-export { hashRows, neighbourBatch } from "./neighbours";
-export { gaussianColumns, sparseProduct, sparseTransposedProduct, tiledProduct } from "./products";
-export { measureAlignment, pivotAxes } from "./alignment";
-export { absorb, admit } from "./micro-clusters";
-export { summariseRecords, summariseRows } from "./summary";
-export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./swarm";
-export { assignWeighted, learn } from "./weighting";
-export { assignDocuments, packTerms } from "./documents";
+} from "./linalg/blocks";
+export { symmetricEigen } from "./linalg/eigen";
+export { buildTree, searchTree } from "./neighbours/kd-tree";
+export { clusterMoments } from "./affect/moments";
+export { hashRows, neighbourBatch } from "./neighbours/neighbours";
+export {
+  gaussianColumns,
+  sparseProduct,
+  sparseTransposedProduct,
+  tiledProduct,
+} from "./linalg/products";
+export { measureAlignment, pivotAxes } from "./stsc/alignment";
+export { absorb, admit } from "./clustream/micro-clusters";
+export { summariseRecords, summariseRows } from "./clustream/summary";
+export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./pso/swarm";
+export { assignWeighted, learn } from "./pso/weighting";
+export { assignDocuments, packTerms } from "./pso/documents";
 export {
   confineLinks,
   offerMoves,
@@ -38,4 +43,4 @@ export {
   sumLinks,
   sumLinksBetween,
   weighLinks,
-} from "./links";
+} from "./graph/links";

@@ -11,7 +11,7 @@ export type Kernels = Record<KernelName, (chunk: number, ...args: number[]) => v
   /** Zeroes `count` f64. */
   clear(target: number, count: number): void;
   /** Adds `count` f64 to `target`. */
-  fold(target: number, source: number, count: number): void;
+  addTo(target: number, source: number, count: number): void;
 };
 
 export const PAGE_BYTES = 65536;

@@ -244,11 +244,11 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
   );
 });
 
-it("fold adds arrays of every length", () => {
+it("addTo adds arrays of every length", () => {
   for (const length of range(0, 9)) {
     const [a, b] = numbers(length).rows(2, length);
     const [target, source] = [a, b].map((values) => machine.put(Float64Array.from(values)));
-    machine.kernels.fold(target.byteOffset, source.byteOffset, length);
+    machine.kernels.addTo(target.byteOffset, source.byteOffset, length);
     expect([...target]).toEqual(a.map((value, i) => value + b[i]));
   }
 });

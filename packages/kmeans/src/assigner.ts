@@ -67,7 +67,7 @@ export class Assigner {
     }
     this.#last = { centroids, totals };
     const stable = last !== undefined && found.changed[0] === 0;
-    return { ...(await summarize(space, centroids, totals.values)), stable };
+    return { ...(await statisticsOf(space, centroids, totals.values)), stable };
   }
 
   /** The latest partition summed afresh, free of carried rounding, with each cluster's Σw·d. */
@@ -78,7 +78,7 @@ export class Assigner {
       ? carried.values
       : await sumClusters(space, this.labels, centroids);
     const distances = fieldOf(totals, space.rows.columns, TOTALS.distance);
-    return { ...(await summarize(space, centroids, totals)), distances };
+    return { ...(await statisticsOf(space, centroids, totals)), distances };
   }
 
   /** Frees everything but the labels. */
@@ -88,7 +88,7 @@ export class Assigner {
   }
 }
 
-async function summarize({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {
+async function statisticsOf({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {
   const { columns, sparse } = rows;
   const k = centroids.length / columns;
   const stride = columns + TOTALS.sums;
@@ -125,7 +125,7 @@ export async function measureClusters(
   labels: Table<Int32Array>,
   centroids: Float64Array,
 ): Promise<Omit<Partition, "stable">> {
-  return summarize(space, centroids, await sumClusters(space, labels, centroids));
+  return statisticsOf(space, centroids, await sumClusters(space, labels, centroids));
 }
 
 /** The means of the clusters that have any weight, given labels below k, or −1 for rows in none. */

@@ -11,7 +11,7 @@ const UNSPACED =
 
 const CLITIC = /'(s|re|ve|ll|d|m)$/;
 
-function fold(text: string): string {
+function foldCase(text: string): string {
   return text.normalize("NFKC").toLowerCase().replaceAll("’", "'");
 }
 
@@ -24,7 +24,11 @@ export function* termsOf(
     throw invalidInput(`texts must be an array of strings, got ${show(texts)}`, texts);
   }
   const stopped = new Set(
-    typeof stopWords === "string" ? (stopWords === "english" ? ENGLISH : []) : stopWords.map(fold),
+    typeof stopWords === "string"
+      ? stopWords === "english"
+        ? ENGLISH
+        : []
+      : stopWords.map(foldCase),
   );
   let segmenter: Intl.Segmenter | undefined;
   const interpret = (token: string): string[] => {
@@ -46,7 +50,7 @@ export function* termsOf(
     if (typeof text !== "string")
       throw invalidInput(`document ${row} is ${show(text)}, not a string`, text, { row });
     const terms: string[] = [];
-    for (const token of fold(text).match(WORD) ?? []) {
+    for (const token of foldCase(text).match(WORD) ?? []) {
       let meaning = known.get(token);
       if (!meaning) known.set(token, (meaning = interpret(token)));
       for (const term of meaning) terms.push(term);

@@ -183,7 +183,7 @@ export class PassLayout {
       for (let i = 0; i < this.#outputs.length; i++) {
         const { kind, length, offset, result } = this.#outputs[i];
         const partial = partials + place * partialBytes + offset;
-        if (kind === "sum") arena.kernels.fold(this.#totals + offset, partial, length);
+        if (kind === "sum") arena.kernels.addTo(this.#totals + offset, partial, length);
         else result.set(arena.view(Float64Array, partial, length), (first + place) * length);
       }
     }

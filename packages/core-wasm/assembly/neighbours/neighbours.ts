@@ -1,8 +1,8 @@
 // Exact nearest neighbours. A row's `count` best so far are kept sorted by squared distance.
-import { scramble } from "./blocks";
-import { Chunk } from "./chunk";
-import { TILE, nextTileDistances, tileResults } from "./distances";
-import { Span } from "./span";
+import { scramble } from "../linalg/blocks";
+import { Chunk } from "../base/chunk";
+import { TILE, nextTileDistances, tileResults } from "../base/distances";
+import { Span } from "../base/span";
 
 /** Puts a candidate that beats the worst into its place. */
 export function insertNeighbour(

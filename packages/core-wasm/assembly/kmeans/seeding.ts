@@ -1,7 +1,7 @@
 // k-means++ seeding. A row's potential is its weight times its squared distance to the nearest seed.
-import { BLOCK, Chunk, listRows, padList } from "./chunk";
-import { TILE, tileDistances, tileResults } from "./distances";
-import { Span } from "./span";
+import { BLOCK, Chunk, listRows, padList } from "../base/chunk";
+import { TILE, tileDistances, tileResults } from "../base/distances";
+import { Span } from "../base/span";
 
 function sumPotentials(potentials: Span<f32>, rows: i32): f64 {
   let sum: f64 = 0;

@@ -1,9 +1,9 @@
 // Per-cluster totals of labelled rows. A cluster's record is `columns + 3` numbers: its weight,
 // Σw·d², Σw·d, and then Σw·(x − c) for dense rows or Σw·x for sparse ones. Summing offsets from the
 // centroid keeps the mean precise far from the origin, and gives the distance d on the way.
-import { BLOCK, Chunk, listRows } from "./chunk";
-import { fromExpansion, sparseStride } from "./distances";
-import { Span, sumLanes } from "./span";
+import { BLOCK, Chunk, listRows } from "../base/chunk";
+import { fromExpansion, sparseStride } from "../base/distances";
+import { Span, sumLanes } from "../base/span";
 
 const HEADER: i32 = 3;
 

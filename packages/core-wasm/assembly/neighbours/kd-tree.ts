@@ -1,9 +1,9 @@
 // A k-d tree without pointers. Leaves hold 16 points, transposed, and the node over leaves
 // [low, high) splits at their middle. That middle is also its number; leaf i is node `leaves` + i.
-import { scramble } from "./blocks";
-import { Chunk } from "./chunk";
+import { scramble } from "../linalg/blocks";
+import { Chunk } from "../base/chunk";
 import { insertNeighbour } from "./neighbours";
-import { Span, sumLanes, addSquare } from "./span";
+import { Span, sumLanes, addSquare } from "../base/span";
 
 const LEAF: i32 = 16;
 

@@ -1,8 +1,8 @@
 // KMPSO's fitness for a whole swarm in one pass, and the step towards geometric medians.
-import { multiplyAdd } from "./blocks";
-import { Chunk, padList } from "./chunk";
-import { TILE, nextTileDistances, tileDistances, tileResults } from "./distances";
-import { Span, sumLanes, addSquare } from "./span";
+import { multiplyAdd } from "../linalg/blocks";
+import { Chunk, padList } from "../base/chunk";
+import { TILE, nextTileDistances, tileDistances, tileResults } from "../base/distances";
+import { Span, sumLanes, addSquare } from "../base/span";
 
 /** Lowers `least` to the squared distances from a point to one centroid of each of 12 particles. */
 function compareTwelve<T extends number>(

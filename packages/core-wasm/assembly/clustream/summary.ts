@@ -1,9 +1,9 @@
 // Summarises points in at most q weighted centres: seeds by D² sampling, then each seed's mean.
 // A summary record is `columns + 2` numbers: the weight, Σw·‖x − mean‖², and the mean.
-import { scramble } from "./blocks";
-import { Chunk } from "./chunk";
-import { rowDistance } from "./distances";
-import { Span } from "./span";
+import { scramble } from "../linalg/blocks";
+import { Chunk } from "../base/chunk";
+import { rowDistance } from "../base/distances";
+import { Span } from "../base/span";
 
 const HEADER: i32 = 2;
 

@@ -10,7 +10,7 @@ export function clear(target: Span<f64>, count: i32): void {
 }
 
 /** target += source */
-export function fold(target: Span<f64>, source: Span<f64>, count: i32): void {
+export function addTo(target: Span<f64>, source: Span<f64>, count: i32): void {
   let i = 0;
   for (; i + 2 <= count; i += 2) target.setVector(i, f64x2.add(target.vector(i), source.vector(i)));
   if (i < count) target[i] += source[i];

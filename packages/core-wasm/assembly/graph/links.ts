@@ -1,7 +1,7 @@
 // A graph as sparse f64 rows. Arguments that have an entry for each node are whole, unless they are
 // outputs or said to be the chunk's own. Each row is summed alone, so chunks leave no trace in a result.
-import { Chunk } from "./chunk";
-import { Span, sumLanes } from "./span";
+import { Chunk } from "../base/chunk";
+import { Span, sumLanes } from "../base/span";
 
 /** Multiplies the link of i and j by the mean of left[i]·right[j] and right[i]·left[j]. */
 export function weighLinks(chunk: Chunk, left: Span<f64>, right: Span<f64>): void {

@@ -1,8 +1,8 @@
 // PSOVW. The swarm's state has a row for each column of the data, and in it a slot for each particle and
 // cluster: slot p·k + c, padded to `width`, a multiple of 8.
-import { scramble } from "./blocks";
-import { Chunk } from "./chunk";
-import { Span, sumLanes } from "./span";
+import { scramble } from "../linalg/blocks";
+import { Chunk } from "../base/chunk";
+import { Span, sumLanes } from "../base/span";
 
 /** Each weight stays within [LEAST_WEIGHT, 1], so that no power of it underflows. */
 const LEAST_WEIGHT: f32 = 0.01;

@@ -1,6 +1,6 @@
 // PSOVW on documents. weighting.ts describes the swarm's slots.
-import { Chunk } from "./chunk";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { Span } from "../base/span";
 
 /**
  * `packed` has a cache line for each term and 8 slots: four slots' u·z, their u, and the same for the next

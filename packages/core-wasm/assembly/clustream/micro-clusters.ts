@@ -1,10 +1,10 @@
 // The upkeep of CluStream's micro-clusters. A record is these six numbers and then the mean. Moments
 // are centred, because raw sums of squares cancel at map coordinates and epoch times.
-import { accumulate } from "./accumulate";
-import { BLOCK, Chunk, listRows } from "./chunk";
-import { exactDistance, rowDistance } from "./distances";
-import { labelNearest } from "./nearest";
-import { Span } from "./span";
+import { accumulate } from "../kmeans/accumulate";
+import { BLOCK, Chunk, listRows } from "../base/chunk";
+import { exactDistance, rowDistance } from "../base/distances";
+import { labelNearest } from "../kmeans/nearest";
+import { Span } from "../base/span";
 
 const WEIGHT: i32 = 0;
 /** Σ‖x − mean‖² */

@@ -1,8 +1,8 @@
 // All eigenpairs of a small symmetric matrix: Householder reduction, then implicit QR steps.
 // Vectors are kept as rows, so that every inner loop runs along memory.
 import { multiplyAdd } from "./blocks";
-import { Chunk } from "./chunk";
-import { Span, sumLanes } from "./span";
+import { Chunk } from "../base/chunk";
+import { Span, sumLanes } from "../base/span";
 
 export function dot(a: Span<f64>, b: Span<f64>, count: i32): f64 {
   let sum = f64x2.splat(0);

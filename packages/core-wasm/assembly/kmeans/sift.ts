@@ -1,6 +1,6 @@
 // Finds nearest centroids in f32, at twice the lanes of f64, and says when that is not sure enough.
-import { Chunk } from "./chunk";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { Span } from "../base/span";
 
 /** Rows in a tile: four f32x4 accumulators. */
 export const SIFT_TILE: i32 = 16;

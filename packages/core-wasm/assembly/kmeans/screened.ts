@@ -4,8 +4,8 @@
 // is no bound: `settle` writes one when the label changes.
 import { accumulate, accumulateMoves } from "./accumulate";
 import { roundUp } from "./bounds";
-import { Chunk, listRows, padList } from "./chunk";
-import { exactDistance } from "./distances";
+import { Chunk, listRows, padList } from "../base/chunk";
+import { exactDistance } from "../base/distances";
 import {
   codeLength,
   isInside,
@@ -15,7 +15,7 @@ import {
   slackFor,
   stepsPerUnit,
 } from "./grid";
-import { Span } from "./span";
+import { Span } from "../base/span";
 
 const FAR: i32 = 65535;
 

@@ -1,6 +1,6 @@
 // Blocks of vectors: tall row-major f64 matrices whose width is a multiple of 4.
-import { Chunk } from "./chunk";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { Span } from "../base/span";
 
 /** Rows that stay in the first-level cache while each tile of a product passes over them. */
 const RUN: i32 = 32;

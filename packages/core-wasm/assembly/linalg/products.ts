@@ -1,8 +1,8 @@
 // Products of a matrix with a block of vectors. `all` is the whole block, and `x` the chunk's part of it.
 import { finishPair, multiplyAdd } from "./blocks";
-import { Chunk } from "./chunk";
-import { TILE, nextTileDistances, tileResults } from "./distances";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { TILE, nextTileDistances, tileResults } from "../base/distances";
+import { Span } from "../base/span";
 
 function sparseProductAs<T extends number>(
   chunk: Chunk,

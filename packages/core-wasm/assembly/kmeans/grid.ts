@@ -3,9 +3,9 @@
 // Rows and centroids are projected into a ball and rounded. Projection onto a convex set never
 // lengthens a distance, and rounding moves each end by at most √columns / 2 steps. So the grid
 // distance less √columns steps is a true lower bound: a poor ball costs time, never accuracy.
-import { Chunk } from "./chunk";
-import { rowDistance } from "./distances";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { rowDistance } from "../base/distances";
+import { Span } from "../base/span";
 
 /** The ball's radius in steps. Twice this, squared, fits in an i32 with room for rounding. */
 const RADIUS: f64 = 22000;

@@ -1,6 +1,6 @@
-import { Chunk } from "./chunk";
-import { TILE, nextTileDistances, tileResults } from "./distances";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { TILE, nextTileDistances, tileResults } from "../base/distances";
+import { Span } from "../base/span";
 
 /**
  * Shows every row one batch of k reference points. Over the batches the references come sorted by

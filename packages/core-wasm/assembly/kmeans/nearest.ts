@@ -1,7 +1,7 @@
 // Nearest-centroid assignment with one pair of bounds per row (Hamerly, 2010).
 import { accumulate, accumulateMoves } from "./accumulate";
 import { roundDown, roundUp } from "./bounds";
-import { BLOCK, Chunk, listRows, padList } from "./chunk";
+import { BLOCK, Chunk, listRows, padList } from "../base/chunk";
 import {
   LIST,
   TILE,
@@ -9,9 +9,9 @@ import {
   nextTileDistances,
   tileDistances,
   tileResults,
-} from "./distances";
+} from "../base/distances";
 import { SIFT_TILE, Sieve, TINY, gatherOffsets, prepareSieve, sift } from "./sift";
-import { Span } from "./span";
+import { Span } from "../base/span";
 
 /** `sift`'s verdicts for eight listed rows, from f64 distances. Ties go to the lowest index. */
 function decide(

@@ -1,8 +1,8 @@
 // Rotations that align k eigenvectors with the axes, by the cost J = Σᵢ Σⱼ Z²ᵢⱼ / maxⱼ Z²ᵢⱼ.
 // A rotation is k × k, and its row j is the axis of column j: Zᵢⱼ = xᵢ·axisⱼ.
-import { Chunk } from "./chunk";
-import { addScaled, dot, rotate } from "./eigen";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { addScaled, dot, rotate } from "../linalg/eigen";
+import { Span } from "../base/span";
 
 /**
  * Runs once. A column-pivoted QR of Xᵀ: each axis points at the row that is longest once the earlier

@@ -1,6 +1,6 @@
-import { Chunk } from "./chunk";
-import { addScaled, dot } from "./eigen";
-import { Span } from "./span";
+import { Chunk } from "../base/chunk";
+import { addScaled, dot } from "../linalg/eigen";
+import { Span } from "../base/span";
 
 /**
  * Per-cluster moments of two factors that lie side by side in a block: x, in the first `columns`
