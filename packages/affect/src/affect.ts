@@ -1,15 +1,16 @@
 // One step of AFFECT (Xu, Kliger and Hero, 2014; Fu, 2017, §4.3): estimate the forgetting factor α
 // from the clusters so far, smooth Ψ = α·Ψ_previous + (1 − α)·W, cluster Ψ, and repeat.
+import type { Labelling } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
-import { type Objects, placesNow } from "@shoal/metrics/internal";
 import {
   type Blendable,
-  type Labelling,
   type Remembered,
-  type Step,
+  type SimilarityStep,
   type Term,
   remember,
+  termsOfKind,
 } from "@shoal/spectral/internal";
+import { type Objects, placesNow } from "@shoal/timeline/internal";
 import { forgettingFactor } from "./forgetting.js";
 import { factorSmoother } from "./low-rank.js";
 import { type Attempt, type Clustered, cluster, judge } from "./methods.js";
@@ -30,7 +31,7 @@ export interface Past {
   readonly recent?: readonly (Objects & { readonly similarity: Remembered })[];
 }
 
-async function termsOf({ work, past, objects, reading }: Step<Past>): Promise<Term[]> {
+async function termsOf({ work, past, objects, reading }: SimilarityStep<Past>): Promise<Term[]> {
   if (past?.smoothed) return [{ past: past.smoothed, picks: objects.picks }];
   const terms: Term[] = [];
   for (const earlier of past?.recent ?? []) {
@@ -44,7 +45,7 @@ async function termsOf({ work, past, objects, reading }: Step<Past>): Promise<Te
 
 /** Clusters at the step's k, or at each k of the range, keeping the best. */
 async function clusterAtBestK(
-  step: Step<Past>,
+  step: SimilarityStep<Past>,
   smoothed: Blendable,
   settings: Settings,
   attempt: Omit<Attempt, "k">,
@@ -68,7 +69,7 @@ async function clusterAtBestK(
 }
 
 export async function stepAffect(
-  step: Step<Past>,
+  step: SimilarityStep<Past>,
   settings: Settings,
   remembers: boolean,
 ): Promise<Labelling & { past: Past; figures: Figures }> {
@@ -77,8 +78,8 @@ export async function stepAffect(
   const terms = await termsOf(step);
   const smoother: Smoother =
     similarity.kind === "sparse"
-      ? sparseSmoother(step, similarity.adjacency, terms)
-      : await factorSmoother(step, similarity.factor.block, terms, {
+      ? sparseSmoother(step, similarity.adjacency, termsOfKind("sparse", terms))
+      : await factorSmoother(step, similarity.factor.block, termsOfKind("factor", terms), {
           last: step.past?.points,
           maxRank: settings.maxRank,
           remembers,

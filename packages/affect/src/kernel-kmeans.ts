@@ -1,7 +1,6 @@
 // k-means on a sparse similarity matrix, by Fu's equation 4.10:
 //   ‖xᵢ − m_c‖² = wᵢᵢ − 2·Σ_{j∈c} wᵢⱼ / |c| + Σ_{j,l∈c} wⱼₗ / |c|²
-import { type Adjacency, inRowSlices } from "@shoal/data/internal";
-import { type Labelling, compact } from "@shoal/spectral/internal";
+import { type Adjacency, type Labelling, compact, inRowSlices } from "@shoal/data/internal";
 
 const MAX_SWEEPS = 100;
 

@@ -1,21 +1,19 @@
 // Smoothed dot products of points, as a factor: Ψ = Z·diag(s)·Zᵀ has a few times as many columns as the
 // points. A block's sum is a product of column sums, and its sum of squares ⟨X_cᵀX_c, X_dᵀX_d⟩.
-import { inSlices } from "@shoal/data/internal";
+import { type Labelling, inSlices } from "@shoal/data/internal";
 import { type Kept, sum } from "@shoal/engine/internal";
 import {
   type Block,
   FactorBlend,
-  type Labelling,
-  type Step,
-  type Term,
+  type FactorTerm,
   assemble,
   combine,
   diagonalize,
   dot,
   mix,
-  remember,
   rowsOf,
-} from "@shoal/spectral/internal";
+} from "@shoal/linalg/internal";
+import { type SimilarityStep, remember } from "@shoal/spectral/internal";
 import { BlockSums } from "./forgetting.js";
 import type { Smoother } from "./smoother.js";
 
@@ -27,7 +25,7 @@ function usualRank(size: number, columns: number): number {
 
 /** The present points, followed by each absent object's last one. */
 async function withAbsentees(
-  { work, objects }: Step<unknown>,
+  { work, objects }: SimilarityStep<unknown>,
   present: Block,
   last: Kept | undefined,
 ): Promise<Block> {
@@ -69,9 +67,9 @@ function explained(
 }
 
 export async function factorSmoother(
-  step: Step<unknown>,
+  step: SimilarityStep<unknown>,
   present: Block,
-  given: readonly Term[],
+  given: readonly FactorTerm[],
   {
     last,
     maxRank,

@@ -1,21 +1,21 @@
 // The static clustering of one smoothed matrix.
-import { invalidInput, invalidOption } from "@shoal/data/internal";
+import { type Labelling, compact, invalidInput, invalidOption } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import { euclideanSpace } from "@shoal/kmeans/internal";
-import { encodeLabels, meanSilhouette, modularityOf } from "@shoal/metrics/internal";
 import {
-  type Blendable,
   type Block,
   type Factor,
-  type Labelling,
-  type Step,
   blockOfColumns,
   combine,
-  compact,
-  cutSimilarity,
   diagonalize,
+} from "@shoal/linalg/internal";
+import { encodeLabels, meanSilhouette, modularityOf } from "@shoal/metrics/internal";
+import { graphSettings } from "@shoal/neighbours/internal";
+import {
+  type Blendable,
+  type SimilarityStep,
+  cutSimilarity,
   fitFromLabels,
-  graphSettings,
   usualCut,
   warmStart,
 } from "@shoal/spectral/internal";
@@ -49,7 +49,7 @@ async function pointsOf(work: Workspace, factor: Factor): Promise<Block> {
 }
 
 async function byKMeans(
-  { work, random }: Step<unknown>,
+  { work, random }: SimilarityStep<unknown>,
   factor: Factor,
   { k, previous, fresh }: Attempt,
 ): Promise<Clustered> {
@@ -79,7 +79,7 @@ function indicators(work: Workspace, { labels, k }: Labelling): Promise<Block> {
 }
 
 async function bySpectrum(
-  step: Step<unknown>,
+  step: SimilarityStep<unknown>,
   similarity: Blendable,
   settings: Settings,
   { k, previous, fresh }: Attempt,
@@ -110,7 +110,7 @@ async function bySpectrum(
 
 /** The matrix in the caller's units. */
 async function expose(
-  { work, reading }: Step<unknown>,
+  { work, reading }: SimilarityStep<unknown>,
   smoothed: Blendable,
 ): Promise<Pick<Smoothed, "similarity" | "matrix" | "points">> {
   const { scale } = reading.frame;
@@ -146,7 +146,7 @@ async function expose(
 }
 
 async function byCaller(
-  step: Step<unknown>,
+  step: SimilarityStep<unknown>,
   smoothed: Blendable,
   method: ClusteringMethod,
   { k, previous }: Attempt,
@@ -166,7 +166,7 @@ async function byCaller(
 }
 
 export async function cluster(
-  step: Step<unknown>,
+  step: SimilarityStep<unknown>,
   smoothed: Blendable,
   settings: Settings,
   attempt: Attempt,
@@ -191,7 +191,7 @@ const SILHOUETTE_SAMPLE = 2000;
 
 /** A function that rates clusterings of the smoothed matrix; higher is better. */
 export async function judge(
-  { work, random }: Step<unknown>,
+  { work, random }: SimilarityStep<unknown>,
   smoothed: Blendable,
   { criterion }: Settings,
 ): Promise<(labelling: Labelling) => Promise<number>> {

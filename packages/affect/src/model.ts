@@ -2,12 +2,10 @@ import type { Points, Snapshot } from "@shoal/data";
 import { check, checkOptions, optional } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { inheritOptions, runSchema } from "@shoal/engine/internal";
-import {
-  type StepOptions,
-  type StepResult,
-  Timeline,
-  graphSettings,
-} from "@shoal/spectral/internal";
+import { graphSettings } from "@shoal/neighbours/internal";
+import { type SimilarityReading, readSimilarity } from "@shoal/spectral/internal";
+import type { StepOptions, StepResult } from "@shoal/timeline";
+import { Timeline } from "@shoal/timeline/internal";
 import { type Figures, type Past, stepAffect } from "./affect.js";
 import { type AffectOptions, type ClusteringMethod, checkSettings, filterOf } from "./options.js";
 import { decode, encode } from "./state.js";
@@ -35,7 +33,7 @@ const IDLE: Figures = {
  */
 export class Affect {
   readonly #settings: AffectOptions;
-  readonly #timeline: Timeline<Past, Figures>;
+  readonly #timeline: Timeline<Past, Figures, SimilarityReading>;
 
   constructor(options: AffectOptions) {
     const settings = checkSettings(options);
@@ -50,7 +48,7 @@ export class Affect {
       {
         leastK: settings.k ?? settings.minClusters ?? 2,
         idle: IDLE,
-        readSettings: () => reading,
+        read: (work, snapshot, known) => readSimilarity(work, snapshot, reading, known),
         memory,
         step: (step) => stepAffect(step, settings, memory(false) > 0),
       },

@@ -9,8 +9,9 @@ import {
   optional,
 } from "@shoal/data/internal";
 import { runSchema } from "@shoal/engine/internal";
+import { graphSettings } from "@shoal/neighbours/internal";
 import type { CutOptions } from "@shoal/spectral";
-import { type Origin, cutSchema, graphSettings, originSchema } from "@shoal/spectral/internal";
+import { type Origin, cutSchema, originSchema } from "@shoal/spectral/internal";
 
 /** The smoothed similarities of one round, for a method of your own. */
 export interface Smoothed {

@@ -1,5 +1,6 @@
+import type { Labelling } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
-import type { Blendable, Labelling, Remembered } from "@shoal/spectral/internal";
+import type { Blendable, Remembered } from "@shoal/spectral/internal";
 import type { BlockSums } from "./forgetting.js";
 
 export interface Qualities {

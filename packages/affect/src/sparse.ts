@@ -1,8 +1,9 @@
 // Smoothed similarities of graphs. Block sums take one pass over the edges, and faded ones are pruned.
 import { type Adjacency, inRowSlices } from "@shoal/data/internal";
 import { largestMagnitude } from "@shoal/engine/internal";
+import { type GraphTerm, blendGraphs, graphOfTerm } from "@shoal/graph/internal";
 import { modularityOf } from "@shoal/metrics/internal";
-import { type Step, type Term, blendGraphs, graphOfTerm } from "@shoal/spectral/internal";
+import type { SimilarityStep } from "@shoal/spectral/internal";
 import { BlockSums } from "./forgetting.js";
 import type { Smoother } from "./smoother.js";
 
@@ -85,9 +86,9 @@ async function prune(
 }
 
 export function sparseSmoother(
-  { work, objects, reading }: Step<unknown>,
+  { work, objects, reading }: SimilarityStep<unknown>,
   present: Adjacency,
-  terms: readonly Term[],
+  terms: readonly GraphTerm[],
 ): Smoother {
   const { signal } = work;
   const latest = terms.length > 0 ? graphOfTerm(terms[0]) : undefined;

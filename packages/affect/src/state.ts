@@ -1,17 +1,16 @@
 import { loadState, saveState } from "@shoal/data/internal";
-import { type Objects, type Packed, packObjects, unpackObjects } from "@shoal/metrics/internal";
+import { type PackedBlock, packBlock, unpackBlock } from "@shoal/linalg/internal";
+import { type PackedMemory, packMemory, unpackMemory } from "@shoal/spectral/internal";
 import {
   type History,
-  type PackedBlock,
+  type Objects,
+  type Packed,
   type PackedHistory,
-  type PackedMemory,
-  packBlock,
   packHistory,
-  packMemory,
-  unpackBlock,
+  packObjects,
   unpackHistory,
-  unpackMemory,
-} from "@shoal/spectral/internal";
+  unpackObjects,
+} from "@shoal/timeline/internal";
 import type { Past } from "./affect.js";
 import { type AffectOptions, checkSettings } from "./options.js";
 

@@ -1,7 +1,8 @@
 // What is kept of the past, under either way of making windows.
 import { MICRO, SUMMARY } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
-import { joinCentroids, squaredDistance } from "@shoal/kmeans/internal";
+import { joinCentroids } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 import { splitRecords } from "./online.js";
 
 /** A stretch of the stream, which ends at a snapshot of the pyramid. */

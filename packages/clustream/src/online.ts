@@ -5,13 +5,8 @@ import { MICRO, TOTALS, tileScratchBytes } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum } from "@shoal/engine/internal";
-import {
-  bestOfRestarts,
-  centroidAt,
-  joinCentroids,
-  splitCentroids,
-  squaredDistance,
-} from "@shoal/kmeans/internal";
+import { bestOfRestarts, centroidAt, joinCentroids, splitCentroids } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 import type { Settings } from "./options.js";
 import { relevanceStamp } from "./relevance.js";
 

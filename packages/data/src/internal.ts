@@ -4,6 +4,7 @@ export * from "./copy.js";
 export * from "./error.js";
 export * from "./graph.js";
 export * from "./ids.js";
+export * from "./labelling.js";
 export * from "./options.js";
 export * from "./pace.js";
 export * from "./points.js";

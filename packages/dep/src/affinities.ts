@@ -16,13 +16,10 @@ import {
   columnNorms,
   factorOfRows,
   factorOperator,
-  graphSettings,
-  isFactored,
   multiplyByDots,
-  pointGraph,
-  prepareRows,
   squaredNorms,
-} from "@shoal/spectral/internal";
+} from "@shoal/linalg/internal";
+import { graphSettings, isFactored, pointGraph, prepareRows } from "@shoal/neighbours/internal";
 import { diffuse } from "./diffusion.js";
 import { type Multiply, multiplyValues } from "./implicit.js";
 import { Links } from "./links.js";

@@ -1,9 +1,8 @@
 // Dependence clustering (Park and Lee, 2014; Ivannikova, 2017): nodes belong together if a random walk
 // from one ends at the other more often than chance would have it.
 import { type Clustering, type Graph, type Id, type Points, Random } from "@shoal/data";
-import { checkOptions, invalidOption, requireRows, sequence } from "@shoal/data/internal";
-import { seedOf, withWorkspace } from "@shoal/engine/internal";
-import { compact, delivered } from "@shoal/spectral/internal";
+import { checkOptions, compact, invalidOption, requireRows, sequence } from "@shoal/data/internal";
+import { delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
 import { readNetwork } from "./affinities.js";
 import { entriesAt, over } from "./dependence.js";
 import { Division, bestDivision } from "./division.js";

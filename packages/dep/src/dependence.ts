@@ -3,9 +3,8 @@
 // S is never dense unless the graph is small. The masses m are all 1 in the paper.
 
 import type { NumberArray } from "@shoal/data";
-import { total } from "@shoal/kmeans/internal";
-import { dot } from "@shoal/spectral/internal";
 import type { ArrayType } from "@shoal/engine/internal";
+import { dot, total } from "@shoal/linalg/internal";
 
 /** Some nodes, which are numbered from 0 here. */
 export interface Nodes {

@@ -1,7 +1,7 @@
 // Diffusion (Ivannikova, §II.D): a strong path i → j → k proposes the edge i → k, with the product of
 // its weights. The greatest of the proposals and the edge that was there is kept.
 import { type Adjacency, EdgeBuffer, inSlices } from "@shoal/data/internal";
-import { degreesOf } from "@shoal/spectral/internal";
+import { degreesOf } from "@shoal/graph/internal";
 import type { DiffusionSettings } from "./options.js";
 
 /** Each node may propose `allowance` new edges: its strongest. */

@@ -1,8 +1,7 @@
 // Greedy bisection (Ivannikova, §II.C), alternating with moves of single nodes.
 import { Random } from "@shoal/data";
-import { pace, sequence } from "@shoal/data/internal";
+import { orderByCode, pace, sequence } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import { orderByCode } from "@shoal/metrics/internal";
 import {
   type Dependence,
   dependenceBetween,

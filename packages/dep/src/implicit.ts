@@ -1,7 +1,7 @@
 // S known only by its products: for walks of several steps, and for the cosines of documents.
 import { inSlices } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import { type Block, newBlock, padded } from "@shoal/spectral/internal";
+import { type Block, newBlock, padded } from "@shoal/linalg/internal";
 import { type Dependence, type Nodes, type Offers, labelsInUse } from "./dependence.js";
 import { Vectors, inLockstep } from "./lockstep.js";
 

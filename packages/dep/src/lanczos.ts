@@ -2,8 +2,7 @@
 // of the matrix, so that all groups can share their passes.
 import type { Random } from "@shoal/data";
 import { pace, scramble } from "@shoal/data/internal";
-import { total } from "@shoal/kmeans/internal";
-import { dot } from "@shoal/spectral/internal";
+import { dot, total } from "@shoal/linalg/internal";
 import type { Group } from "./dependence.js";
 
 /** The basis is kept in float32, and has at most this many vectors. */

@@ -1,8 +1,8 @@
 // A sparse symmetric matrix that stays in the engine. Only vectors of node length go in and come out.
 import type { NumberArray } from "@shoal/data";
 import { type Rows, type Table, type Workspace, scratch, sum } from "@shoal/engine/internal";
-import { DisjointSets } from "@shoal/spectral/internal";
-import { total } from "@shoal/kmeans/internal";
+import { DisjointSets } from "@shoal/graph/internal";
+import { total } from "@shoal/linalg/internal";
 import type { Nodes, Offers } from "./dependence.js";
 import type { Confined } from "./lockstep.js";
 

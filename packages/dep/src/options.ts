@@ -11,7 +11,7 @@ import {
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
-import type { AffinityOptions } from "@shoal/spectral";
+import type { AffinityOptions } from "@shoal/neighbours";
 import { cutSchema } from "@shoal/spectral/internal";
 
 export interface DiffusionOptions {

@@ -1,5 +1,5 @@
 // The best division of one group in two (Ivannikova, §II.B).
-import { total } from "@shoal/kmeans/internal";
+import { total } from "@shoal/linalg/internal";
 import { type Group, type Movable, objectiveFrom, objectiveOf } from "./dependence.js";
 import { type Search, leadingVector } from "./lanczos.js";
 import { moveNodes } from "./moves.js";

@@ -3,15 +3,15 @@
 import type { Random } from "@shoal/data";
 import { invalidOption, sequence } from "@shoal/data/internal";
 import { type Table, type Workspace, scaled } from "@shoal/engine/internal";
-import { total } from "@shoal/kmeans/internal";
+import { RowBuilder } from "@shoal/graph/internal";
 import {
   type Block,
-  RowBuilder,
+  multiplySparse,
   newBlock,
   padded,
   scaleRows,
-  multiplySparse,
-} from "@shoal/spectral/internal";
+  total,
+} from "@shoal/linalg/internal";
 import type { Dependence, Nodes } from "./dependence.js";
 import { explicitDependence } from "./explicit.js";
 import { type Multiply, implicitDependence, multiplyValues } from "./implicit.js";

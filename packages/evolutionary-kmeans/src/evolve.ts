@@ -12,8 +12,8 @@ import {
   joinCentroids,
   lloyd,
   splitCentroids,
-  squaredDistance,
 } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 import { optimalAssignment } from "@shoal/metrics/internal";
 import { toUnitLength } from "./metric.js";
 import type { Settings } from "./options.js";

@@ -24,7 +24,8 @@ import {
   seedOf,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { type Space, nearestCentroids, total } from "@shoal/kmeans/internal";
+import { type Space, nearestCentroids } from "@shoal/kmeans/internal";
+import { total } from "@shoal/linalg/internal";
 import type { ClusterEvent } from "@shoal/metrics";
 import { eventsByMembers, eventsByPosition, membersOf, nameClusters } from "./changes.js";
 import { evolve } from "./evolve.js";

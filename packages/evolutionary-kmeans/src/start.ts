@@ -7,8 +7,8 @@ import {
   chooseSeeds,
   joinCentroids,
   splitCentroids,
-  squaredDistance,
 } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 
 interface Group {
   readonly mean: Float64Array;

@@ -1,7 +1,8 @@
 import { TOTALS } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import { type Table, scaled } from "@shoal/engine/internal";
-import { centroidAt, splitCentroids, squaredDistance, total } from "./centroids.js";
+import { squaredDistance, total } from "@shoal/linalg/internal";
+import { centroidAt, splitCentroids } from "./centroids.js";
 import { type Search, type SearchMethod, fastestMethod, searches, sumClusters } from "./search.js";
 import type { Space } from "./space.js";
 import { RunningTotals, fieldOf } from "./totals.js";

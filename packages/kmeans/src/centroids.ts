@@ -19,15 +19,3 @@ export function joinCentroids(parts: readonly Float64Array[]): Float64Array {
   }
   return joined;
 }
-
-export function squaredDistance(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let j = 0; j < a.length; j++) sum += (a[j] - b[j]) * (a[j] - b[j]);
-  return sum;
-}
-
-export function total(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
-}

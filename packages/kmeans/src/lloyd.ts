@@ -2,8 +2,9 @@
 import type { Random } from "@shoal/data";
 import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
+import { squaredDistance, total } from "@shoal/linalg/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import { centroidAt, joinCentroids, splitCentroids, squaredDistance, total } from "./centroids.js";
+import { centroidAt, joinCentroids, splitCentroids } from "./centroids.js";
 import type { SearchMethod } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";

@@ -8,7 +8,8 @@ import {
   tileScratchBytes,
 } from "@shoal/core-wasm";
 import { type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
-import { splitCentroids, squaredDistance } from "./centroids.js";
+import { squaredDistance } from "@shoal/linalg/internal";
+import { splitCentroids } from "./centroids.js";
 import type { Space } from "./space.js";
 
 /** Labels the rows, for a fixed number of centroids that move from call to call. */

@@ -3,7 +3,8 @@
 import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { type Table, perChunk, scratch, sum } from "@shoal/engine/internal";
-import { centroidAt, total } from "./centroids.js";
+import { total } from "@shoal/linalg/internal";
+import { centroidAt } from "./centroids.js";
 import type { Space } from "./space.js";
 
 /** The potential of each chunk. */

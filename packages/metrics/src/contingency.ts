@@ -1,4 +1,4 @@
-import { invalidInput, isList, show } from "@shoal/data/internal";
+import { invalidInput, isList, orderByCode, show } from "@shoal/data/internal";
 
 /** Labels of any type. Two are the same if a Map takes them for the same key. */
 export type Labels<Label = unknown> = ArrayLike<Label>;
@@ -22,15 +22,6 @@ export function encodeLabels<Label>(labels: Labels<Label>, name = "labels"): Enc
     sizes[code]++;
   }
   return { codes, names: [...index.keys()], sizes };
-}
-
-/** The positions of the objects, ordered by their code. */
-export function orderByCode({ codes, sizes }: Pick<Encoded, "codes" | "sizes">): Int32Array {
-  const next = new Int32Array(sizes.length);
-  for (let code = 1; code < sizes.length; code++) next[code] = next[code - 1] + sizes[code - 1];
-  const order = new Int32Array(codes.length);
-  for (let i = 0; i < codes.length; i++) order[next[codes[i]]++] = i;
-  return order;
 }
 
 /** How two labelings of the same objects overlap. Only cells that are not empty are visited. */

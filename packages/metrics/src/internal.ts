@@ -4,5 +4,4 @@ export * from "./contingency.js";
 export * from "./events.js";
 export * from "./flows.js";
 export { modularityOf } from "./modularity.js";
-export * from "./roster.js";
 export { meanSilhouette } from "./silhouette.js";

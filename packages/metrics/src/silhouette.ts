@@ -1,6 +1,14 @@
 import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
 import { type Points, Random } from "@shoal/data";
-import { checkOptions, integer, invalidInput, isList, optional, show } from "@shoal/data/internal";
+import {
+  checkOptions,
+  integer,
+  invalidInput,
+  isList,
+  optional,
+  orderByCode,
+  show,
+} from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
   type Rows,
@@ -12,7 +20,7 @@ import {
   sum,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { type Encoded, type Labels, encodeLabels, orderByCode } from "./contingency.js";
+import { type Encoded, type Labels, encodeLabels } from "./contingency.js";
 
 export interface SilhouetteOptions extends RunOptions {
   /** Score a random sample of this many points, among themselves. The full cost is quadratic. */

@@ -1,23 +1,26 @@
 import type { Points, Snapshot } from "@shoal/data";
-import { type StateFormat, checkOptions, loadState, saveState } from "@shoal/data/internal";
-import type { RunOptions } from "@shoal/engine";
-import { inheritOptions, runSchema } from "@shoal/engine/internal";
 import {
   type Labelling,
-  type KeptFactor,
-  type PackedHistory,
+  type StateFormat,
+  checkOptions,
+  loadState,
+  saveState,
+} from "@shoal/data/internal";
+import type { RunOptions } from "@shoal/engine";
+import { inheritOptions, runSchema } from "@shoal/engine/internal";
+import type { KeptFactor } from "@shoal/linalg/internal";
+import { graphSettings } from "@shoal/neighbours/internal";
+import {
   type PackedMemory,
   type Remembered,
-  type Step,
-  type StepOptions,
-  type StepResult,
-  Timeline,
-  graphSettings,
-  packHistory,
+  type SimilarityReading,
+  type SimilarityStep,
   packMemory,
-  unpackHistory,
+  readSimilarity,
   unpackMemory,
 } from "@shoal/spectral/internal";
+import type { StepOptions, StepResult } from "@shoal/timeline";
+import { type PackedHistory, Timeline, packHistory, unpackHistory } from "@shoal/timeline/internal";
 import {
   type PcmOptions,
   type PcqOptions,
@@ -35,7 +38,10 @@ export interface PcmResult extends StepResult, Figures {}
 interface Variant<Past extends Remembered> {
   readonly format: StateFormat;
   readonly schema: typeof pcqSchema;
-  step(step: Step<Past>, settings: Settings): Promise<Labelling & { past: Past; figures: Figures }>;
+  step(
+    step: SimilarityStep<Past>,
+    settings: Settings,
+  ): Promise<Labelling & { past: Past; figures: Figures }>;
 }
 
 const PCM: Variant<KeptFactor> = {
@@ -52,7 +58,7 @@ const PCQ: Variant<Remembered> = {
 abstract class SmoothedSpectral<Past extends Remembered> {
   readonly #variant: Variant<Past>;
   readonly #settings: Settings;
-  readonly #timeline: Timeline<Past, Figures>;
+  readonly #timeline: Timeline<Past, Figures, SimilarityReading>;
 
   protected constructor(variant: Variant<Past>, options: PcmOptions) {
     const { engine, signal, onProgress, ...settings } = checkOptions(
@@ -70,7 +76,7 @@ abstract class SmoothedSpectral<Past extends Remembered> {
       {
         leastK: settings.k,
         idle: IDLE,
-        readSettings: () => reading,
+        read: (work, snapshot, known) => readSimilarity(work, snapshot, reading, known),
         memory: () => 0,
         step: (step) => variant.step(step, settings),
       },

@@ -1,25 +1,22 @@
 // Preserving cluster membership (Chi et al., 2007; Fu, 2017, §3.4.4): the top k eigenvectors of
 // CP·P + (1 − CP)·W, where P projects onto the clusters of the past. The sum is never formed.
+import type { Labelling } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import {
   type Block,
   type Eigenpairs,
   type Factor,
   type KeptFactor,
-  type Labelling,
   type Operator,
-  type Step,
   assemble,
   combine,
   diagonalize,
-  eigenSettings,
-  embed,
   factorOperator,
   largestEigenpairs,
   sumOperator,
   wantedVectors,
-  warmStart,
-} from "@shoal/spectral/internal";
+} from "@shoal/linalg/internal";
+import { type SimilarityStep, eigenSettings, embed, warmStart } from "@shoal/spectral/internal";
 import type { Settings } from "./options.js";
 import { type Figures, conclude, plan, relaxToUnit } from "./present.js";
 
@@ -64,7 +61,7 @@ async function averaged(
 }
 
 export async function stepPcm(
-  step: Step<KeptFactor>,
+  step: SimilarityStep<KeptFactor>,
   settings: Settings,
 ): Promise<Labelling & { past: KeptFactor; figures: Figures }> {
   const { work, reading, objects } = step;

@@ -1,25 +1,23 @@
 // Preserving cluster quality (Chi et al., 2007; Fu, 2017, §3.5.4): the top k eigenvectors of
 // CP·W_previous + (1 − CP)·W, each normalised by itself. The sum is never formed.
+import type { Labelling } from "@shoal/data/internal";
+import { blendGraphs, connectedComponents } from "@shoal/graph/internal";
+import { FactorBlend, largestEigenpairs, sumOperator } from "@shoal/linalg/internal";
 import {
   type Blendable,
-  FactorBlend,
-  type Labelling,
   type Remembered,
-  type Step,
-  blendGraphs,
-  connectedComponents,
+  type SimilarityStep,
   eigenSettings,
   embed,
-  largestEigenpairs,
   remember,
-  sumOperator,
+  termsOfKind,
 } from "@shoal/spectral/internal";
 import type { Settings } from "./options.js";
 import { type Figures, conclude, plan, relaxToUnit } from "./present.js";
 
 /** The similarities at this weight of the past. Pairs with a newcomer always have their present value. */
 async function blendAt(
-  { work, reading, objects }: Step<Remembered>,
+  { work, reading, objects }: SimilarityStep<Remembered>,
   past: Remembered,
   weight: number,
 ): Promise<Blendable> {
@@ -28,15 +26,26 @@ async function blendAt(
   if (similarity.kind === "sparse") {
     return {
       kind: "sparse",
-      adjacency: await blendGraphs(similarity.adjacency, size, terms, [weight], work.signal),
+      adjacency: await blendGraphs(
+        similarity.adjacency,
+        size,
+        termsOfKind("sparse", terms),
+        [weight],
+        work.signal,
+      ),
     };
   }
-  const blend = await FactorBlend.of(work, similarity.factor.block, frame.columns ?? 0, terms);
+  const blend = await FactorBlend.of(
+    work,
+    similarity.factor.block,
+    frame.columns ?? 0,
+    termsOfKind("factor", terms),
+  );
   return { kind: "factor", factor: blend.at([weight]) };
 }
 
 export async function stepPcq(
-  step: Step<Remembered>,
+  step: SimilarityStep<Remembered>,
   settings: Settings,
 ): Promise<Labelling & { past: Remembered; figures: Figures }> {
   const { work, reading } = step;

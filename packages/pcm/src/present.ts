@@ -1,26 +1,27 @@
 // What PCM and PCQ both do with a step's own similarities, and with the eigenvectors they find.
+import type { Labelling } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import type { SolverReport } from "@shoal/spectral";
 import {
   type Block,
-  type Cut,
   type Eigenpairs,
-  type Labelling,
   type Operator,
-  type Relaxation,
-  type Similarity,
-  type SolveSettings,
-  type Step,
-  eigenSettings,
   gram,
-  graphSettings,
-  labelEmbedding,
   largestEigenpairs,
   productOf,
+  wantedVectors,
+} from "@shoal/linalg/internal";
+import { graphSettings } from "@shoal/neighbours/internal";
+import type { Cut, SolverReport } from "@shoal/spectral";
+import {
+  type Relaxation,
+  type Similarity,
+  type SimilarityStep,
+  type SolveSettings,
+  eigenSettings,
+  labelEmbedding,
   relax,
   reportOf,
   usualCut,
-  wantedVectors,
 } from "@shoal/spectral/internal";
 import type { Settings } from "./options.js";
 
@@ -42,7 +43,7 @@ export const IDLE: Figures = {
 };
 
 export function plan(
-  { reading, k: own, random, onProgress }: Step<unknown>,
+  { reading, k: own, random, onProgress }: SimilarityStep<unknown>,
   settings: Settings,
 ): SolveSettings & { cut: Cut } {
   const { size, similarity } = reading;
@@ -113,7 +114,7 @@ async function meanQuotient(
 
 /** Labels the objects by the eigenvectors, and rates those against the present and the past. */
 export async function conclude(
-  { work, reading, previous }: Step<unknown>,
+  { work, reading, previous }: SimilarityStep<unknown>,
   settings: SolveSettings & Pick<Settings, "changeParameter">,
   pairs: Eigenpairs,
   present: Relaxation,

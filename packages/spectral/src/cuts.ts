@@ -1,24 +1,27 @@
 // Each cut as an operator whose largest eigenvectors relax it:
 //   normalised: D^-½·W·D^-½      ratio: W − D      association: W
-import { type Adjacency, inRowSlices, invalidInput } from "@shoal/data/internal";
+import { type Adjacency, invalidInput } from "@shoal/data/internal";
 import { type Workspace, largestMagnitude } from "@shoal/engine/internal";
-import { type Block, newBlock, scaleRows } from "./algebra/blocks.js";
 import {
+  type Components,
+  connectedComponents,
+  degreesOf,
+  normalisingFactors,
+  scaleGraph,
+  withDiagonal,
+} from "@shoal/graph/internal";
+import {
+  type Block,
   type Operator,
   PLAIN,
   columnNorms,
   factorOperator,
+  newBlock,
   productOperator,
+  scaleRows,
   sparseOperator,
-} from "./algebra/operators.js";
-import { NORMALISED_BOUNDS, normalisingFactors } from "./graphs/multilevel.js";
-import {
-  type Components,
-  RowBuilder,
-  connectedComponents,
-  degreesOf,
-  scaleGraph,
-} from "./graphs/structure.js";
+} from "@shoal/linalg/internal";
+import { NORMALISED_BOUNDS } from "./multilevel.js";
 import type { Cut } from "./options.js";
 import { type Similarity, sizeOf } from "./similarity.js";
 
@@ -38,23 +41,6 @@ export interface Relaxation {
  * real split could. One under this share of an even cluster has its eigenvalues lowered in proportion.
  */
 const FULL_STANDING = 0.25;
-
-async function withDiagonal(
-  graph: Adjacency,
-  diagonal: Float64Array,
-  signal: AbortSignal | undefined,
-): Promise<Adjacency> {
-  const { size, indptr, indices, values } = graph;
-  const builder = new RowBuilder(size, values.length + size);
-  await inRowSlices(graph, signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      for (let at = indptr[node]; at < indptr[node + 1]; at++) builder.add(indices[at], values[at]);
-      builder.add(node, diagonal[node]);
-      builder.endRow();
-    }
-  });
-  return builder.finish();
-}
 
 async function relaxGraph(
   work: Workspace,

@@ -2,15 +2,16 @@
 import type { Random } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { Workspace } from "@shoal/engine/internal";
-import { type Block, padded } from "./algebra/blocks.js";
 import {
+  type Block,
   type EigenSettings,
   type Eigenpairs,
   type Start,
   largestEigenpairs,
-} from "./algebra/eigensolver.js";
+  padded,
+} from "@shoal/linalg/internal";
 import type { Relaxation } from "./cuts.js";
-import { multilevelStart } from "./graphs/multilevel.js";
+import { multilevelStart } from "./multilevel.js";
 import type { CutSettings } from "./options.js";
 import type { Similarity } from "./similarity.js";
 

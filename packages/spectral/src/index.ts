@@ -1,11 +1,12 @@
 export { ShoalError, type Graph, type Points } from "@shoal/data";
-export type {
-  Affinity,
-  AffinityOptions,
-  Cut,
-  CutOptions,
-  GraphKind,
-  SpectralOptions,
-} from "./options.js";
+export { eigenpairs, type EigenOptions, type EigenResult } from "@shoal/linalg";
+export {
+  nearestNeighbours,
+  type Affinity,
+  type AffinityOptions,
+  type GraphKind,
+  type NeighbourLists,
+  type NeighbourOptions,
+} from "@shoal/neighbours";
+export type { Cut, CutOptions, SpectralOptions } from "./options.js";
 export { spectral, type SolverReport, type SpectralResult } from "./spectral.js";
-export * from "./tools.js";

@@ -1,23 +1,25 @@
 // For Shoal's own packages. Anything here may change in any release.
-export * from "./algebra/blocks.js";
-export * from "./algebra/eigensolver.js";
-export * from "./algebra/factor.js";
-export * from "./algebra/operators.js";
-export * from "./algebra/span.js";
-export * from "./cuts.js";
-export * from "./embedding.js";
-export * from "./graphs/disjoint-sets.js";
-export * from "./graphs/distinct.js";
-export * from "./graphs/multilevel.js";
-export * from "./graphs/neighbours.js";
-export * from "./graphs/point-graph.js";
-export * from "./graphs/structure.js";
-export * from "./labelling.js";
-export * from "./options.js";
-export * from "./similarity.js";
-export * from "./spectral.js";
-export * from "./time/blend-factors.js";
-export * from "./time/blend-graphs.js";
-export * from "./time/memory.js";
-export * from "./time/model.js";
-export * from "./time/reader.js";
+export { type Relaxation, relax } from "./cuts.js";
+export { type SolveSettings, eigenSettings, embed, warmStart } from "./embedding.js";
+export { fitFromLabels, labelEmbedding } from "./labelling.js";
+export { NORMALISED_BOUNDS, multilevelStart } from "./multilevel.js";
+export { cutSchema } from "./options.js";
+export { type Anchors, type Similarity, pointSimilarity } from "./similarity.js";
+export { cutSimilarity, reportOf, usualCut } from "./spectral.js";
+export {
+  type PackedMemory,
+  type Remembered,
+  type Term,
+  packMemory,
+  remember,
+  termsOfKind,
+  unpackMemory,
+} from "./time/memory.js";
+export {
+  type Blendable,
+  type Origin,
+  type SimilarityReading,
+  type SimilarityStep,
+  originSchema,
+  readSimilarity,
+} from "./time/reader.js";

@@ -1,7 +1,8 @@
 // From eigenvectors to labels.
 import type { Random } from "@shoal/data";
-import { inSlices } from "@shoal/data/internal";
+import { type Labelling, compact, inSlices } from "@shoal/data/internal";
 import { type Rows, type Workspace, sum } from "@shoal/engine/internal";
+import type { Components } from "@shoal/graph/internal";
 import {
   type Fit,
   type Space,
@@ -13,17 +14,9 @@ import {
   meansOf,
   nearestCentroids,
 } from "@shoal/kmeans/internal";
-import type { Block } from "./algebra/blocks.js";
+import { type Block, squaredNorms } from "@shoal/linalg/internal";
 import type { Relaxation } from "./cuts.js";
-import { squaredNorms } from "./graphs/point-graph.js";
-import type { Components } from "./graphs/structure.js";
 import type { Anchors } from "./similarity.js";
-
-/** Labels from 0 to k − 1, each of them used. */
-export interface Labelling {
-  readonly labels: Int32Array;
-  readonly k: number;
-}
 
 export interface LabelSettings {
   readonly k: number;
@@ -57,22 +50,6 @@ export async function fitFromLabels(
     rival.inertia < (1 - WORTH_CHANGING) * warm.inertia ? [rival, warm] : [warm, rival];
   loser.labels.release();
   return winner;
-}
-
-/** Renumbers the labels that are in use from 0, in order of first appearance. */
-export function compact(labels: Int32Array, bound: number): Labelling {
-  const names = new Int32Array(bound).fill(-1);
-  let k = 0;
-  for (let i = 0; i < labels.length; i++) {
-    if (names[labels[i]] < 0) names[labels[i]] = k++;
-    labels[i] = names[labels[i]];
-  }
-  return { labels, k };
-}
-
-/** The labelling as a result has it: see `Workspace.deliver`. */
-export async function delivered<T extends Labelling>(work: Workspace, labelling: T): Promise<T> {
-  return { ...labelling, labels: await work.deliver(labelling.labels) };
 }
 
 /** A component with less of the eigenvectors' weight than this share of one holds only their error. */

@@ -1,29 +1,10 @@
-import {
-  type Checked,
-  integer,
-  invalidOption,
-  oneOf,
-  optional,
-  positive,
-} from "@shoal/data/internal";
+import { type Checked, integer, oneOf, optional, positive } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
+import { MAX_PRODUCTS } from "@shoal/linalg/internal";
+import type { AffinityOptions } from "@shoal/neighbours";
+import { affinitySchema } from "@shoal/neighbours/internal";
 
 export type Cut = "normalised" | "ratio" | "association";
-export type Affinity = "gaussian" | "cosine" | "dot";
-export type GraphKind = "neighbours" | "mutual" | "radius" | "full";
-
-/** How points become similarities. */
-export interface AffinityOptions {
-  readonly affinity?: Affinity;
-  /** Which pairs are linked. Default: "radius" given a radius, "full" for "dot", else "neighbours". */
-  readonly graph?: GraphKind;
-  /** For "neighbours" and "mutual". Default 10. */
-  readonly neighbours?: number;
-  readonly radius?: number;
-  /** σ in exp(−d²/2σ²). Default: exp(−d²/σᵢσⱼ), with σᵢ the distance to the 7th neighbour. */
-  readonly bandwidth?: number;
-}
-
 export interface CutOptions extends AffinityOptions, RunOptions {
   /** Default: "association" for dot products of points, else "normalised". */
   readonly cut?: Cut;
@@ -44,43 +25,10 @@ const CUT_SPELLINGS: Record<string, Cut> = {
 };
 
 export const cutSchema = {
-  affinity: optional(oneOf("gaussian", "cosine", "dot")),
-  graph: optional(oneOf("neighbours", "mutual", "radius", "full")),
-  neighbours: optional(integer(1), 10),
-  radius: optional(positive),
-  bandwidth: optional(positive),
+  ...affinitySchema,
   cut: optional((value, name) => cutName(CUT_SPELLINGS[String(value)] ?? value, name)),
   tolerance: optional(positive, 0.02),
-  maxIterations: optional(integer(1), 3000),
+  maxIterations: optional(integer(1), MAX_PRODUCTS),
 };
 
 export type CutSettings = Checked<typeof cutSchema>;
-
-export interface GraphSettings {
-  readonly affinity: Affinity;
-  readonly graph: GraphKind;
-  readonly neighbours: number;
-  readonly radius?: number;
-  readonly bandwidth?: number;
-  readonly scaleNeighbour?: number;
-}
-
-/** Fills in the defaults that depend on each other, and refuses options that would be ignored. */
-export function graphSettings(
-  settings: Pick<CutSettings, keyof AffinityOptions>,
-  usual: Affinity,
-): GraphSettings {
-  const { neighbours, radius, bandwidth, affinity = bandwidth ? "gaussian" : usual } = settings;
-  const graph = settings.graph ?? (radius ? "radius" : affinity === "dot" ? "full" : "neighbours");
-  if (graph === "radius" && !radius) throw invalidOption("radius", "a number above 0", radius);
-  if (graph !== "radius" && radius)
-    throw invalidOption("graph", '"radius" when a radius is given', graph);
-  if (affinity !== "gaussian" && bandwidth)
-    throw invalidOption("affinity", '"gaussian" when a bandwidth is given', affinity);
-  return { affinity, graph, neighbours, radius, bandwidth };
-}
-
-/** Whether the similarities are the products of the points themselves, so that they have low rank. */
-export function isFactored({ affinity, graph }: GraphSettings): boolean {
-  return affinity !== "gaussian" && graph === "full";
-}

@@ -1,22 +1,26 @@
 // The forms in which similarities are held. Only the full Gaussian graph takes n² numbers.
 import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
-import { ShoalError } from "@shoal/data";
-import { type Adjacency, inSlices } from "@shoal/data/internal";
+import type { Adjacency } from "@shoal/data/internal";
+import { type Rows, type Workspace, scratch, whole } from "@shoal/engine/internal";
 import {
-  type Rows,
-  type Workspace,
-  inSafeRange,
-  scratch,
-  sum,
-  whole,
-} from "@shoal/engine/internal";
-import { type Block, newBlock } from "./algebra/blocks.js";
-import type { Factor } from "./algebra/factor.js";
-import { type Bounds, multiplyByDots } from "./algebra/operators.js";
-import { type DistinctRows, distinctRows } from "./graphs/distinct.js";
-import { findNeighbours } from "./graphs/neighbours.js";
-import { SCALE_NEIGHBOUR, gaussianRates, pointGraph, squaredNorms } from "./graphs/point-graph.js";
-import { type GraphSettings, isFactored } from "./options.js";
+  type Block,
+  type Bounds,
+  type Factor,
+  factorOfRows,
+  multiplyByDots,
+  squaredNorms,
+} from "@shoal/linalg/internal";
+import {
+  type DistinctRows,
+  type GraphSettings,
+  SCALE_NEIGHBOUR,
+  distinctRows,
+  findNeighbours,
+  gaussianRates,
+  isFactored,
+  pointGraph,
+  prepareRows,
+} from "@shoal/neighbours/internal";
 
 /** The points behind a similarity, for labelling those that the eigenvectors say nothing about. */
 export interface Anchors extends DistinctRows {
@@ -34,49 +38,6 @@ export type Similarity = { readonly anchors?: Anchors } & (
       multiply(x: Block, y: Block): Promise<unknown>;
     } & Bounds)
 );
-
-/** Rows ready for an affinity, and the settings in their units. */
-export async function prepareRows(
-  work: Workspace,
-  loaded: Rows,
-  settings: GraphSettings,
-): Promise<[Rows, GraphSettings]> {
-  if (settings.affinity === "cosine") {
-    const rows = await work.writable(loaded);
-    await work.run("normalize", rows, 2 * rows.rowLength, { zeroRows: sum(1) });
-    return [Object.assign(rows, { magnitude: 1 }), settings];
-  }
-  const { rows, scale } = await inSafeRange(work, loaded);
-  const { radius, bandwidth } = settings;
-  return [
-    rows,
-    { ...settings, radius: radius && radius * scale, bandwidth: bandwidth && bandwidth * scale },
-  ];
-}
-
-/** Small matrices of this order are diagonalised at every step, at a cost of its cube. */
-const MAX_FACTOR_COLUMNS = 512;
-
-/** The dot products of scale·rows − origin. */
-export async function factorOfRows(
-  work: Workspace,
-  rows: Rows,
-  scale = 1,
-  origin?: Float64Array,
-): Promise<Factor> {
-  if (rows.columns > MAX_FACTOR_COLUMNS) {
-    const message = `the points have ${rows.columns} columns, but their full graph of products takes at most ${MAX_FACTOR_COLUMNS}. Use affinity "cosine", which links only neighbours`;
-    throw new ShoalError("LIMIT_EXCEEDED", message, { value: rows.columns });
-  }
-  const block = newBlock(work, rows.rows, rows.columns);
-  await work.run("copyRows", rows, 2 * block.width, {
-    scale,
-    origin,
-    target: block,
-    width: block.width,
-  });
-  return { block, weights: new Float64Array(block.width).fill(1, 0, rows.columns) };
-}
 
 async function fullGaussian(
   work: Workspace,
@@ -155,15 +116,4 @@ export async function pointSimilarity(
 export function sizeOf(similarity: Similarity): number {
   if (similarity.kind === "product") return similarity.size;
   return similarity.kind === "sparse" ? similarity.adjacency.size : similarity.factor.block.rows;
-}
-
-/** Multiplies the weights in place. */
-export async function scaleWeights(
-  { values }: Adjacency,
-  scale: number,
-  signal: AbortSignal | undefined,
-): Promise<void> {
-  await inSlices(scale === 1 ? 0 : values.length, 1, signal, (start, end) => {
-    for (let at = start; at < end; at++) values[at] *= scale;
-  });
 }

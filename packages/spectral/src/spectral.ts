@@ -1,33 +1,31 @@
 // Spectral clustering (Shi and Malik, 2000; Ng, Jordan and Weiss, 2001): relax a graph cut to an
 // eigenproblem, and run k-means on the rows of the top k eigenvectors.
 import { type Clustering, type Graph, type Id, type Points, Random } from "@shoal/data";
-import { checkOptions, integer, isGraph, loadGraph, requireRows } from "@shoal/data/internal";
+import {
+  type Labelling,
+  checkOptions,
+  compact,
+  integer,
+  isGraph,
+  loadGraph,
+  requireRows,
+} from "@shoal/data/internal";
 import {
   type Workspace,
+  delivered,
   largestMagnitude,
   runSchema,
   safeScale,
   seedOf,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { type Eigenpairs, type Start, wantedVectors } from "./algebra/eigensolver.js";
+import { type Eigenpairs, type Start, scaleValues, wantedVectors } from "@shoal/linalg/internal";
+import { type GraphSettings, graphSettings } from "@shoal/neighbours/internal";
 import { type Relaxation, relax } from "./cuts.js";
 import { type SolveSettings, embed } from "./embedding.js";
-import {
-  type LabelSettings,
-  type Labelling,
-  compact,
-  delivered,
-  labelEmbedding,
-} from "./labelling.js";
-import {
-  type Cut,
-  type GraphSettings,
-  type SpectralOptions,
-  cutSchema,
-  graphSettings,
-} from "./options.js";
-import { type Similarity, pointSimilarity, scaleWeights, sizeOf } from "./similarity.js";
+import { type LabelSettings, labelEmbedding } from "./labelling.js";
+import { type Cut, type SpectralOptions, cutSchema } from "./options.js";
+import { type Similarity, pointSimilarity, sizeOf } from "./similarity.js";
 
 /** What the eigensolver reports. */
 export interface SolverReport {
@@ -108,7 +106,11 @@ export async function spectral(
         signed: settings.cut === "association",
       });
       requireRows(adjacency.size, settings.k);
-      await scaleWeights(adjacency, safeScale(largestMagnitude(adjacency.values)), work.signal);
+      await scaleValues(
+        adjacency.values,
+        safeScale(largestMagnitude(adjacency.values)),
+        work.signal,
+      );
       [similarity, ids] = [{ kind: "sparse", adjacency }, index?.ids];
     } else {
       const rows = await work.load(input);

@@ -1,10 +1,9 @@
 import { expectError, expectSamePartition, threeClusters, threeGroups } from "@shoal/conformance";
-import { Random, asRows, asSparse, blobs, moons, uniform } from "@shoal/generators";
+import { asRows, asSparse, blobs, moons, uniform } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
-import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { eigenpairs, nearestNeighbours, spectral } from "../src/index.js";
+import { spectral } from "../src/index.js";
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const dot = (a, b) => sum([...a].map((x, j) => x * b[j]));
@@ -20,117 +19,6 @@ function spectrum(matrix) {
     vectors: eigenvectorMatrix.transpose().to2DArray().reverse(),
   };
 }
-
-it("nearestNeighbours equals a full sort, by tree and by batches, with ties", () =>
-  fc.assert(
-    fc.asyncProperty(
-      fc.integer({ min: 8, max: 150 }),
-      fc.integer({ min: 1, max: 40 }),
-      fc.integer({ min: 1, max: 7 }),
-      fc.boolean(),
-      async (count, columns, neighbours, coarse) => {
-        const rows = asRows(uniform(count, columns, count)).map((row) =>
-          row.map((x) => (coarse ? Math.floor(1.3 * x) : x)),
-        );
-        const { indices, distances } = await nearestNeighbours(coarse ? asSparse(rows) : rows, {
-          neighbours,
-        });
-        rows.forEach((row, i) => {
-          const expected = rows
-            .filter((_, j) => j !== i)
-            .map((other) => distance(row, other))
-            .sort((a, b) => a - b)
-            .slice(0, neighbours);
-          const found = [...indices.subarray(i * neighbours, (i + 1) * neighbours)];
-          expect(new Set([i, ...found]).size).toBe(neighbours + 1);
-          expect(found.map((j) => distance(row, rows[j]))).toEqual(closeTo(expected, 12));
-          expect([...distances.subarray(i * neighbours, (i + 1) * neighbours)]).toEqual(
-            closeTo(expected, 12),
-          );
-        });
-      },
-    ),
-    { seed: 1, numRuns: 40 },
-  ));
-
-describe("eigenpairs", () => {
-  function symmetric(size, seed, shift = 0) {
-    const random = new Random(seed);
-    const matrix = Array.from({ length: size }, () => new Array(size).fill(0));
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++)
-        if (random.uniform() < 0.2) matrix[i][j] = matrix[j][i] = random.normal();
-      matrix[i][i] += shift;
-    }
-    return matrix;
-  }
-
-  it("agree with ml-matrix's, and are the algebraically largest", () =>
-    fc.assert(
-      fc.asyncProperty(
-        fc.integer({ min: 20, max: 160 }),
-        fc.integer({ min: 1, max: 9 }),
-        fc.constantFrom(0, -30),
-        async (size, k, shift) => {
-          const similarity = symmetric(size, size + k, shift);
-          const expected = spectrum(similarity);
-          const { eigenvalues, eigenvectors, residuals, converged } = await eigenpairs(
-            { similarity },
-            { k },
-          );
-          expect(converged).toBe(true);
-          expect(eigenvalues).toEqual(closeTo(expected.values.slice(0, k), 9));
-          eigenvectors.forEach((vector, j) => {
-            expect(Math.abs(dot(vector, expected.vectors[j]))).toBeCloseTo(1, 7);
-            expect(
-              Math.hypot(
-                ...similarity.map((row, i) => dot(row, vector) - eigenvalues[j] * vector[i]),
-              ),
-            ).toBeCloseTo(residuals[j], 11);
-          });
-        },
-      ),
-      { seed: 1, numRuns: 25 },
-    ));
-
-  it.each([3, 6, 8])(
-    "finds %i orthogonal vectors where six copies of a graph repeat each eigenvalue",
-    async (k) => {
-      const part = symmetric(25, 1);
-      const similarity = Array.from({ length: 150 }, (_, i) =>
-        Array.from({ length: 150 }, (_, j) =>
-          i % 6 === j % 6 ? part[Math.floor(i / 6)][Math.floor(j / 6)] : 0,
-        ),
-      );
-      const { eigenvalues, eigenvectors, converged } = await eigenpairs({ similarity }, { k });
-      expect(converged).toBe(true);
-      expect(eigenvalues).toEqual(closeTo(spectrum(similarity).values.slice(0, k), 9));
-      expect(eigenvectors.flatMap((a) => eigenvectors.map((b) => dot(a, b)))).toEqual(
-        closeTo(Matrix.eye(k).to1DArray(), 8),
-      );
-    },
-  );
-
-  it("copes with a matrix of rank one", async () => {
-    const { eigenvalues, converged } = await eigenpairs(
-      { similarity: Matrix.ones(100, 100) },
-      { k: 3 },
-    );
-    expect([eigenvalues, converged]).toEqual([closeTo([100, 0, 0], 7), true]);
-  });
-
-  it("says when it has not converged", async () => {
-    const { converged, residuals, iterations } = await eigenpairs(
-      { similarity: symmetric(150, 1) },
-      { k: 3, maxIterations: 5 },
-    );
-    expect([converged, iterations <= 6, Math.max(...residuals) > 0.01]).toEqual([
-      false,
-      true,
-      true,
-    ]);
-  });
-});
 
 describe("the graphs and cuts", () => {
   const rows = asRows(uniform(120, 3));

@@ -1,20 +1,21 @@
 // The locally scaled affinity exp(−d²/σᵢσⱼ), normalised, and divided into its connected pieces.
 import type { Random } from "@shoal/data";
-import { type Adjacency, inRowSlices } from "@shoal/data/internal";
+import { type Adjacency, inRowSlices, orderByCode } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
-import { orderByCode } from "@shoal/metrics/internal";
 import {
-  type Anchors,
-  NORMALISED_BOUNDS,
   connectedComponents,
   contract,
   degreesOf,
-  multilevelStart,
   normalisingFactors,
+  scaleGraph,
+} from "@shoal/graph/internal";
+import { sparseOperator } from "@shoal/linalg/internal";
+import {
+  type Anchors,
+  NORMALISED_BOUNDS,
+  multilevelStart,
   pointSimilarity,
   relax,
-  scaleGraph,
-  sparseOperator,
 } from "@shoal/spectral/internal";
 import type { ScalingSettings } from "./options.js";
 import { Piece, type Problem, SOLVER } from "./piece.js";

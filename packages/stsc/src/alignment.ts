@@ -1,6 +1,6 @@
 // The rotation of k eigenvectors that puts each row closest to one axis (Grillet, §3.1.5).
 import { type Table, type Workspace, scratch, sum, whole } from "@shoal/engine/internal";
-import type { Block } from "@shoal/spectral/internal";
+import type { Block } from "@shoal/linalg/internal";
 
 export interface Alignment {
   readonly k: number;

@@ -7,7 +7,7 @@ import {
   combine,
   largestEigenpairs,
   productOf,
-} from "@shoal/spectral/internal";
+} from "@shoal/linalg/internal";
 import { type Alignment, align, labelsOf } from "./alignment.js";
 
 /** The operator of a piece, and for a large one a start that fits this many eigenvectors. */

@@ -2,10 +2,9 @@
 // point by its own neighbourhood, take the top eigenvectors of the normalised affinity, find for each
 // count the rotation that best aligns them with the axes, and keep the largest count that aligns well.
 import { type Clustering, type Points, Random } from "@shoal/data";
-import { checkOptions, requireRows } from "@shoal/data/internal";
-import { type Workspace, seedOf, withWorkspace } from "@shoal/engine/internal";
+import { type Labelling, checkOptions, compact, requireRows } from "@shoal/data/internal";
+import { type Workspace, delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
 import { bestOfRestarts, joinCentroids, meansOf } from "@shoal/kmeans/internal";
-import { type Labelling, compact, delivered } from "@shoal/spectral/internal";
 import { type Pieces, piecesOf } from "./affinity.js";
 import { type StscOptions, rangeOf, stscSchema } from "./options.js";
 import type { Piece } from "./piece.js";

@@ -2,7 +2,7 @@ import { expectError, expectSamePartition } from "@shoal/conformance";
 import { withWorkspace } from "@shoal/engine/internal";
 import { Random, asRows, blobs, gridOfClusters, moons } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
-import { blockOfColumns } from "@shoal/spectral/internal";
+import { blockOfColumns } from "@shoal/linalg/internal";
 import { describe, expect, it } from "vitest";
 import { align } from "../src/alignment.js";
 import { stsc } from "../src/index.js";

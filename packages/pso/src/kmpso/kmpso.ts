@@ -23,8 +23,8 @@ import {
   lloyd,
   predictingNearest,
   splitCentroids,
-  squaredDistance,
 } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { type Scorer, callersFitness, sumOfDistances, towardsMedians } from "./fitness.js";
 import { type KmpsoOptions, kmpsoSchema } from "./options.js";

@@ -1,6 +1,7 @@
 import type { Random } from "@shoal/data";
 import { inSlices } from "@shoal/data/internal";
-import { type Space, joinCentroids, splitCentroids, squaredDistance } from "@shoal/kmeans/internal";
+import { type Space, joinCentroids, splitCentroids } from "@shoal/kmeans/internal";
+import { squaredDistance } from "@shoal/linalg/internal";
 import { optimalAssignment } from "@shoal/metrics/internal";
 
 export interface Scored {

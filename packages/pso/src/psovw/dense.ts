@@ -1,7 +1,8 @@
 // Dense rows. The swarm minimises Σ u·(x − z)², with u = (w / Σw)^β (Sherar, equations 11 to 13).
 import type { Random } from "@shoal/data";
 import { type Rows, type Workspace, scratch, sum } from "@shoal/engine/internal";
-import { bestOfRestarts, joinCentroids, splitCentroids, total } from "@shoal/kmeans/internal";
+import { bestOfRestarts, joinCentroids, splitCentroids } from "@shoal/kmeans/internal";
+import { total } from "@shoal/linalg/internal";
 import {
   type Assignment,
   LEAST_WEIGHT,

@@ -1,10 +1,10 @@
 // Sparse rows. A weighted Euclidean distance collapses on them, so the swarm maximises the weighted
 // extended Jaccard coefficient instead (Lu et al., 2011). Documents stay sparse throughout.
 import type { Random } from "@shoal/data";
-import { pace, scramble } from "@shoal/data/internal";
+import { type Labelling, pace, scramble } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum, whole } from "@shoal/engine/internal";
 import { bestOfRestarts, centroidAt, joinCentroids, meansOf } from "@shoal/kmeans/internal";
-import { type Labelling, cutSimilarity, pointSimilarity } from "@shoal/spectral/internal";
+import { cutSimilarity, pointSimilarity } from "@shoal/spectral/internal";
 import {
   type Assignment,
   type Layout,

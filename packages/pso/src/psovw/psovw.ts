@@ -24,7 +24,8 @@ import {
   withWorkspace,
 } from "@shoal/engine/internal";
 import type { Predictor } from "@shoal/kmeans";
-import { joinCentroids, splitCentroids, total, withPredict } from "@shoal/kmeans/internal";
+import { joinCentroids, splitCentroids, withPredict } from "@shoal/kmeans/internal";
+import { total } from "@shoal/linalg/internal";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { assignDense, denseObjective } from "./dense.js";
 import { assignDocuments, documentObjective, unitRows } from "./documents.js";

@@ -1,39 +1,37 @@
 // Turns each snapshot into similarities that can be blended with those of other steps.
 import type { Snapshot } from "@shoal/data";
-import {
-  IdIndex,
-  asPointSnapshot,
-  invalidInput,
-  isGraph,
-  loadGraph,
-  requireColumns,
-} from "@shoal/data/internal";
-import { type Rows, type Workspace, largestMagnitude, safeScale } from "@shoal/engine/internal";
+import { oneOf, optional } from "@shoal/data/internal";
+import { type Rows, type Workspace, safeScale } from "@shoal/engine/internal";
 import { Assigner } from "@shoal/kmeans/internal";
-import { pointGraph } from "../graphs/point-graph.js";
-import { type GraphSettings, isFactored } from "../options.js";
-import { type Similarity, factorOfRows, prepareRows, scaleWeights } from "../similarity.js";
+import { factorOfRows } from "@shoal/linalg/internal";
+import {
+  type GraphSettings,
+  isFactored,
+  pointGraph,
+  prepareRows,
+} from "@shoal/neighbours/internal";
+import {
+  type Frame,
+  type Reading,
+  type Step,
+  loadSnapshot,
+  requireComparable,
+} from "@shoal/timeline/internal";
+import type { Similarity } from "../similarity.js";
 
 /** What dot products are taken about. "auto" is the mean for data far from 0, and else 0. */
 export type Origin = "auto" | "zero" | "mean";
 
-/** How a model reads its snapshots. The first one fixes it, so that all steps share their units. */
-export interface Frame {
-  /** Absent for graphs. */
-  readonly columns?: number;
-  readonly scale: number;
-  /** In scaled units. */
-  readonly origin?: Float64Array;
-}
-
 export type Blendable = Extract<Similarity, { kind: "sparse" | "factor" }>;
 
-export interface Reading {
-  readonly frame: Frame;
-  readonly size: number;
-  readonly index: IdIndex | undefined;
+export interface SimilarityReading extends Reading {
   readonly similarity: Blendable;
 }
+
+/** One step of a model that smooths similarities. */
+export type SimilarityStep<Past> = Step<Past, SimilarityReading>;
+
+export const originSchema = { origin: optional(oneOf("auto", "zero", "mean"), "auto") };
 
 export interface ReadSettings extends GraphSettings {
   readonly origin: Origin;
@@ -64,50 +62,24 @@ async function originFor(
   return rule === "mean" || isFar ? means.slice(0, rows.columns) : undefined;
 }
 
-function requireComparable(magnitude: number, { scale }: Frame): void {
-  if (magnitude * scale < 1e30) return;
-  throw invalidInput(
-    `this snapshot has values of ${magnitude}, too large to compare with those of the first`,
-    magnitude,
-  );
-}
-
-/** The input that decides which engine a step runs on. */
-export function pointsOf(snapshot: unknown): unknown {
-  return isGraph(snapshot) ? snapshot : asPointSnapshot(snapshot).points;
-}
-
-export async function readSnapshot(
+export async function readSimilarity(
   work: Workspace,
   snapshot: Snapshot,
   settings: ReadSettings,
   known: Frame | undefined,
-): Promise<Reading> {
-  const { signal } = work;
-  if (known && isGraph(snapshot) !== (known.columns === undefined)) {
-    throw invalidInput(
-      `the model's steps so far were ${isGraph(snapshot) ? "points, but this is a graph" : "graphs, but this is not"}`,
-      snapshot,
-    );
-  }
-  if (isGraph(snapshot)) {
-    const { adjacency, index } = await loadGraph(snapshot, {
-      signal,
-      signed: settings.signed,
-      mayBeEmpty: known !== undefined,
-    });
-    const magnitude = largestMagnitude(adjacency.values);
-    const frame = known ?? { scale: safeScale(magnitude) };
-    requireComparable(magnitude, frame);
-    await scaleWeights(adjacency, frame.scale, signal);
-    return { frame, size: adjacency.size, index, similarity: { kind: "sparse", adjacency } };
-  }
+): Promise<SimilarityReading> {
+  const read = await loadSnapshot(work, snapshot, known, settings);
+  const { size, index } = read;
+  if (read.kind === "graph")
+    return {
+      frame: read.frame,
+      size,
+      index,
+      similarity: { kind: "sparse", adjacency: read.adjacency },
+    };
 
-  const { points, ids } = asPointSnapshot(snapshot);
-  const loaded = await work.load(points);
-  const { rows: size, columns } = loaded;
-  if (known?.columns !== undefined) requireColumns(columns, known.columns);
-  const index = ids === undefined ? undefined : await IdIndex.of(ids, size, signal);
+  const loaded = read.rows;
+  const { columns } = loaded;
   if (!isFactored(settings)) {
     const [rows, scaled] = await prepareRows(work, loaded, settings);
     const { adjacency, ...anchors } = await pointGraph(work, rows, scaled, false);

@@ -1,10 +1,10 @@
 // Which of the tiles' clusters are one. A "part" is a cluster as one tile sees it. In the thesis a
 // cluster is kept by the tile that holds its centre, which alone can label a point twice or not at all.
 import { pace } from "@shoal/data/internal";
+import { DisjointSets } from "@shoal/graph/internal";
 import { PairCounts, type Parts, type Tally } from "./tally.js";
 import type { TileTree } from "./tree.js";
 import { type View, reachesEdge } from "./views.js";
-import { DisjointSets } from "@shoal/spectral/internal";
 
 /** A tile can take fewer points than this for another cluster's outliers, so they prove no identity. */
 const LEAST_SHARED = 8;

@@ -1,5 +1,5 @@
 // What each tile sees, and the clusters that it finds there.
-import type { Labelling } from "@shoal/spectral/internal";
+import type { Labelling } from "@shoal/data/internal";
 import type { Cloud } from "./cuts.js";
 import type { Box } from "./tree.js";
 

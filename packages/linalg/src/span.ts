@@ -1,29 +1,8 @@
 // Eigenproblems within the span of a block B, solved from small matrices alone.
 import { inSlices } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import { type SmallEigenpairs, smallEigen } from "./blocks.js";
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-/** Σ weights[i]·vectors[i] */
-export function mix(vectors: readonly Float64Array[], weights: Float64Array): Float64Array {
-  const sum = new Float64Array(vectors[0].length);
-  for (let i = 0; i < vectors.length; i++) {
-    const [vector, weight] = [vectors[i], weights[i]];
-    for (let j = 0; j < sum.length; j++) sum[j] += weight * vector[j];
-  }
-  return sum;
-}
-
-export function rowsOf(matrix: Float64Array, width: number): Float64Array[] {
-  return Array.from({ length: matrix.length / width }, (_, i) =>
-    matrix.subarray(i * width, (i + 1) * width),
-  );
-}
+import { type SmallEigenpairs, smallEigen } from "./dense-eigen.js";
+import { dot, mix } from "./vectors.js";
 
 /** An orthonormal basis Q of the span. */
 export interface Basis {

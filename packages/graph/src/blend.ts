@@ -1,10 +1,17 @@
 import { type Adjacency, inSlices } from "@shoal/data/internal";
-import { RowBuilder } from "../graphs/structure.js";
-import type { Term } from "./memory.js";
+import { RowBuilder } from "./row-builder.js";
+
+/** A past graph in a blend. `picks` gives each object's node in it, or −1. */
+export interface GraphTerm {
+  readonly past: { readonly adjacency: Adjacency };
+  readonly picks: Int32Array;
+}
 
 /** A term's matrix, and the object that each of its rows is now, or −1. */
-export function graphOfTerm({ past, picks }: Term): { adjacency: Adjacency; places: Int32Array } {
-  if (past.kind !== "sparse") throw new TypeError("a factor cannot be blended with a graph");
+export function graphOfTerm({ past, picks }: GraphTerm): {
+  adjacency: Adjacency;
+  places: Int32Array;
+} {
   const places = new Int32Array(past.adjacency.size).fill(-1);
   picks.forEach((old, object) => old >= 0 && (places[old] = object));
   return { adjacency: past.adjacency, places };
@@ -18,7 +25,7 @@ export function graphOfTerm({ past, picks }: Term): { adjacency: Adjacency; plac
 export async function blendGraphs(
   present: Adjacency,
   size: number,
-  terms: readonly Term[],
+  terms: readonly GraphTerm[],
   weights: readonly number[],
   signal: AbortSignal | undefined,
 ): Promise<Adjacency> {

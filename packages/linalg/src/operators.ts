@@ -109,18 +109,6 @@ export function factorOperator(
   };
 }
 
-export async function columnNorms(work: Workspace, block: Block): Promise<Float64Array> {
-  const { width } = block;
-  const args = {
-    vectors: block,
-    products: block,
-    values: new Float64Array(width),
-    width,
-    out: sum(width),
-  };
-  return (await work.run("squaredResiduals", block.rows, width, args)).out;
-}
-
 /** An operator from its plain product, which `multiply` writes into y. */
 export function productOperator(
   work: Workspace,
@@ -206,4 +194,11 @@ export async function sumOperator(
       }
     },
   };
+}
+
+/** The product of the operator with a block, as a new block. */
+export async function productOf(work: Workspace, operator: Operator, x: Block): Promise<Block> {
+  const product = newBlock(work, x.rows, x.width);
+  await operator.apply(x, product, PLAIN);
+  return product;
 }

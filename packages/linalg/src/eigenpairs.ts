@@ -1,68 +1,23 @@
-// The building blocks that are of use by themselves.
-import { type Graph, type Id, type Points, Random } from "@shoal/data";
+import { type Graph, type Id, Random } from "@shoal/data";
 import {
   checkOptions,
-  inSlices,
   integer,
   loadGraph,
   optional,
   positive,
   requireRows,
-  sequence,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
-  inSafeRange,
   largestMagnitude,
   runSchema,
   safeScale,
   seedOf,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { largestEigenpairs } from "./algebra/eigensolver.js";
-import { sparseOperator } from "./algebra/operators.js";
-import { findNeighbours } from "./graphs/neighbours.js";
-import { cutSchema } from "./options.js";
-import { scaleWeights } from "./similarity.js";
-
-export interface NeighbourOptions extends RunOptions {
-  readonly neighbours: number;
-}
-
-/** Row-major, with `neighbours` entries for each point, by ascending distance. */
-export interface NeighbourLists {
-  readonly indices: Int32Array;
-  readonly distances: Float64Array;
-}
-
-const neighbourSchema = { neighbours: integer(1), ...runSchema };
-
-/** Each point's exact nearest other points, by Euclidean distance. */
-export async function nearestNeighbours(
-  points: Points,
-  options: NeighbourOptions,
-): Promise<NeighbourLists> {
-  const settings = checkOptions(neighbourSchema, options);
-  return withWorkspace(settings, points, async (work) => {
-    const { rows, scale } = await inSafeRange(work, await work.load(points));
-    requireRows(rows.rows - 1, settings.neighbours, "neighbours");
-    const all = sequence(rows.rows);
-    const found = await findNeighbours(work, rows, all, settings.neighbours);
-    const { order, count } = found;
-    const lists = {
-      indices: new Int32Array(order.length * count),
-      distances: new Float64Array(order.length * count),
-    };
-    await inSlices(order.length, 8 * count, work.signal, (start, end) => {
-      for (let at = start * count; at < end * count; at++) {
-        const place = order[Math.floor(at / count)] * count + (at % count);
-        lists.indices[place] = order[found.indices[at]];
-        lists.distances[place] = Math.sqrt(found.distances[at]) / scale;
-      }
-    });
-    return lists;
-  });
-}
+import { MAX_PRODUCTS, largestEigenpairs } from "./eigensolver.js";
+import { sparseOperator } from "./operators.js";
+import { scaleValues } from "./vectors.js";
 
 export interface EigenOptions extends RunOptions {
   /** How many eigenpairs. */
@@ -85,7 +40,7 @@ export interface EigenResult {
 const eigenSchema = {
   k: integer(1),
   tolerance: optional(positive, 1e-9),
-  maxIterations: cutSchema.maxIterations,
+  maxIterations: optional(integer(1), MAX_PRODUCTS),
   ...runSchema,
 };
 
@@ -96,7 +51,7 @@ export async function eigenpairs(graph: Graph, options: EigenOptions): Promise<E
     const { adjacency, index } = await loadGraph(graph, { signal: work.signal, signed: true });
     requireRows(adjacency.size, settings.k);
     const scale = safeScale(largestMagnitude(adjacency.values));
-    await scaleWeights(adjacency, scale, work.signal);
+    await scaleValues(adjacency.values, scale, work.signal);
     const solving = { ...settings, count: settings.k, random: new Random(seedOf(settings)) };
     const { values, vectors, residuals, ...progress } = await largestEigenpairs(
       work,

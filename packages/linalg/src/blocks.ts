@@ -1,13 +1,5 @@
 // Blocks of vectors: resident tables with a row for each object and a column for each vector.
-import { ShoalError } from "@shoal/data";
-import {
-  type Table,
-  type Workspace,
-  largestMagnitude,
-  scratch,
-  sum,
-  unitScale,
-} from "@shoal/engine/internal";
+import { type Rows, type Table, type Workspace, sum } from "@shoal/engine/internal";
 
 /** Its width is a multiple of 4. */
 export type Block = Table<Float64Array>;
@@ -106,40 +98,6 @@ export async function scaleRows(
   return y;
 }
 
-/** By descending value. */
-export interface SmallEigenpairs {
-  readonly values: number[];
-  readonly vectors: Float64Array[];
-}
-
-/** All eigenpairs of a symmetric matrix that is small enough to send to a kernel. */
-export async function smallEigen(
-  work: Workspace,
-  matrix: Float64Array,
-  size: number,
-): Promise<SmallEigenpairs> {
-  const scale = unitScale(largestMagnitude(matrix));
-  const { values, vectors, unsettled } = await work.run("symmetricEigen", 1, 3 * size ** 3, {
-    matrix: matrix.map((entry) => entry * scale),
-    size,
-    values: sum(size),
-    vectors: sum(size * size),
-    unsettled: sum(1),
-    scratch: scratch(8 * size * (size + 2)),
-  });
-  if (unsettled[0] > 0 || !values.every(Number.isFinite)) {
-    throw new ShoalError(
-      "INVALID_INPUT",
-      "the similarities span too wide a range to find their eigenvectors",
-    );
-  }
-  const order = [...values.keys()].sort((a, b) => values[b] - values[a]);
-  return {
-    values: order.map((i) => values[i] / scale),
-    vectors: order.map((i) => vectors.subarray(i * size, (i + 1) * size)),
-  };
-}
-
 /** Vectors as the columns of a new block. */
 export function blockOfColumns(
   work: Workspace,
@@ -152,4 +110,26 @@ export function blockOfColumns(
     for (let row = 0; row < rows; row++) values[row * width + j] = column[row];
   });
   return work.tableOf(values, width);
+}
+
+/** The squared length of each column. */
+export async function columnNorms(work: Workspace, block: Block): Promise<Float64Array> {
+  const { width } = block;
+  const args = {
+    vectors: block,
+    products: block,
+    values: new Float64Array(width),
+    width,
+    out: sum(width),
+  };
+  return (await work.run("squaredResiduals", block.rows, width, args)).out;
+}
+
+/** The squared length of each row. */
+export async function squaredNorms(work: Workspace, rows: Rows): Promise<Float64Array> {
+  const out = work.table(Float64Array, rows.rows);
+  await work.run("rowNorms", rows, rows.rowLength, { out });
+  const norms = await work.read(out);
+  out.release();
+  return norms;
 }

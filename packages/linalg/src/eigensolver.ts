@@ -3,19 +3,12 @@
 import type { Random } from "@shoal/data";
 import type { Progress } from "@shoal/engine";
 import { type Workspace, sum } from "@shoal/engine/internal";
-import {
-  type Block,
-  assemble,
-  blockOfColumns,
-  combine,
-  gram,
-  newBlock,
-  padded,
-  smallEigen,
-} from "./blocks.js";
+import { type Block, assemble, blockOfColumns, combine, gram, newBlock, padded } from "./blocks.js";
+import { smallEigen } from "./dense-eigen.js";
 import { diagonalize } from "./factor.js";
-import { type Operator, PLAIN } from "./operators.js";
-import { eigenInBasis, mix, orthonormalBasis, rowsOf } from "./span.js";
+import { type Operator, productOf } from "./operators.js";
+import { eigenInBasis, orthonormalBasis } from "./span.js";
+import { mix, rowsOf } from "./vectors.js";
 
 export interface Start {
   /** Its first `count` columns are guesses at the eigenvectors. */
@@ -55,6 +48,9 @@ export interface Eigenpairs {
   readonly converged: boolean;
 }
 
+/** The default of `maxIterations`. */
+export const MAX_PRODUCTS = 3000;
+
 /** Up to this size the whole matrix is quicker to diagonalise than to iterate on. */
 const DENSE_SIZE = 64;
 
@@ -72,12 +68,6 @@ const CUT_DEPTHS = [2e-5, 2e-5, 2e-5, 1e-2, 2e-5, 5e-4];
 /** Spare vectors widen the gap on which convergence depends. */
 export function blockWidth(count: number): number {
   return padded(count + Math.max(1, Math.ceil(count / 8)));
-}
-
-export async function productOf(work: Workspace, operator: Operator, x: Block): Promise<Block> {
-  const product = newBlock(work, x.rows, x.width);
-  await operator.apply(x, product, PLAIN);
-  return product;
 }
 
 async function residualsOf(

@@ -8,8 +8,8 @@ import {
   requireState,
   unpackIds,
 } from "@shoal/data/internal";
-import type { ClusterEvent } from "./events.js";
-import { Flows } from "./flows.js";
+import type { ClusterEvent } from "@shoal/metrics";
+import { Flows } from "@shoal/metrics/internal";
 
 /** Objects in order. Without ids, an object is known by its position. */
 export interface Objects {

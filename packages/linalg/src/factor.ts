@@ -1,5 +1,7 @@
-import type { Workspace } from "@shoal/engine/internal";
-import { type Block, type SmallEigenpairs, gram } from "./blocks.js";
+import { ShoalError } from "@shoal/data";
+import type { Rows, Workspace } from "@shoal/engine/internal";
+import { type Block, gram, newBlock } from "./blocks.js";
+import type { SmallEigenpairs } from "./dense-eigen.js";
 import { type Basis, eigenInBasis, orthonormalBasis } from "./span.js";
 
 /** The matrix B·diag(weights)·Bᵀ, which is never formed. Weights may be negative. */
@@ -26,4 +28,28 @@ export async function diagonalize(
   const floor = NEGLIGIBLE * Math.max(...values.map(Math.abs));
   const matters = (_: unknown, i: number): boolean => Math.abs(values[i]) > floor;
   return { values: values.filter(matters), vectors: vectors.filter(matters) };
+}
+
+/** Small matrices of this order are diagonalised at every step, at a cost of its cube. */
+const MAX_FACTOR_COLUMNS = 512;
+
+/** The dot products of scale·rows − origin. */
+export async function factorOfRows(
+  work: Workspace,
+  rows: Rows,
+  scale = 1,
+  origin?: Float64Array,
+): Promise<Factor> {
+  if (rows.columns > MAX_FACTOR_COLUMNS) {
+    const message = `the points have ${rows.columns} columns, but their full graph of products takes at most ${MAX_FACTOR_COLUMNS}. Use affinity "cosine", which links only neighbours`;
+    throw new ShoalError("LIMIT_EXCEEDED", message, { value: rows.columns });
+  }
+  const block = newBlock(work, rows.rows, rows.columns);
+  await work.run("copyRows", rows, 2 * block.width, {
+    scale,
+    origin,
+    target: block,
+    width: block.width,
+  });
+  return { block, weights: new Float64Array(block.width).fill(1, 0, rows.columns) };
 }

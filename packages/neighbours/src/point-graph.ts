@@ -2,9 +2,10 @@
 import { ShoalError } from "@shoal/data";
 import { type Adjacency, EdgeBuffer, inSlices } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
-import type { GraphSettings } from "../options.js";
+import { squaredNorms } from "@shoal/linalg/internal";
 import { type DistinctRows, distinctRows } from "./distinct.js";
-import { type Neighbours, findNeighbours } from "./neighbours.js";
+import type { GraphSettings } from "./options.js";
+import { type Neighbours, findNeighbours } from "./search.js";
 
 /** A point's own scale is its distance to this neighbour (Zelnik-Manor and Perona, 2004). */
 export const SCALE_NEIGHBOUR = 7;
@@ -84,14 +85,6 @@ async function weigherOf(
     }
     weights[weights.length - 1] = norms[order[node]];
   };
-}
-
-export async function squaredNorms(work: Workspace, rows: Rows): Promise<Float64Array> {
-  const out = work.table(Float64Array, rows.rows);
-  await work.run("rowNorms", rows, rows.rowLength, { out });
-  const norms = await work.read(out);
-  out.release();
-  return norms;
 }
 
 export interface PointGraph extends DistinctRows {

@@ -2,34 +2,26 @@
 import { type Clustering, type Id, type Points, Random, type Snapshot } from "@shoal/data";
 import {
   CallQueue,
+  type Labelling,
   checkOptions,
   integer,
   isGraph,
-  oneOf,
   optional,
   requireRows,
-  requireState,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
   type Workspace,
+  delivered,
   inheritOptions,
   runSchema,
   seedOf,
   withWorkspace,
 } from "@shoal/engine/internal";
 import type { ClusterEvent } from "@shoal/metrics";
-import {
-  type Alignment,
-  type Packed,
-  type Roster,
-  align,
-  packObjects,
-  track,
-  unpackRoster,
-} from "@shoal/metrics/internal";
-import { type Labelling, delivered } from "../labelling.js";
-import { type Frame, type ReadSettings, type Reading, pointsOf, readSnapshot } from "./reader.js";
+import type { History } from "./history.js";
+import { type Frame, type Reading, pointsOf } from "./reading.js";
+import { type Alignment, align, track } from "./roster.js";
 
 export interface StepOptions extends RunOptions {
   /** The number of clusters for this step alone. */
@@ -45,52 +37,13 @@ export interface StepResult extends Clustering {
   readonly events: ClusterEvent[];
 }
 
-export const originSchema = { origin: optional(oneOf("auto", "zero", "mean"), "auto") };
-
 const stepSchema = { k: optional(integer(1)), ...runSchema };
 
-/** All that one step hands to the next. It is replaced whole, never changed. */
-export interface History<Past> {
-  readonly steps: number;
-  readonly frame?: Frame;
-  readonly roster?: Roster;
-  readonly past?: Past;
-}
-
-export type PackedHistory<PackedPast> = Omit<History<PackedPast>, "roster"> & {
-  readonly roster?: Packed<Roster>;
-};
-
-export async function packHistory<Past, PackedPast>(
-  { steps, frame, roster, past }: History<Past>,
-  pack: (past: Past) => Promise<PackedPast>,
-): Promise<PackedHistory<PackedPast>> {
-  return {
-    steps,
-    frame,
-    roster: roster && (await packObjects(roster)),
-    past: past && (await pack(past)),
-  };
-}
-
-export function unpackHistory<Past, PackedPast>(
-  { steps, frame, roster, past }: PackedHistory<PackedPast>,
-  unpack: (past: PackedPast, size: number) => Past,
-): History<Past> {
-  requireState(Number.isInteger(steps) && !roster === !past && !roster === !frame, "parts");
-  if (!roster || !past || !frame) return { steps };
-  requireState(
-    frame.scale > 0 && (!frame.origin || frame.origin.length === frame.columns),
-    "units",
-  );
-  return { steps, frame, roster: unpackRoster(roster), past: unpack(past, roster.size) };
-}
-
 /** What an algorithm gets for one step. */
-export interface Step<Past> extends Pick<RunOptions, "onProgress"> {
+export interface Step<Past, Read extends Reading = Reading> extends Pick<RunOptions, "onProgress"> {
   readonly work: Workspace;
   readonly random: Random;
-  readonly reading: Reading;
+  readonly reading: Read;
   readonly objects: Alignment;
   /** The k of this step, if it has one of its own. */
   readonly k: number | undefined;
@@ -99,24 +52,26 @@ export interface Step<Past> extends Pick<RunOptions, "onProgress"> {
   readonly previous: Labelling | undefined;
 }
 
-export interface Method<Past, Figures> {
+/** The part of a model that is its own. `Past` is what it remembers, and `Figures` what it reports. */
+export interface Method<Past, Figures, Read extends Reading> {
   /** The fewest objects that the first step must have. Later steps make do with what they get. */
   readonly leastK: number;
-  readSettings(isGraph: boolean): ReadSettings;
+  /** Turns a snapshot into what `step` clusters. `loadSnapshot` will do if that is the data itself. */
+  read(work: Workspace, snapshot: Snapshot, known: Frame | undefined): Promise<Read>;
   /** For how many steps an absent object is remembered. */
   memory(isGraph: boolean): number;
   /** Clusters the aligned objects. There is at least one. */
-  step(step: Step<Past>): Promise<Labelling & { past: Past; figures: Figures }>;
+  step(step: Step<Past, Read>): Promise<Labelling & { past: Past; figures: Figures }>;
   /** The figures of a step at which nobody is present. It leaves no trace in the history. */
   readonly idle: Figures;
 }
 
-export class Timeline<Past, Figures> {
+export class Timeline<Past, Figures, Read extends Reading> {
   readonly #calls = new CallQueue();
   history: History<Past> = { steps: 0 };
 
   constructor(
-    private readonly method: Method<Past, Figures>,
+    private readonly method: Method<Past, Figures, Read>,
     private readonly run: RunOptions,
   ) {}
 
@@ -149,12 +104,7 @@ export class Timeline<Past, Figures> {
   ): Promise<[StepResult & Figures, History<Past>]> {
     const { method } = this;
     const { steps, roster, past } = history;
-    const reading = await readSnapshot(
-      work,
-      snapshot,
-      method.readSettings(isGraph(snapshot)),
-      history.frame,
-    );
+    const reading = await method.read(work, snapshot, history.frame);
     const { size, index, frame } = reading;
     const ids = index && { ids: index.ids.slice() };
     if (!roster) requireRows(size, k ?? method.leastK);

@@ -1,12 +1,19 @@
 import type { Workspace } from "@shoal/engine/internal";
-import { type Block, type Piece, assemble, gram } from "../algebra/blocks.js";
-import type { Factor } from "../algebra/factor.js";
-import { type Basis, orthonormalBasis } from "../algebra/span.js";
-import type { Term } from "./memory.js";
+import { type Block, type Piece, assemble, gram } from "./blocks.js";
+import type { Factor } from "./factor.js";
+import type { KeptFactor } from "./kept.js";
+import { type Basis, orthonormalBasis } from "./span.js";
+
+/** A past matrix in a blend. `picks` gives each object's row in it, or −1. */
+export interface FactorTerm {
+  readonly past: KeptFactor;
+  readonly picks: Int32Array;
+}
 
 /**
- * W + Σ weight·M(P − W)M as in `blendGraphs`, for W = XXᵀ and P = Z·diag(s)·Zᵀ. It is again a factor,
- * with the columns X, and for each term MZ and MX. They are set up once and serve any weights.
+ * W + Σ weight·M(P − W)M over the terms, for W = XXᵀ and P = Z·diag(s)·Zᵀ, where M masks the objects
+ * that P has. It is again a factor, with the columns X, and for each term MZ and MX. They are set up
+ * once and serve any weights.
  */
 export class FactorBlend {
   private constructor(
@@ -23,7 +30,7 @@ export class FactorBlend {
     work: Workspace,
     present: Block,
     columns: number,
-    terms: readonly Term[],
+    terms: readonly FactorTerm[],
   ): Promise<FactorBlend> {
     const pieces: Piece[] = [{ source: present, count: columns }];
     const add = (piece: Piece): number =>
@@ -31,7 +38,6 @@ export class FactorBlend {
     const recalled = new Map<unknown, Block>();
     const parts = [];
     for (const { past, picks } of terms) {
-      if (past.kind !== "factor") throw new TypeError("a graph cannot be blended with a factor");
       const source = recalled.get(past) ?? (await work.recall(past.block));
       recalled.set(past, source);
       const start = add({ source, count: past.weights.length, picks });

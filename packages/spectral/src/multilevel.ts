@@ -1,17 +1,17 @@
 // A start for the eigensolver from a coarser graph. On a neighbour graph in few dimensions the wanted
 // eigenvectors are smooth and their gaps tiny, which makes them slow to reach from noise.
-import { type Adjacency, inRowSlices } from "@shoal/data/internal";
+import { type Adjacency, inRowSlices, orderByCode } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import { orderByCode } from "@shoal/metrics/internal";
-import { assemble, scaleRows } from "../algebra/blocks.js";
+import { contract, degreesOf, normalisingFactors, scaleGraph } from "@shoal/graph/internal";
 import {
   type EigenSettings,
   type Start,
+  assemble,
   blockWidth,
   largestEigenpairs,
-} from "../algebra/eigensolver.js";
-import { sparseOperator } from "../algebra/operators.js";
-import { contract, degreesOf, scaleGraph } from "./structure.js";
+  scaleRows,
+  sparseOperator,
+} from "@shoal/linalg/internal";
 
 /** A link joins two nodes into a group only if it has this share of the weight of the best link. */
 const STRONG = 0.25;
@@ -43,13 +43,6 @@ async function aggregate(
     }
   });
   return { codes, sizes };
-}
-
-/** The factors that turn W into D^-½·W·D^-½, times each node's `damping`. */
-export function normalisingFactors(degrees: Float64Array, damping?: Float64Array): Float64Array {
-  return degrees.map((degree, node) =>
-    degree > 0 ? Math.sqrt((damping?.[node] ?? 1) / degree) : 0,
-  );
 }
 
 export const NORMALISED_BOUNDS = { least: -1, most: 1 };

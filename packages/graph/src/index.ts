@@ -1,0 +1,1 @@
+export { ShoalError, type Graph } from "@shoal/data";

@@ -1,0 +1,8 @@
+// For Shoal's own packages. Anything here may change in any release.
+export { type GraphTerm, blendGraphs, graphOfTerm } from "./blend.js";
+export { type Components, connectedComponents } from "./components.js";
+export { contract } from "./contraction.js";
+export { DisjointSets } from "./disjoint-sets.js";
+export { RowBuilder } from "./row-builder.js";
+export { requireSavedGraph } from "./saved.js";
+export { degreesOf, normalisingFactors, scaleGraph, withDiagonal } from "./weights.js";

@@ -1,0 +1,2 @@
+export { ShoalError, type Graph } from "@shoal/data";
+export { eigenpairs, type EigenOptions, type EigenResult } from "./eigenpairs.js";

@@ -1,0 +1,7 @@
+export { ShoalError, type Points } from "@shoal/data";
+export {
+  nearestNeighbours,
+  type NeighbourLists,
+  type NeighbourOptions,
+} from "./nearest-neighbours.js";
+export type { Affinity, AffinityOptions, GraphKind } from "./options.js";

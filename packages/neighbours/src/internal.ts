@@ -1,0 +1,6 @@
+// For Shoal's own packages. Anything here may change in any release.
+export { type DistinctRows, distinctRows } from "./distinct.js";
+export { type GraphSettings, affinitySchema, graphSettings, isFactored } from "./options.js";
+export { SCALE_NEIGHBOUR, gaussianRates, pointGraph } from "./point-graph.js";
+export { prepareRows } from "./prepare.js";
+export { type Neighbours, findNeighbours } from "./search.js";

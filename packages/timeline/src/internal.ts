@@ -1,0 +1,11 @@
+// For Shoal's own packages. Anything here may change in any release.
+export { type History, type PackedHistory, packHistory, unpackHistory } from "./history.js";
+export {
+  type Frame,
+  type LoadedSnapshot,
+  type Reading,
+  loadSnapshot,
+  requireComparable,
+} from "./reading.js";
+export { type Objects, type Packed, packObjects, placesNow, unpackObjects } from "./roster.js";
+export { type Method, type Step, Timeline } from "./timeline.js";
