@@ -27,7 +27,7 @@ const importDirection = LAYERS.map((names, row) => {
 });
 
 export default defineConfig(
-  globalIgnores(["**/dist/", "**/generated/", "**/.venv/", "bundle/"]),
+  globalIgnores(["**/dist/", "**/generated/", "**/.venv/", "bundle/", "tooling/release/released/"]),
   importDirection,
   js.configs.recommended,
   typescript.configs.recommended,

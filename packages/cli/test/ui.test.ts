@@ -3,6 +3,7 @@ import { request } from "node:http";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
 import { serve } from "./serve.js";
+import { csv } from "./shell.js";
 
 function post(url, body, headers = {}) {
   return new Promise((resolve, reject) => {
@@ -34,4 +35,48 @@ it("answers only its own page, within the upload limit, and stops on Ctrl-C", as
   expect(await post(url, points, { origin: url.slice(0, -1) })).toBe(200);
   child.kill("SIGINT");
   expect(await once(child, "exit")).toEqual([0, null]);
+});
+
+it("keeps its routes, their parameters and the shape of their answers", async () => {
+  const { url } = await serve();
+  const page = await fetch(url);
+  expect([page.status, page.headers.get("content-type")]).toEqual([
+    200,
+    "text/html; charset=utf-8",
+  ]);
+  expect((await fetch(`${url}cluster`)).status).toBe(404);
+
+  const rows = Array.from({ length: 40 }, (_, i) => [
+    (i < 25 ? 0 : 50) + Math.sin(i),
+    Math.cos(i),
+    i,
+  ]);
+  const body = csv("x,y,z", [...rows, ",1,1"]);
+  const cluster = async (query) => {
+    const response = await fetch(`${url}cluster?${query}`, { method: "POST", body });
+    return { status: response.status, ...(await response.json()) };
+  };
+  const query = "k=2&columns=x,y&name=two.csv";
+  const report = await cluster(`algorithm=kmeans&${query}&drop`);
+  expect(report).toMatchObject({
+    status: 200,
+    algorithm: "kmeans",
+    file: "two.csv",
+    axes: ["x", "y"],
+    omitted: 0,
+    steps: [{ objects: 40, headline: expect.any(String), notes: expect.any(Array), flows: [] }],
+  });
+  const [{ sizes, dots }] = report.steps;
+  expect(sizes.map(({ size }) => size).sort()).toEqual([15, 25]);
+  expect(dots.filter(({ x, cluster }) => x < 25 && cluster === dots[0].cluster)).toHaveLength(25);
+
+  expect(await cluster(`algorithm=kmeans&${query}`)).toEqual({
+    status: 400,
+    error: expect.stringContaining("two.csv"),
+  });
+  for (const algorithm of ["bisecting-kmeans", "spectral", "stsc", "dep", "kmpso", "psovw"])
+    expect(await cluster(`algorithm=${algorithm}&${query}&drop&scale`)).toMatchObject({
+      status: 200,
+      algorithm,
+    });
 });

@@ -1,5 +1,5 @@
-// api/ records what users may rely on. A line there may be added or widened, but never lost.
-// After an intended addition, run these tests with --update.
+// api/ records the current API, so that every change to it shows in review. After an intended change,
+// run these tests with --update. released.test.ts judges whether the change is compatible.
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, it } from "vitest";

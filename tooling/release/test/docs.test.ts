@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { root } from "../../../scripts/setup.js";
 import { packageNames } from "../../../scripts/tarballs.js";
-import { examplesIn } from "./examples.js";
+import { examplesIn } from "../guard/examples.js";
 
 const pages = [
   "README.md",

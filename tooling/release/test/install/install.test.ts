@@ -17,7 +17,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { LATER_NODES, nodeFolder } from "../../../../scripts/nodes.js";
 import { root } from "../../../../scripts/setup.js";
 import { install, pack, packageNames, tarballOf } from "../../../../scripts/tarballs.js";
-import { examplesIn } from "../examples.js";
+import { examplesIn } from "../../guard/examples.js";
 
 const folder = mkdtempSync(join(tmpdir(), "shoal-install-"));
 const run = (cwd, program, ...args) =>

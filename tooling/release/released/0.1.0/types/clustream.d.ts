@@ -1,0 +1,1 @@
+export { ShoalError, Points, MicroCluster, CluStream, StreamItem, Comparison, Window, WindowClusters, CluStreamOptions, ClusterOptions, CompareOptions, Time, UpdateOptions, WindowOptions, UpdateResult } from "./declarations.js";

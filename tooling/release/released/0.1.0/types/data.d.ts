@@ -1,0 +1,1 @@
+export { ShoalError, ErrorCode, ErrorDetails, Random, Id, DensePoints, SparsePoints, MatrixLike, Dataset, Points, PointSnapshot, Clustering, NumberArray, Edge, EdgeList, SimilarityMatrix, GraphologyGraph, GraphDataset, Graph, Snapshot } from "./declarations.js";

@@ -1,0 +1,1 @@
+export { ShoalError, Graph, Points, dep, DepResult, DepOptions, DiffusionOptions, SplitTree } from "./declarations.js";

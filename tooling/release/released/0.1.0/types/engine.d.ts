@@ -1,0 +1,1 @@
+export { ShoalError, Dataset, Points, Progress, RunOptions, createEngine, EngineOptions, EngineUsage, LocalEngine, Engine } from "./declarations.js";

@@ -1,0 +1,1 @@
+export { ShoalError, adjustedRand, entropy, fMeasure, inversePurity, nmi, purity, ssq, sumOfDistances, Labels, ClusterEvent, clusterEvents, matchClusters, modularity, ModularityOptions, silhouette, SilhouetteOptions } from "./declarations.js";

@@ -1,0 +1,1 @@
+export { ShoalError, Snapshot, ClusterEvent, StepOptions, Pcm, PcmResult, Pcq, PcmOptions, PcqOptions } from "./declarations.js";

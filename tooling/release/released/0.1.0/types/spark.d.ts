@@ -1,0 +1,1 @@
+export { ShoalError, Dataset, GraphDataset, SparkEngine, SparkOptions, createSparkEngine, FileDataset, ReadOptions } from "./declarations.js";

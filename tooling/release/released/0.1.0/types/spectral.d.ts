@@ -1,0 +1,1 @@
+export { ShoalError, Graph, Points, Affinity, AffinityOptions, Cut, CutOptions, GraphKind, SpectralOptions, spectral, SolverReport, SpectralResult, nearestNeighbours, eigenpairs, NeighbourOptions, NeighbourLists, EigenOptions, EigenResult } from "./declarations.js";

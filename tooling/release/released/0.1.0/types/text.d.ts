@@ -1,0 +1,1 @@
+export { ShoalError, TfidfOptions, TfidfResult, tfidf, Vocabulary } from "./declarations.js";
