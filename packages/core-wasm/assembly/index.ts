@@ -19,7 +19,7 @@ export {
   pickRows,
   squaredResiduals,
 } from "./linalg/blocks";
-export { symmetricEigen } from "./linalg/eigen";
+export { continueEigen, symmetricEigen } from "./linalg/eigen";
 export { buildTree, searchTree } from "./neighbours/kd-tree";
 export { clusterMoments } from "./affect/moments";
 export { hashRows, neighbourBatch } from "./neighbours/neighbours";

@@ -125,7 +125,7 @@ it("symmetricEigen gives orthonormal vectors that rebuild the matrix, also with 
         row.map((value, j) => value / 600 - 0.1 * (i === j)),
       );
       const [values, flat, unsettled] = [zeros(size), zeros(size * size), zeros(1)];
-      const scratch = machine.dirty(Float64Array, size * (size + 2));
+      const scratch = machine.dirty(Float64Array, size * (size + 2) + 3);
       machine.call("symmetricEigen", machine.chunk([[0]], LAYOUTS[0]), {
         matrix: put(matrix),
         size,

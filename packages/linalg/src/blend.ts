@@ -21,7 +21,8 @@ export class FactorBlend {
     /** The block's Gram matrix. */
     readonly gram: Float64Array,
     private readonly basis: Basis,
-    private readonly columns: number,
+    /** How many columns X has. */
+    readonly columns: number,
     /** Where each term's MZ and MX start, and its s. If M masks nothing, MX is X itself. */
     readonly parts: readonly { past: number; masked: number; signs: Float64Array }[],
   ) {}

@@ -1,4 +1,5 @@
 // Blocks of vectors: resident tables with a row for each object and a column for each vector.
+import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, sum } from "@shoal/engine/internal";
 
 /** Its width is a multiple of 4. */
@@ -27,10 +28,28 @@ export async function gram(
     symmetric: Number(symmetric),
     out: sum(a.width * b.width),
   });
-  for (let i = 0; symmetric && i < a.width; i++) {
-    for (let j = 0; j < i; j++) out[i * a.width + j] = out[j * a.width + i];
-  }
+  await inSlices(symmetric ? a.width : 0, 2 * a.width, work.signal, (start, end) => {
+    for (let i = start; i < end; i++)
+      for (let j = 0; j < i; j++) out[i * a.width + j] = out[j * a.width + i];
+  });
   return out;
+}
+
+/** The row-major matrix with these columns. What they do not fill is 0. */
+async function sideBySide(
+  columns: readonly ArrayLike<number>[],
+  rows: number,
+  width: number,
+  signal: AbortSignal | undefined,
+): Promise<Float64Array> {
+  const matrix = new Float64Array(rows * width);
+  await inSlices(rows, 2 * width, signal, (start, end) => {
+    columns.forEach((column, j) => {
+      const last = Math.min(end, column.length);
+      for (let row = start; row < last; row++) matrix[row * width + j] = column[row];
+    });
+  });
+  return matrix;
 }
 
 /** A new block whose column j is a·columns[j]. Columns that only pad it are 0. */
@@ -40,8 +59,7 @@ export async function combine(
   columns: readonly Float64Array[],
 ): Promise<Block> {
   const y = newBlock(work, a.rows, columns.length);
-  const matrix = new Float64Array(a.width * y.width);
-  columns.forEach((column, j) => column.forEach((value, i) => (matrix[i * y.width + j] = value)));
+  const matrix = await sideBySide(columns, a.width, y.width, work.signal);
   await work.run("combine", a.rows, matrix.length, {
     a,
     aWidth: a.width,
@@ -99,17 +117,13 @@ export async function scaleRows(
 }
 
 /** Vectors as the columns of a new block. */
-export function blockOfColumns(
+export async function blockOfColumns(
   work: Workspace,
   rows: number,
   columns: readonly ArrayLike<number>[],
 ): Promise<Block> {
   const width = padded(columns.length);
-  const values = new Float64Array(rows * width);
-  columns.forEach((column, j) => {
-    for (let row = 0; row < rows; row++) values[row * width + j] = column[row];
-  });
-  return work.tableOf(values, width);
+  return work.tableOf(await sideBySide(columns, rows, width, work.signal), width);
 }
 
 /** The squared length of each column. */

@@ -1,6 +1,7 @@
 import { type Graph, type Id, Random } from "@shoal/data";
 import {
   checkOptions,
+  inSlices,
   integer,
   loadGraph,
   optional,
@@ -59,11 +60,15 @@ export async function eigenpairs(graph: Graph, options: EigenOptions): Promise<E
       solving,
     );
     const entries = await work.read(vectors);
+    const eigenvectors = values.map(() => new Float64Array(adjacency.size));
+    await inSlices(adjacency.size, 2 * values.length, work.signal, (start, end) => {
+      eigenvectors.forEach((vector, j) => {
+        for (let row = start; row < end; row++) vector[row] = entries[row * vectors.width + j];
+      });
+    });
     return {
       eigenvalues: values.map((value) => value / scale),
-      eigenvectors: values.map((_, j) =>
-        new Float64Array(adjacency.size).map((_, row) => entries[row * vectors.width + j]),
-      ),
+      eigenvectors,
       residuals: residuals.map((residual) => residual / scale),
       ...progress,
       ...(index && { ids: index.ids }),

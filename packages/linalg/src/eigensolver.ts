@@ -2,24 +2,25 @@
 // 2007). A whole block iterates at once, so a repeated eigenvalue is found with all its vectors.
 import type { Random } from "@shoal/data";
 import type { Progress } from "@shoal/engine";
-import { type Workspace, sum } from "@shoal/engine/internal";
-import { type Block, assemble, blockOfColumns, combine, gram, newBlock, padded } from "./blocks.js";
+import type { Workspace } from "@shoal/engine/internal";
+import { type Block, assemble, blockOfColumns, combine, padded } from "./blocks.js";
+import { applyFilter, chooseFilter, normOf } from "./chebyshev.js";
 import { smallEigen } from "./dense-eigen.js";
-import { diagonalize } from "./factor.js";
+import { type Factor, diagonalize } from "./factor.js";
 import { type Operator, productOf } from "./operators.js";
-import { eigenInBasis, orthonormalBasis } from "./span.js";
-import { mix, rowsOf } from "./vectors.js";
+import { type RitzPairs, rayleighRitz, residualsOf } from "./ritz.js";
+import { matrixOf } from "./vectors.js";
 
 export interface Start {
   /** Its first `count` columns are guesses at the eigenvectors. */
   readonly block: Block;
   readonly count: number;
-  /** What to blur them by. */
+  /** The length of the random vector that is added to each guess. */
   readonly noise: number;
   /**
-   * For guesses from a coarser graph. Their error lies far down the spectrum, where it swells the
-   * residual but hardly turns the vector. They also count as converged once a whole filter raises
-   * their values by less than `angle` × 5 of the gap.
+   * For guesses from a coarser graph. Their error belongs to low eigenvalues, so it makes the residual
+   * large although the vector is nearly right. They also count as converged once a filter raises
+   * their values by less than 5 × `angle` of the gap.
    */
   readonly coarse?: boolean;
 }
@@ -54,39 +55,40 @@ export const MAX_PRODUCTS = 3000;
 /** Up to this size the whole matrix is quicker to diagonalise than to iterate on. */
 const DENSE_SIZE = 64;
 
-/** The most that a filter may favour one wanted direction over another: its square must fit a double. */
-const MAX_CONTRAST = Math.log(1e5);
-
-const MAX_DEGREE = 120;
-
-/**
- * How far, at least, the filter's cut lies below the last wanted value, as a share of the spectrum, in
- * turn. If the block ends inside a cluster of equal values, only a deep cut damps what lies below them.
- */
-const CUT_DEPTHS = [2e-5, 2e-5, 2e-5, 1e-2, 2e-5, 5e-4];
-
 /** Spare vectors widen the gap on which convergence depends. */
 export function blockWidth(count: number): number {
   return padded(count + Math.max(1, Math.ceil(count / 8)));
 }
 
-async function residualsOf(
-  work: Workspace,
-  vectors: Block,
-  products: Block,
-  values: number[],
-): Promise<number[]> {
-  const { width } = vectors;
-  const all = new Float64Array(width).map((_, j) => values[j] ?? 0);
-  const { out } = await work.run("squaredResiduals", vectors.rows, width, {
-    vectors,
-    products,
-    values: all,
+type Solution = Pick<Eigenpairs, "values" | "vectors">;
+
+async function solveFactor(work: Workspace, factor: Factor, count: number): Promise<Solution> {
+  const pairs = await diagonalize(work, factor);
+  const values = pairs.values.filter((value) => value > 0).slice(0, count);
+  return {
+    values,
+    vectors: await combine(work, factor.block, pairs.vectors.slice(0, values.length)),
+  };
+}
+
+/** Forms the matrix, as the operator's product with the identity, and diagonalises it. */
+async function solveDense(work: Workspace, operator: Operator, count: number): Promise<Solution> {
+  const { size } = operator;
+  const width = padded(size);
+  const identity = await work.tableOf(
+    await matrixOf(size, width, (i, j) => Number(i === j), work.signal),
     width,
-    out: sum(width),
-  });
-  products.release();
-  return values.map((_, j) => Math.sqrt(out[j]));
+  );
+  const product = await productOf(work, operator, identity);
+  const entries = await work.read(product);
+  identity.release();
+  product.release();
+  const matrix = await matrixOf(size, size, (i, j) => entries[i * width + j], work.signal);
+  const { values, vectors } = await smallEigen(work, matrix, size);
+  return {
+    values: values.slice(0, count),
+    vectors: await blockOfColumns(work, size, vectors.slice(0, blockWidth(count))),
+  };
 }
 
 async function solveDirectly(
@@ -94,86 +96,73 @@ async function solveDirectly(
   operator: Operator,
   count: number,
 ): Promise<Eigenpairs> {
-  const { size, factor } = operator;
-  let values: number[];
-  let vectors: Block;
-  if (factor) {
-    const pairs = await diagonalize(work, factor);
-    values = pairs.values.filter((value) => value > 0).slice(0, count);
-    vectors = await combine(work, factor.block, pairs.vectors.slice(0, values.length));
-  } else {
-    const units = Array.from({ length: size }, (_, j) => new Float64Array(size).fill(1, j, j + 1));
-    const identity = await blockOfColumns(work, size, units);
-    const whole = await productOf(work, operator, identity);
-    const entries = await work.read(whole);
-    const matrix = new Float64Array(size * size).map(
-      (_, at) => entries[Math.floor(at / size) * whole.width + (at % size)],
-    );
-    const pairs = await smallEigen(work, matrix, size);
-    values = pairs.values.slice(0, count);
-    vectors = await blockOfColumns(work, size, pairs.vectors.slice(0, blockWidth(count)));
-    identity.release();
-    whole.release();
-  }
-  const residuals = await residualsOf(
-    work,
-    vectors,
-    await productOf(work, operator, vectors),
-    values,
-  );
+  const { factor } = operator;
+  const { values, vectors } = await (factor
+    ? solveFactor(work, factor, count)
+    : solveDense(work, operator, count));
+  const products = await productOf(work, operator, vectors);
+  const residuals = await residualsOf(work, vectors, products, values);
   return { values, vectors, residuals, iterations: 1, converged: true };
 }
 
-/** The best approximations within the span of `block`, which this releases. */
-async function rayleighRitz(work: Workspace, operator: Operator, block: Block) {
-  const { width } = block;
-  const product = await productOf(work, operator, block);
-  const basis = await orthonormalBasis(work, await gram(work, block), width);
-  const projected = rowsOf(await gram(work, block, product, true), width);
-  const { coefficients } = basis;
-  const { values, vectors: rotation } = await eigenInBasis(
-    work,
-    basis,
-    (i) => mix(projected, coefficients[i]),
-    coefficients,
+/** Adds random vectors: of length `noise` to the first `known` columns, and of length 1 to the others. */
+async function addNoise(
+  work: Workspace,
+  x: Block,
+  known: number,
+  noise: number,
+  random: Random,
+): Promise<void> {
+  const { rows, width } = x;
+  const amplitudes = new Float64Array(width).map(
+    (_, j) => (j < known ? noise : 1) * Math.sqrt(3 / rows),
   );
-  // Directions that the block has lost become zero columns.
-  while (rotation.length < width) rotation.push(new Float64Array(width));
-  const vectors = await combine(work, block, rotation);
-  const residuals = await residualsOf(
-    work,
-    vectors,
-    await combine(work, product, rotation),
-    values,
-  );
-  block.release();
-  product.release();
-  // After an ill-conditioned rotation the vectors are only roughly orthogonal.
-  return { values, vectors, residuals, sound: values.length === width && basis.condition < 1e6 };
+  await work.run("addNoise", rows, 4 * width, {
+    x,
+    width,
+    amplitudes,
+    seed: random.below(2 ** 31),
+  });
 }
 
-/** Applies the Chebyshev polynomial that is small on [least, cut] and 1 at `top`. Releases `block`. */
-async function filter(
+/** The guesses and random vectors. Without noise, a direction that all guesses lack could never be found. */
+async function startingBlock(
   work: Workspace,
-  operator: Operator,
-  block: Block,
-  degree: number,
-  cut: number,
-  top: number,
+  size: number,
+  { count, start, random }: EigenSettings,
 ): Promise<Block> {
-  const [centre, radius] = [(cut + operator.least) / 2, (cut - operator.least) / 2];
-  const peak = (top - centre) / radius;
-  let [current, previous] = [block, newBlock(work, block.rows, block.width)];
-  // `ratio` is Tₘ₋₁ / Tₘ at the peak, by which the recurrence stays near 1.
-  let ratio = 0;
-  for (let m = 1; m <= degree; m++) {
-    const next = m === 1 ? 1 / peak : 1 / (2 * peak - ratio);
-    const scale = ((m === 1 ? 1 : 2) * next) / radius;
-    await operator.apply(current, previous, { scale, shift: -centre * scale, keep: -ratio * next });
-    [current, previous, ratio] = [previous, current, next];
-  }
-  previous.release();
-  return current;
+  const width = blockWidth(count);
+  const known = Math.min(width, start?.count ?? 0);
+  const block = await assemble(work, size, [
+    { source: start?.block, count: known },
+    { count: width - known },
+  ]);
+  await addNoise(work, block, known, start?.noise ?? 0, random);
+  return block;
+}
+
+/** Each wanted pair's residual, as a multiple of the largest that counts as converged. */
+function excessResiduals(
+  operator: Operator,
+  { values, residuals }: RitzPairs,
+  { count, tolerance, angle = 0 }: EigenSettings,
+): number[] {
+  const wanted = values.slice(0, count);
+  const lowest = values.length - 1;
+  // A Ritz value can lie well below its eigenvalue, so the unwanted ones are taken to reach higher.
+  const unwanted = Math.min(
+    values[lowest] + residuals[lowest],
+    (values[lowest] + wanted[wanted.length - 1]) / 2,
+  );
+  const negligible = tolerance * normOf(operator, values);
+  return wanted.map(
+    (value, j) => residuals[j] / Math.max(negligible, angle * (value - unwanted), 1e-300),
+  );
+}
+
+/** Whether the last filter hardly raised value j: see `Start.coarse`. */
+function hasStopped(values: number[], before: number[], j: number, angle = 0): boolean {
+  return values[j] - before[j] <= 5 * angle * (values[j] - values[values.length - 1]);
 }
 
 export async function largestEigenpairs(
@@ -181,93 +170,46 @@ export async function largestEigenpairs(
   operator: Operator,
   settings: EigenSettings,
 ): Promise<Eigenpairs> {
-  const { count, random, tolerance, angle = 0, maxIterations, start, onProgress } = settings;
-  const { size, least } = operator;
+  const { count, random, angle, maxIterations, start, onProgress } = settings;
   const width = blockWidth(count);
-  if (operator.factor || size <= Math.max(DENSE_SIZE, 3 * width))
+  if (operator.factor || operator.size <= Math.max(DENSE_SIZE, 3 * width))
     return solveDirectly(work, operator, count);
 
-  const blur = (x: Block, known: number, noise: number): Promise<unknown> => {
-    const amplitudes = new Float64Array(width).map(
-      (_, j) => (j < known ? noise : 1) * Math.sqrt(3 / size),
-    );
-    return work.run("addNoise", size, 4 * width, {
-      x,
-      width,
-      amplitudes,
-      seed: random.below(2 ** 31),
-    });
-  };
-  // Without noise, a direction that the guesses lack altogether could never be found.
-  const known = Math.min(width, start?.count ?? 0);
-  let block = await assemble(work, size, [
-    { source: start?.block, count: known },
-    { count: width - known },
-  ]);
-  await blur(block, known, start?.noise ?? 0);
-
+  let block = await startingBlock(work, operator.size, settings);
   let before: number[] = [];
   for (let iterations = 1, round = 0; ; iterations++, round++) {
-    const { values, vectors, residuals, sound } = await rayleighRitz(work, operator, block);
+    const ritz = await rayleighRitz(work, operator, block);
+    const { values, vectors } = ritz;
     onProgress?.({
       phase: "solving",
       completed: Math.min(iterations, maxIterations),
       total: maxIterations,
     });
-    const edge = values[values.length - 1];
-    const norm = Math.max(Math.abs(values[0]), Math.abs(edge), Math.abs(least));
-    // A Ritz value can lie well below its eigenvalue, so the gap is measured from above the edge's.
-    const floor = Math.min(
-      edge + residuals[values.length - 1],
-      (edge + values[Math.min(count, values.length) - 1]) / 2,
-    );
-    const excess = values
-      .slice(0, count)
-      .map(
-        (value, j) => residuals[j] / Math.max(tolerance * norm, angle * (value - floor), 1e-300),
-      );
-    const settled = (times: number, j: number): boolean =>
-      times <= 1 ||
-      (start?.coarse === true &&
-        round > 1 &&
-        values[j] - before[j] <= 5 * angle * (values[j] - edge));
-    const converged = sound && excess.every(settled);
-    before = values;
-    if (converged || (iterations >= maxIterations && values.length >= count)) {
-      return {
-        values: values.slice(0, count),
-        vectors,
-        residuals: residuals.slice(0, count),
-        iterations,
-        converged,
-      };
-    }
-    block = vectors;
-    if (values.length < width) await blur(block, values.length, 0);
-    if (values.length < width || Math.max(...excess) <= 1) continue;
 
-    const last = values[count - 1];
-    const span = Math.max(values[0] - least, 1e-3 * norm);
-    const cut = Math.max(
-      least + 1e-3 * span,
-      Math.min(edge, last - span * CUT_DEPTHS[round % CUT_DEPTHS.length]),
-    );
-    const rate = (value: number): number =>
-      Math.acosh(Math.max(1, 1 + (2 * (value - cut)) / (cut - least)));
-    const top = round < 2 ? Math.max(operator.most, cut) : Math.max(values[0] + residuals[0], cut);
-    const needed = Math.max(
-      ...excess.map((times, j) => (times > 1 ? Math.acosh(2 * times) / rate(values[j]) : 0)),
-    );
-    // Early Ritz values place the cut poorly, so the degree starts low.
-    const allowed = Math.min(
-      MAX_CONTRAST / rate(top),
-      (start?.coarse ? 12 : 6) * 2 ** round,
-      MAX_DEGREE,
-      maxIterations - iterations - 1,
-    );
-    const degree = Math.max(1, Math.ceil(Math.min(needed, allowed)));
-    block = await filter(work, operator, block, degree, cut, top);
-    iterations += degree;
+    const excess = excessResiduals(operator, ritz, settings);
+    const mayStop = start?.coarse === true && round > 1;
+    const converged =
+      ritz.sound &&
+      excess.every((times, j) => times <= 1 || (mayStop && hasStopped(values, before, j, angle)));
+    if (converged || (iterations >= maxIterations && values.length >= count)) {
+      const residuals = ritz.residuals.slice(0, count);
+      return { values: values.slice(0, count), vectors, residuals, iterations, converged };
+    }
+
+    [block, before] = [vectors, values];
+    if (values.length < width) {
+      // The block has lost rank: random vectors replace the missing ones.
+      await addNoise(work, block, values.length, 0, random);
+    } else if (!excess.every((times) => times <= 1)) {
+      // Early Ritz values place the cut poorly, so the degree starts low.
+      const maxDegree = Math.min(
+        (start?.coarse ? 12 : 6) * 2 ** round,
+        maxIterations - iterations - 1,
+      );
+      const filter = chooseFilter(operator, ritz, excess, round, maxDegree);
+      block = await applyFilter(work, operator, block, filter);
+      iterations += filter.degree;
+    }
   }
 }
 

@@ -2,7 +2,7 @@
 import { inSlices } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import { type SmallEigenpairs, smallEigen } from "./dense-eigen.js";
-import { dot, mix } from "./vectors.js";
+import { dot, matrixOf, mix } from "./vectors.js";
 
 /** An orthonormal basis Q of the span. */
 export interface Basis {
@@ -24,14 +24,22 @@ export async function orthonormalBasis(
   width: number,
 ): Promise<Basis> {
   const norms = new Float64Array(width).map((_, i) => Math.sqrt(gram[i * width + i]) || 1);
-  const scaled = gram.map((entry, at) => entry / norms[Math.floor(at / width)] / norms[at % width]);
+  const scaled = await matrixOf(
+    width,
+    width,
+    (i, j) => gram[i * width + j] / norms[i] / norms[j],
+    work.signal,
+  );
   const { values, vectors } = await smallEigen(work, scaled, width);
   const roots = values.filter((value) => value > NOISE * values[0]).map(Math.sqrt);
-  return {
-    coefficients: roots.map((root, i) => vectors[i].map((entry, j) => entry / norms[j] / root)),
-    coordinates: roots.map((root, i) => vectors[i].map((entry, j) => entry * norms[j] * root)),
-    condition: values[0] / values[roots.length - 1],
-  };
+  const [coefficients, coordinates]: Float64Array[][] = [[], []];
+  await inSlices(roots.length, 8 * width, work.signal, (start, end) => {
+    for (let i = start; i < end; i++) {
+      coefficients.push(vectors[i].map((entry, j) => entry / norms[j] / roots[i]));
+      coordinates.push(vectors[i].map((entry, j) => entry * norms[j] * roots[i]));
+    }
+  });
+  return { coefficients, coordinates, condition: values[0] / values[roots.length - 1] };
 }
 
 /**

@@ -95,3 +95,15 @@ describe("eigenpairs", () => {
     ]);
   });
 });
+
+it("finds most eigenpairs of a path, which is too large to diagonalise in one pass", async () => {
+  const size = 330;
+  const edges = Array.from({ length: size - 1 }, (_, node) => [node, node + 1]);
+  const { eigenvalues, residuals } = await eigenpairs({ edges }, { k: 200 });
+  const expected = Array.from(
+    { length: 200 },
+    (_, j) => 2 * Math.cos(((j + 1) * Math.PI) / (size + 1)),
+  );
+  expect(eigenvalues).toEqual(closeTo(expected, 12));
+  expect(Math.max(...residuals)).toBeLessThan(1e-12);
+});
