@@ -9,7 +9,13 @@ import {
   optional,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
-import { type Workspace, inheritOptions, runSchema, withWorkspace } from "@shoal/engine/internal";
+import {
+  type Workspace,
+  inheritOptions,
+  runSchema,
+  settleOnAbort,
+  withWorkspace,
+} from "@shoal/engine/internal";
 import { PointBuffer, checkPoint } from "./buffer.js";
 import { type MicroCluster, describeMicroClusters, scoreOutliers } from "./inspection.js";
 import { type Comparison, type WindowClusters, clusterWindow, compareWindows } from "./offline.js";
@@ -98,7 +104,7 @@ export class CluStream {
       );
       this.#commit(stream);
       return result;
-    });
+    }, run.signal);
   }
 
   /** Takes in one point. Points wait until there are `batchSize`, but queries see them at once. */
@@ -116,7 +122,7 @@ export class CluStream {
   /** Makes a batch of the points that are waiting. Call it on a timer if points come slowly. */
   async flush(options?: RunOptions): Promise<void> {
     const run = inheritOptions(checkOptions(runSchema, options), this.#run);
-    return this.#calls.run(() => this.#flush(run));
+    return this.#calls.run(() => this.#flush(run), run.signal);
   }
 
   /** Takes in all of an iterable or a Node stream, asking for each item only once the last is in. */
@@ -128,8 +134,17 @@ export class CluStream {
     const isIterable = (value: unknown): boolean =>
       isObject(value) && (Symbol.iterator in value || Symbol.asyncIterator in value);
     check("an iterable or a stream", isIterable)(source, "source");
+    // The source may keep this waiting for ever, which an abort must not have to sit out.
+    const { signal } = inheritOptions(run, this.#run);
+    return settleOnAbort(() => this.#drain(source, run), signal);
+  }
+
+  async #drain(
+    source: Iterable<StreamItem> | AsyncIterable<StreamItem>,
+    run: RunOptions,
+  ): Promise<void> {
     for await (const item of source) {
-      // An item that was taken from the source goes in before an abort is heeded, or it would be lost.
+      // An item that was taken from the source goes in even after an abort, or it would be lost.
       const whole = { ...run, signal: undefined };
       if (isList(item) && !isList(item[0])) await this.add(item as ArrayLike<number>);
       else if (isObject(item) && "point" in item)
@@ -213,13 +228,15 @@ export class CluStream {
     answer: (work: Workspace, stream: Stream, run: RunOptions) => T | Promise<T>,
   ): Promise<T> {
     const run = inheritOptions(own, this.#run);
-    return this.#calls.run(() =>
-      withWorkspace(run, input, async (work) => {
-        const stream = await this.#withBuffer(work);
-        if (!stream)
-          throw new ShoalError("NOT_READY", "the stream is not ready: it has had no points yet");
-        return answer(work, stream, run);
-      }),
+    return this.#calls.run(
+      () =>
+        withWorkspace(run, input, async (work) => {
+          const stream = await this.#withBuffer(work);
+          if (!stream)
+            throw new ShoalError("NOT_READY", "the stream is not ready: it has had no points yet");
+          return answer(work, stream, run);
+        }),
+      run.signal,
     );
   }
 }

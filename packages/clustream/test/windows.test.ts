@@ -224,4 +224,16 @@ describe("feeding", () => {
     ).rejects.toMatchObject({ name: "TimeoutError" });
     expect(stream.points).toBe(taken);
   });
+
+  it("rejects on abort while the source is silent", async () => {
+    const stream = create();
+    async function* silent() {
+      yield [1];
+      await new Promise(() => {});
+    }
+    await expect(
+      stream.consume(silent(), { signal: AbortSignal.timeout(30) }),
+    ).rejects.toMatchObject({ name: "TimeoutError" });
+    expect(stream.points).toBe(1);
+  });
 });

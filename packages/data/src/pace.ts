@@ -43,10 +43,26 @@ export async function inSlices(
 export class CallQueue {
   #tail: Promise<unknown> = Promise.resolve();
 
-  run<T>(call: () => T | Promise<T>): Promise<T> {
-    const result = this.#tail.then(call);
-    const forget = (): void => {};
+  /** A call that is aborted while it waits for its turn rejects at once, and never runs. */
+  run<T>(call: () => T | Promise<T>, signal?: AbortSignal): Promise<T> {
+    const previous = this.#tail;
+    const result = (signal ? untilAborted(previous, signal) : previous).then(call);
+    const forget = (): Promise<unknown> => previous;
     this.#tail = result.then(forget, forget);
     return result;
   }
+}
+
+/** Waits for the promise, or throws the signal's reason as soon as there is one. */
+export async function untilAborted(promise: Promise<unknown>, signal: AbortSignal): Promise<void> {
+  let onAbort = (): void => {};
+  const aborted = new Promise<void>((resolve) => (onAbort = resolve));
+  if (signal.aborted) onAbort();
+  signal.addEventListener("abort", onAbort);
+  try {
+    await Promise.race([promise, aborted]);
+  } finally {
+    signal.removeEventListener("abort", onAbort);
+  }
+  signal.throwIfAborted();
 }

@@ -52,6 +52,12 @@ export function seedOf(options: RunOptions): number {
   return options.seed ?? DEFAULT_SEED;
 }
 
+/**
+ * How long an aborted call may take to wind down, so that its memory is free when it rejects. This is
+ * time enough to replace a worker (see `PATIENCE_MS`), and well within the 250 ms that are promised.
+ */
+const WIND_DOWN_MS = 120;
+
 let shared: Engine | undefined;
 
 /** Runs `body` in a workspace on the engine that the options, or else `input`, point to. */
@@ -63,11 +69,40 @@ export async function withWorkspace<T>(
   options.signal?.throwIfAborted();
   const home = (input as { [HOME]?: Engine } | undefined)?.[HOME];
   const work = (options.engine ?? home ?? (shared ??= createEngine()))[OPEN](options.signal);
+  const finish = async (): Promise<T> => {
+    try {
+      const result = await body(work);
+      options.signal?.throwIfAborted();
+      return result;
+    } finally {
+      await work.close();
+    }
+  };
+  return settleOnAbort(finish, options.signal);
+}
+
+/** Rejects soon after an abort whatever the call is waiting for. It then frees its memory when it can. */
+export async function settleOnAbort<T>(
+  call: () => Promise<T>,
+  signal: AbortSignal | undefined,
+): Promise<T> {
+  if (!signal) return call();
+  let timer: NodeJS.Timeout | undefined;
+  let onAbort = (): void => {};
+  const overdue = new Promise<void>((resolve) => {
+    onAbort = () => (timer = setTimeout(resolve, WIND_DOWN_MS));
+  });
+  if (signal.aborted) onAbort();
+  signal.addEventListener("abort", onAbort);
   try {
-    const result = await body(work);
-    options.signal?.throwIfAborted();
-    return result;
+    return await Promise.race([
+      call(),
+      overdue.then((): never => {
+        throw signal.reason;
+      }),
+    ]);
   } finally {
-    await work.close();
+    clearTimeout(timer);
+    signal.removeEventListener("abort", onAbort);
   }
 }

@@ -46,6 +46,32 @@ const endless = (options, onStart) =>
     for (;;) await totalsIn(work, rows, 300);
   });
 
+async function until(condition) {
+  while (!condition()) await new Promise((resolve) => setTimeout(resolve, 1));
+}
+
+/** Starts one chunk of 10¹² multiply-adds, which takes minutes, and waits until a worker is within it. */
+async function startLongChunk(engine) {
+  const controller = new AbortController();
+  let labels;
+  const call = withWorkspace({ engine, signal: controller.signal }, undefined, async (work) => {
+    const [count, k] = [2 ** 20, 2 ** 20];
+    const rows = await work.load({ data: new Float64Array(count), rows: count, columns: 1 });
+    labels = await work.tableOf(new Int32Array(count).fill(-1));
+    const args = {
+      centroids: new Float64Array(k).map((_, c) => c),
+      k,
+      labels,
+      totals: sum(k * (1 + TOTALS.sums)),
+      changed: sum(1),
+      scratch: scratch(tileScratchBytes(k, rows)),
+    };
+    await work.run("assign", rows, { cost: k, chunkRows: count }, args);
+  });
+  await until(() => labels?.values[0] === 0);
+  return { abort: () => (controller.abort("why"), expect(call).rejects.toBe("why")) };
+}
+
 function watchWorkers() {
   const workers = [];
   const onWorker = (worker) => workers.push(worker);
@@ -95,6 +121,12 @@ describe("tasks", () => {
       values.forEach((x, i) => lists.has(i % shared) ? lists.get(i % shared).push(x) : lists.set(i % shared, [x]));
       return { parcels: new Map([...lists].map(([group, list]) => [group, Float64Array.from(list)])) };
     };
+    exports.spin = ({ shared }) => { for (;;) Atomics.add(shared, 0, 1); };
+    exports.patient = async ({ shared }, signal) => {
+      for (; !signal.aborted; await new Promise(setImmediate)) Atomics.add(shared, 0, 1);
+      Atomics.add(shared, 1, 1);
+      return {};
+    };
     exports.echo = ({ index, values }) => ({ result: values, parcels: new Map([[index, values]]) });`;
   const task = (entry) => ({ bundle: { name: "test", source }, entry });
   const column = (work, values) => work.load(values.map((value) => [value]));
@@ -135,6 +167,40 @@ describe("tasks", () => {
   it("do not hold up an abort", async () => {
     const options = { engine: open({ threads: 1 }), signal: AbortSignal.timeout(50) };
     await expect(map(options, [1e9])).rejects.toMatchObject({ name: "TimeoutError" });
+  });
+
+  /** Starts an endless task on each of four blocks. `counts` has their steps, and how many have ended. */
+  async function startEndless(engine, entry) {
+    const counts = new Int32Array(new SharedArrayBuffer(8));
+    const controller = new AbortController();
+    const call = withWorkspace({ engine, signal: controller.signal }, undefined, async (work) =>
+      work.map(task(entry), await work.blocksOf(await work.load(cloud(30_000, 1))), counts),
+    );
+    await until(() => Atomics.load(counts, 0) !== 0);
+    const abort = () => (controller.abort("why"), expect(call).rejects.toBe("why"));
+    return { counts, abort };
+  }
+
+  it.each([{ threads: 1 }, { inline: true }])(
+    "take turns with another call's, and on abort stop or never start, with %o",
+    async (options) => {
+      const engine = open(options);
+      const { counts, abort } = await startEndless(engine, "patient");
+      expect((await map({ engine }, [3]))[0][0]).toBe(9);
+      await abort();
+      await until(() => Atomics.load(counts, 1) > 0);
+      await map({ engine }, [3]);
+      expect(counts[1]).toBe(1);
+    },
+  );
+
+  it("lose their worker if they ignore an abort, while other calls carry on", async () => {
+    const engine = open({ threads: 1 });
+    const { abort } = await startEndless(engine, "spin");
+    const others = Promise.all([map({ engine }, [3]), totals({ engine })]);
+    await abort();
+    const [[[square]], found] = await others;
+    expect([square, found]).toEqual([9, await totals({ engine: open({ inline: true }) })]);
   });
 });
 
@@ -183,6 +249,45 @@ describe("as a guest in a service", () => {
       endless({ engine, signal: controller.signal }, () => controller.abort("why")),
     ).rejects.toBe("why");
     expect(engine.usage().usedBytes).toBe(0);
+  });
+
+  it("ends a long chunk on abort, frees its memory, and hands the worker's other jobs on", async () => {
+    const engine = open({ threads: 1 });
+    const expected = await totals({ engine });
+    const { abort } = await startLongChunk(engine);
+    const other = totals({ engine });
+    await abort();
+    expect(await other).toEqual(expected);
+    await until(() => engine.usage().usedBytes === 0);
+  });
+
+  it("rejects on abort whatever the call waits for, and keeps its memory until it has ended", async () => {
+    const engine = open({ threads: 1 });
+    const controller = new AbortController();
+    let resume;
+    const call = withWorkspace({ engine, signal: controller.signal }, undefined, (work) => {
+      work.table(Uint8Array, 64);
+      return new Promise((resolve) => (resume = resolve));
+    });
+    controller.abort("why");
+    await expect(call).rejects.toBe("why");
+    expect(engine.usage().usedBytes).toBe(64);
+    resume();
+    await until(() => engine.usage().usedBytes === 0);
+  });
+
+  it("does not wait for a busy worker, in however many short or long passes", async () => {
+    const engine = open({ threads: 2 });
+    const expected = await totals({ engine }, large, 100);
+    const { abort } = await startLongChunk(engine);
+    expect(await totals({ engine }, large, 100)).toEqual(expected);
+    const points = cloud(10_000, 12);
+    await withWorkspace({ engine }, points, async (work) => {
+      const rows = await work.load(points);
+      // More than the pool has counters for.
+      for (let pass = 0; pass < 300; pass++) await totalsIn(work, rows, 5);
+    });
+    await abort();
   });
 
   it("fails the call of a dead worker, and recovers", async () => {
@@ -249,6 +354,50 @@ describe("limits", () => {
       message: expect.stringMatching(/7\.45 GiB.*4 GiB.*float32.*batches.*Spark/),
     });
     expect(engine.usage().reservedBytes).toBeLessThan(1e6);
+  });
+
+  /** A pass with 256 MiB of scratch memory for each thread, nearly all of it untouched. */
+  const greedyPass = async (work, rows) =>
+    work.run("assign", rows, 60, {
+      centroids: large.data.slice(0, 60),
+      k: 5,
+      labels: work.table(Int32Array, rows.rows),
+      totals: sum(5 * (rows.columns + TOTALS.sums)),
+      changed: sum(1),
+      scratch: scratch(2 ** 28),
+    });
+
+  it.each([
+    ["all free", []],
+    ["nearly full", [3.6]],
+    ["in pieces", [0.4, 0.2, 0.4, 0.2, 0.4, 0.2, 0.4, 0.2, 0.4, 0.2, 0.4, 0.2]],
+  ])("uses no more threads than it has memory for, when that is %s", async (_, gibibytes) => {
+    const found = await withWorkspace({ engine: open({ threads: 16 }) }, large, async (work) => {
+      const rows = await work.load(large);
+      const tables = gibibytes.map((size) => work.table(Uint8Array, Math.round(size * 2 ** 30)));
+      for (const table of tables) if (table.rows < 2 ** 29 && table.rows > 2 ** 28) table.release();
+      return (await greedyPass(work, rows)).totals;
+    });
+    expect(found).toEqual(await totals({ engine: open({ threads: 1 }) }));
+  });
+
+  it("lets an allocation wait for the memory that a pass holds for its threads", async () => {
+    const engine = open({ threads: 4 });
+    await withWorkspace({ engine }, large, async (work) => {
+      const pass = greedyPass(work, await work.load(large));
+      expect(engine.usage().usedBytes).toBeGreaterThan(2 ** 30);
+      const table = work.table(Uint8Array, 3.5 * 2 ** 30);
+      expect((await work.read(table, 0, 5)).length).toBe(5);
+      await pass;
+      expect(() => work.table(Uint8Array, 2 ** 30)).toThrow(/4 GiB/);
+    });
+    expect(engine.usage().usedBytes).toBe(0);
+  });
+
+  it("says that WebAssembly is unavailable under --jitless", () => {
+    const program = `import("${entry}").then((m) => m.createEngine().dataset([[1]])).catch((e) => console.log(e.name, e.message))`;
+    const { stdout } = spawnSync(process.execPath, ["--jitless", "-e", program]);
+    expect(String(stdout)).toMatch(/^ShoalError WebAssembly is unavailable.*--jitless/);
   });
 
   it.runIf(process.platform === "linux")("explains a limit on address space", () => {

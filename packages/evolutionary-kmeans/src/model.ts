@@ -126,21 +126,23 @@ export class EvolutionaryKMeans {
       );
       this.#history = history;
       return result;
-    });
+    }, run.signal);
   }
 
   /** The label of the nearest centroid of the latest step, for each point. */
   async predict(points: Points, options?: RunOptions): Promise<Int32Array> {
     const run = inheritOptions(checkOptions(runSchema, options), this.#run);
-    return this.#calls.run(() =>
-      withWorkspace(run, points, async (work) => {
-        const { clusters } = this.#history;
-        if (!clusters)
-          throw new ShoalError("NOT_READY", "the model is not ready: it has taken no step yet");
-        const space = await this.#load(work, points);
-        const nearest = await nearestCentroids(space, clusters.centroids);
-        return work.deliver(await renamed(space, nearest, clusters.labels));
-      }),
+    return this.#calls.run(
+      () =>
+        withWorkspace(run, points, async (work) => {
+          const { clusters } = this.#history;
+          if (!clusters)
+            throw new ShoalError("NOT_READY", "the model is not ready: it has taken no step yet");
+          const space = await this.#load(work, points);
+          const nearest = await nearestCentroids(space, clusters.centroids);
+          return work.deliver(await renamed(space, nearest, clusters.labels));
+        }),
+      run.signal,
     );
   }
 

@@ -75,9 +75,9 @@ export class Timeline<Past, Figures, Read extends Reading> {
     private readonly run: RunOptions,
   ) {}
 
-  /** Runs `call` once the calls before it have ended. */
-  inTurn<T>(call: (history: History<Past>) => Promise<T>): Promise<T> {
-    return this.#calls.run(() => call(this.history));
+  /** Runs `call` once the calls before it have ended, unless `signal` is aborted first. */
+  inTurn<T>(call: (history: History<Past>) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.#calls.run(() => call(this.history), signal);
   }
 
   async step(
@@ -92,7 +92,7 @@ export class Timeline<Past, Figures, Read extends Reading> {
       );
       this.history = after;
       return result;
-    });
+    }, run.signal);
   }
 
   async #advance(

@@ -1,18 +1,25 @@
 // How every algorithm must behave towards its host.
-import type { Progress, RunOptions } from "@shoal/engine";
-import { expect, it } from "vitest";
+import { type Progress, type RunOptions, createEngine } from "@shoal/engine";
+import { expect, it, onTestFinished } from "vitest";
 import { expectError, expectSameBits, testEngine } from "./expectations.js";
+import { countSlices, holdWorker } from "./slices.js";
+
+/** The most slices that a call may work without a look at its signal. Each takes a millisecond or so. */
+const HEEDLESS_SLICES = 4;
 
 /** `small` and `large` run the algorithm on an input below and above the size that needs workers. */
 export function behavesAsGuest(
   small: (options: RunOptions) => Promise<unknown>,
   large: (options: RunOptions) => Promise<unknown>,
 ): void {
-  it("gives the same bits on 1, 2 and 4 threads, and frees its memory", async () => {
+  it("gives the same bits on 1, 2 and 4 threads, waits for no busy worker, and frees its memory", async () => {
     const results = [];
     for (const threads of [1, 2, 4]) {
       const engine = testEngine(threads);
+      // A call that waited for this worker would never end.
+      const letGo = threads === 4 ? await holdWorker(engine) : undefined;
       results.push(await large({ engine, seed: 7 }));
+      await letGo?.();
       const { workers, usedBytes } = engine.usage();
       // In short passes the calling thread stands in for one worker.
       expect([Math.max(1, threads - 1), threads]).toContain(workers);
@@ -48,6 +55,42 @@ export function behavesAsGuest(
     expect(reports[0].completed).toBeLessThanOrEqual(reports[0].total);
     expect(engine.usage().usedBytes).toBe(0);
     expectSameBits(await small({ engine }), await small({}));
+  });
+
+  it("looks at its signal throughout, and takes turns with another call", async () => {
+    const engine = createEngine({ inline: true });
+    onTestFinished(() => engine.close());
+    const slices = countSlices();
+    const slicesOf = async (call: () => Promise<unknown>): Promise<number> => {
+      const before = slices.total;
+      await call();
+      return slices.total - before;
+    };
+    const { signal } = new AbortController();
+    const alone = await slicesOf(() => small({ engine, signal }));
+    const [, beside] = await Promise.all([
+      large({ engine, signal }),
+      slicesOf(() => small({ engine, signal })),
+    ]);
+    // Slices go round in turn, and a call may have two strands of work at a time.
+    expect(beside).toBeLessThanOrEqual(3 * alone);
+    expect(slices.longestHeedless).toBeLessThanOrEqual(HEEDLESS_SLICES);
+  });
+
+  it("ends within a few slices of an abort at any stage", async () => {
+    const engine = createEngine({ inline: true });
+    onTestFinished(() => engine.close());
+    const slices = countSlices();
+    await small({ engine });
+    const { total } = slices;
+    for (const share of [0.1, 0.3, 0.5, 0.7, 0.9]) {
+      const controller = new AbortController();
+      const due = slices.total + Math.ceil(share * total);
+      slices.onSlice = () => slices.total === due && controller.abort("stop");
+      await expect(small({ engine, signal: controller.signal })).rejects.toBe("stop");
+      expect(slices.total - due).toBeLessThanOrEqual(HEEDLESS_SLICES);
+      expect(engine.usage().usedBytes).toBe(0);
+    }
   });
 
   it("refuses unknown and bad options", async () => {

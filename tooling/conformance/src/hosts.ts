@@ -7,9 +7,13 @@ import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 
-async function runNode(...args: string[]): Promise<string> {
-  return (await promisify(execFile)(process.execPath, args, { timeout: 60_000 })).stdout.trim();
+async function runNodeWith(options: string | undefined, ...args: string[]): Promise<string> {
+  const settings = { timeout: 60_000, env: { ...process.env, NODE_OPTIONS: options } };
+  return (await promisify(execFile)(process.execPath, args, settings)).stdout.trim();
 }
+
+const runNode = (...args: string[]): Promise<string> =>
+  runNodeWith(process.env.NODE_OPTIONS, ...args);
 
 async function runWebpack(entry: string, folder: string): Promise<void> {
   const { default: webpack } = await import("webpack");
@@ -55,7 +59,13 @@ export function runsInEveryHost(name: string, rows: number, call: string): void 
 
     const hosts: Record<string, () => Promise<string>> = {
       "under require": () => runNode(cjs),
-      "under --input-type=module": () => runNode("--input-type=module", "-e", programs.esm),
+      // Workers inherit what is in NODE_OPTIONS.
+      "under --input-type=module and --disallow-code-generation-from-strings": () =>
+        runNodeWith(
+          "--input-type=module --disallow-code-generation-from-strings",
+          "-e",
+          programs.esm,
+        ),
       "in a worker": () =>
         runNode("-e", `new (require("node:worker_threads").Worker)(${JSON.stringify(esm)})`),
       async "in an esbuild bundle"() {

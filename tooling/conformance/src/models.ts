@@ -72,6 +72,21 @@ export function conformsAsModel<Model extends Saveable>(subject: ModelSubject<Mo
       expectSameBits(last, await (await after(3)).save());
     });
 
+    it("rejects an aborted call without waiting for the calls before it", async () => {
+      const model = await after(2);
+      const controller = new AbortController();
+      const order: string[] = [];
+      const calls = [
+        subject.advance(model, 2).then(() => order.push("first")),
+        subject.advance(model, 3, { signal: controller.signal }).catch(() => order.push("aborted")),
+      ];
+      const saved = model.save();
+      controller.abort();
+      await Promise.all(calls);
+      expect(order).toEqual(["aborted", "first"]);
+      expectSameBits(await saved, await (await after(3)).save());
+    });
+
     it("refuses damaged and newer bytes", async () => {
       const bytes = await (await after(2)).save();
       const flipped = bytes.with(bytes.length >> 1, bytes[bytes.length >> 1] ^ 1);

@@ -1,12 +1,11 @@
-/** Each job's counters have a cache line to themselves. */
-const WORDS = 16;
+import { LINE_WORDS } from "./job.js";
 
 const JOBS = 256;
 
-/** The shared counters of the jobs that are under way. */
+/** The shared counters of the jobs that are under way. Each job's have a cache line to themselves. */
 export class Counters {
-  readonly words = new Int32Array(new SharedArrayBuffer(4 * WORDS * JOBS));
-  readonly #free = Array.from({ length: JOBS }, (_, job) => job * WORDS);
+  readonly words = new Int32Array(new SharedArrayBuffer(4 * LINE_WORDS * JOBS));
+  readonly #free = Array.from({ length: JOBS }, (_, job) => job * LINE_WORDS);
   readonly #waiting: ((place: number) => void)[] = [];
 
   /** The place of one job's counters among the words. */

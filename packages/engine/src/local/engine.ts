@@ -3,6 +3,7 @@ import { boolean, check, checkOptions, integer, optional } from "@shoal/data/int
 import { type Engine, OPEN } from "../workspace.js";
 import { Arena } from "./arena.js";
 import { usableCores } from "./cores.js";
+import { Loans } from "./loans.js";
 import type { Machine } from "./pass.js";
 import { Pool } from "./pool.js";
 import { LocalWorkspace } from "./workspace.js";
@@ -38,6 +39,14 @@ function closedError(): ShoalError {
   return new ShoalError("ENGINE_CLOSED", "the engine has been closed");
 }
 
+function requireWebAssembly(): void {
+  if (typeof WebAssembly !== "undefined") return;
+  throw new ShoalError(
+    "LIMIT_EXCEEDED",
+    "WebAssembly is unavailable in this process, and Shoal needs it. Start Node without --jitless or --no-expose-wasm",
+  );
+}
+
 /** An engine on this machine. It takes no memory and starts no thread until a call needs them. */
 export function createEngine(options?: EngineOptions): LocalEngine {
   const { inline, threads = inline ? 1 : usableCores() } = checkOptions(engineSchema, options);
@@ -48,8 +57,10 @@ export function createEngine(options?: EngineOptions): LocalEngine {
   function open(signal: AbortSignal | undefined): LocalWorkspace {
     if (closed) throw closedError();
     if (!machine) {
+      requireWebAssembly();
       const arena = new Arena();
-      machine = { arena, pool: inline ? undefined : new Pool(threads, arena.memory) };
+      const pool = inline ? undefined : new Pool(threads, arena.memory);
+      machine = { arena, pool, loans: new Loans() };
     }
     const work = new LocalWorkspace(engine, machine, signal, () => workspaces.delete(work));
     workspaces.add(work);

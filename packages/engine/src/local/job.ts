@@ -17,24 +17,43 @@ export interface Wave {
 
 /** A wave that threads share. */
 export interface Job extends Wave {
+  /** Positive, and different for all jobs that a worker may still hear of. */
+  readonly id: number;
   /** Where its CLAIMED and DONE lie among the pool's shared words. */
   readonly counters: number;
+  /** The value of CLAIMED once all its chunks are claimed. */
+  readonly lastTicket: number;
   /** Whether a worker should stay awake afterwards, as the next job is likely to come soon. */
   readonly linger: boolean;
 }
 
-/** The next chunk that no thread has begun, and the first chunk plus how many are finished. */
+/** The 32-bit words in a cache line. */
+export const LINE_WORDS = 16;
+
+/**
+ * CLAIMED counts the chunks begun, and carries on from one job to the next, wrapping round. So a worker
+ * that comes late to a job finds nothing to claim, even if another job has the counters by then.
+ * DONE counts the present job's finished chunks.
+ */
 export const [CLAIMED, DONE] = [0, 1];
 
+/** A worker's shared state is one of these, or the id of the job whose chunk it is running. */
+export const [BETWEEN_CHUNKS, RETIRED] = [0, -1];
+
+export interface TaskRequest {
+  readonly bundle: { readonly name: string; readonly source?: string };
+  readonly entry: string;
+  readonly group: object;
+  /** Tasks of one batch run one at a time on a worker, and are cancelled together. */
+  readonly batch: number;
+}
+
+/** A worker answers a ping as soon as it is free to. */
 export type Request =
-  | { readonly job: Job; readonly lane: number }
-  /** `source` is sent once to each worker. */
-  | {
-      readonly bundle: string;
-      readonly source?: string;
-      readonly entry: string;
-      readonly group: unknown;
-    };
+  { readonly job: Job; readonly lane: number } | TaskRequest | { readonly ping: true };
+
+/** A request with its id, or the id of a task to cancel. */
+export type Message = [id: number, request?: Request];
 
 export interface Failure {
   readonly message: string;
@@ -55,23 +74,32 @@ export function runChunk(kernels: Kernels, job: Wave, chunk: number, lane: numbe
   kernels[job.kernel](...(args as [number, ...number[]]));
 }
 
-/** Claims a chunk and runs it. Says whether there was one. */
-export function runNextChunk(kernels: Kernels, words: Int32Array, job: Job, lane: number): boolean {
-  const chunk = Atomics.add(words, job.counters + CLAIMED, 1);
-  if (chunk >= job.end) return false;
-  runChunk(kernels, job, chunk, lane);
-  Atomics.add(words, job.counters + DONE, 1);
-  return true;
+export function hasUnclaimed(words: Int32Array, job: Job): boolean {
+  return ((job.lastTicket - Atomics.load(words, job.counters + CLAIMED)) | 0) > 0;
 }
 
-export type Bundle = Record<string, (group: unknown) => unknown>;
+/** Claims a chunk and runs it. Says whether there was one. */
+export function runNextChunk(kernels: Kernels, words: Int32Array, job: Job, lane: number): boolean {
+  const place = job.counters + CLAIMED;
+  for (;;) {
+    const ticket = Atomics.load(words, place);
+    const left = (job.lastTicket - ticket) | 0;
+    if (left <= 0) return false;
+    if (Atomics.compareExchange(words, place, ticket, ticket + 1) !== ticket) continue;
+    runChunk(kernels, job, job.end - left, lane);
+    Atomics.add(words, job.counters + DONE, 1);
+    return true;
+  }
+}
 
-export function compileBundle(source: string, require: (id: string) => unknown): Bundle {
+export type Bundle = Record<string, (group: object, signal: AbortSignal) => unknown>;
+
+/** Unlike `new Function`, node:vm also works under --disallow-code-generation-from-strings. */
+export function compileBundle(source: string): Bundle {
   const module = { exports: {} as Bundle };
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- a task is Shoal's own bundle
-  const evaluate = new Function("module", "exports", "require", source) as (
-    ...a: unknown[]
-  ) => void;
-  evaluate(module, module.exports, require);
+  const evaluate = process
+    .getBuiltinModule("node:vm")
+    .compileFunction(source, ["module", "exports", "require"]) as (...scope: unknown[]) => void;
+  evaluate(module, module.exports, (id: string) => process.getBuiltinModule(id));
   return module.exports;
 }

@@ -10,6 +10,9 @@ import type { LocalRows, LocalTable } from "./resident.js";
 /** So few numbers are copied or added up without a pause, which would take longer than the work. */
 const BRIEF = 512;
 
+/** Longer outputs are cleared, added and copied in slices. */
+const LONG = 65536;
+
 /** Between what two threads write. A core fetches ahead to the end of a page, and would take lines from the other. */
 const GAP_BYTES = 4096;
 
@@ -38,6 +41,16 @@ export function outputLengthOf({ args }: Pass): number {
   return length;
 }
 
+/** What a pass needs for each thread that works on it: scratch memory, and one chunk's outputs. */
+export function laneBytesOf(pass: Pass): number {
+  let bytes = 8 * outputLengthOf(pass);
+  for (const name in pass.args) {
+    const argument = pass.args[name];
+    if (typeof argument === "object" && "bytes" in argument) bytes += argument.bytes;
+  }
+  return bytes;
+}
+
 interface PlacedOutput extends Output {
   readonly name: string;
   /** Its place among the kernel's arguments, and among a chunk's outputs in bytes. */
@@ -46,7 +59,7 @@ interface PlacedOutput extends Output {
   readonly result: Float64Array;
 }
 
-type Copy = (signal: AbortSignal | undefined) => Promise<void>;
+export type Copy = (signal: AbortSignal | undefined) => Promise<void>;
 
 export class PassLayout {
   readonly chunks: number;
@@ -69,7 +82,7 @@ export class PassLayout {
     private readonly pass: Pass,
     private readonly rows: number,
     private readonly chunkRows: number,
-    private readonly lanes: number | undefined,
+    readonly lanes: number | undefined,
   ) {
     this.chunks = Math.ceil(rows / chunkRows);
     this.#outputLength = outputLengthOf(pass);
@@ -147,9 +160,12 @@ export class PassLayout {
     const { kernel, args } = this.pass;
     const outputBytes = (1 + this.waveChunks) * this.#partialBytes;
     this.#totals = this.#allocate(outputBytes + 4 * CHUNK_WORDS * this.chunks);
-    this.arena.kernels.clear(this.#totals, this.#outputLength);
     this.#describeChunks(this.#totals + outputBytes);
     const copies: Copy[] = [];
+    const clear = (from: number, to: number): void =>
+      this.arena.kernels.clear(this.#totals + 8 * from, to - from);
+    if (this.#outputLength <= LONG) clear(0, this.#outputLength);
+    else copies.push((signal) => inSlices(this.#outputLength, 1, signal, clear));
     for (const name in signatures[kernel]) {
       const argument = args[name] ?? 0;
       if (typeof argument === "number") this.#addArgument(argument);
@@ -177,14 +193,31 @@ export class PassLayout {
     };
   }
 
-  #reduceChunks({ first, partials, partialBytes }: Wave, from: number, to: number): void {
+  /** Takes in the numbers from `from` up to `to` of one output of the wave's chunk at `place`. */
+  #reducePart(wave: Wave, place: number, output: PlacedOutput, from: number, to: number): void {
     const { arena } = this;
+    const offset = output.offset + 8 * from;
+    const partial = wave.partials + place * wave.partialBytes + offset;
+    if (output.kind === "sum")
+      return arena.kernels.addTo(this.#totals + offset, partial, to - from);
+    const at = (wave.first + place) * output.length + from;
+    output.result.set(arena.view(Float64Array, partial, to - from), at);
+  }
+
+  #reduceChunks(wave: Wave, from: number, to: number): void {
     for (let place = from; place < to; place++) {
       for (let i = 0; i < this.#outputs.length; i++) {
-        const { kind, length, offset, result } = this.#outputs[i];
-        const partial = partials + place * partialBytes + offset;
-        if (kind === "sum") arena.kernels.addTo(this.#totals + offset, partial, length);
-        else result.set(arena.view(Float64Array, partial, length), (first + place) * length);
+        this.#reducePart(wave, place, this.#outputs[i], 0, this.#outputs[i].length);
+      }
+    }
+  }
+
+  async #reduceLongChunks(wave: Wave, signal: AbortSignal | undefined): Promise<void> {
+    for (let place = 0; place < wave.end - wave.first; place++) {
+      for (const output of this.#outputs) {
+        await inSlices(output.length, 1, signal, (from, to) =>
+          this.#reducePart(wave, place, output, from, to),
+        );
       }
     }
   }
@@ -193,18 +226,21 @@ export class PassLayout {
   reduce(wave: Wave, signal: AbortSignal | undefined): Promise<void> | void {
     const count = wave.end - wave.first;
     if (count * this.#outputLength <= BRIEF) return this.#reduceChunks(wave, 0, count);
+    if (this.#outputLength > LONG) return this.#reduceLongChunks(wave, signal);
     return inSlices(count, this.#outputLength, signal, (from, to) =>
       this.#reduceChunks(wave, from, to),
     );
   }
 
-  results(): Record<string, Float64Array | number> {
+  async results(signal: AbortSignal | undefined): Promise<Record<string, Float64Array | number>> {
     const results: Record<string, Float64Array | number> = { chunkRows: this.chunkRows };
     for (let i = 0; i < this.#outputs.length; i++) {
       const { name, kind, length, offset, result } = this.#outputs[i];
-      if (kind === "sum")
-        copyArray(result, this.arena.view(Float64Array, this.#totals + offset, length));
       results[name] = result;
+      if (kind !== "sum") continue;
+      const totals = this.arena.view(Float64Array, this.#totals + offset, length);
+      if (length <= LONG) copyArray(result, totals);
+      else await copyInSlices(result, totals, signal);
     }
     return results;
   }

@@ -1,78 +1,15 @@
-import { kernelModule } from "@shoal/core-wasm";
-import { type ErrorCode, ShoalError } from "@shoal/data";
-import type { Worker } from "node:worker_threads";
-import { source } from "../generated/worker.js";
-import type { Group, Outcome, Task } from "../tasks.js";
+import { ShoalError } from "@shoal/data";
 import { Counters } from "./counters.js";
-import type { Failure, Job, Reply, Request } from "./job.js";
-
-function workerFailed(reason: string, cause?: unknown): ShoalError {
-  return new ShoalError("WORKER_FAILED", `a worker thread ${reason}`, { cause });
-}
-
-function revive({ message, fields }: Failure): ShoalError {
-  if (!fields) return workerFailed(`failed: ${message}`);
-  return new ShoalError(fields.code as ErrorCode, message, fields);
-}
-
-/** One worker and the requests that it has not answered yet. */
-class Thread {
-  readonly #worker: Worker;
-  readonly #pending = new Map<
-    number,
-    { resolve(result: unknown): void; reject(error: Error): void }
-  >();
-  readonly knownBundles = new Set<string>();
-  #nextId = 0;
-  #lastError: unknown;
-  alive = true;
-
-  constructor(memory: WebAssembly.Memory, words: Int32Array) {
-    try {
-      const workerData = { module: kernelModule(), memory, words };
-      // An inherited --input-type would make the worker read its source as an ES module.
-      const threads = process.getBuiltinModule("node:worker_threads");
-      this.#worker = new threads.Worker(source, { eval: true, execArgv: [], workerData });
-    } catch (cause) {
-      throw workerFailed("could not be started; createEngine({ inline: true }) needs none", cause);
-    }
-    this.#worker.on("message", ({ id, result, failure }: Reply) => {
-      const request = this.#pending.get(id);
-      this.#pending.delete(id);
-      if (this.#pending.size === 0 && this.alive) this.#worker.unref();
-      if (failure) request?.reject(revive(failure));
-      else request?.resolve(result);
-    });
-    this.#worker.on("error", (error) => (this.#lastError = error));
-    this.#worker.on("exit", (code) => {
-      this.alive = false;
-      const error = workerFailed(
-        `died (exit code ${code}); the call can be repeated`,
-        this.#lastError,
-      );
-      for (const request of this.#pending.values()) request.reject(error);
-    });
-    this.#worker.unref();
-  }
-
-  send(request: Request): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      this.#worker.postMessage([this.#nextId, request]);
-      this.#pending.set(this.#nextId++, { resolve, reject });
-      this.#worker.ref();
-    });
-  }
-
-  async stop(): Promise<void> {
-    this.alive = false;
-    await this.#worker.terminate();
-  }
-}
+import { BETWEEN_CHUNKS, type Job, type TaskRequest } from "./job.js";
+import { type Errand, PATIENCE_MS, Thread } from "./thread.js";
 
 /** Workers that start on first use, are replaced when they die, and hold the process only when busy. */
 export class Pool {
   readonly counters = new Counters();
   readonly #threads: (Thread | undefined)[] = [];
+  /** Workers that were terminated, and may not have exited yet. */
+  #retired: Thread[] = [];
+  #stopped = false;
 
   constructor(
     readonly size: number,
@@ -84,34 +21,99 @@ export class Pool {
     return this.#threads.filter((thread) => thread?.alive).length;
   }
 
-  #thread(lane: number): Thread {
-    const thread = this.#threads[lane];
+  #thread(place: number): Thread {
+    if (this.#stopped) throw new ShoalError("ENGINE_CLOSED", "the engine has been closed");
+    const thread = this.#threads[place];
     return thread?.alive
       ? thread
-      : (this.#threads[lane] = new Thread(this.memory, this.counters.words));
+      : (this.#threads[place] = new Thread(this.memory, this.counters.words));
   }
 
   start(): void {
-    for (let lane = 0; lane < this.size; lane++) this.#thread(lane);
+    for (let place = 0; place < this.size; place++) this.#thread(place);
   }
 
-  /** Has one worker claim and run the job's chunks until none is left. */
-  async work(lane: number, job: Job): Promise<void> {
-    await this.#thread(lane).send({ job, lane });
+  #send(place: number, errand: Errand): void {
+    try {
+      this.#thread(place).send(errand);
+    } catch (error) {
+      errand.reject(error);
+    }
   }
 
-  async perform<Shared, Result>(
-    lane: number,
-    { bundle: { name, source }, entry }: Task<Shared, Result>,
-    group: Group<Shared>,
-  ): Promise<Outcome<Result>> {
-    const thread = this.#thread(lane);
-    const code = thread.knownBundles.has(name) ? undefined : source;
-    thread.knownBundles.add(name);
-    return (await thread.send({ bundle: name, source: code, entry, group })) as Outcome<Result>;
+  /** Has `count` workers claim and run the job's chunks until none is left. Idle ones are asked first. */
+  share(job: Job, count: number): Promise<unknown>[] {
+    const idle: number[] = [];
+    const busy: number[] = [];
+    for (let place = 0; place < this.size && idle.length < count; place++) {
+      (this.#threads[place]?.isBusy() ? busy : idle).push(place);
+    }
+    return [...idle, ...busy]
+      .slice(0, count)
+      .map(
+        (place, lane) =>
+          new Promise((resolve, reject) =>
+            this.#send(place, { request: { job, lane }, resolve, reject }),
+          ),
+      );
+  }
+
+  /** Whether some worker is within one of the job's chunks. */
+  isRunning(job: Job): boolean {
+    return [...this.#threads, ...this.#retired].some((thread) => thread?.isRunning(job));
+  }
+
+  /** Terminates the workers that are still within a chunk of this cancelled job. */
+  evict(job: Job): void {
+    for (let place = 0; place < this.size; place++) this.#replace(place, job.id);
+  }
+
+  /** Says whether the worker's state was `expected`, so that it could be terminated. */
+  #replace(place: number, expected: number): boolean {
+    const thread = this.#threads[place];
+    const orphans = thread?.retire(expected);
+    if (!thread || !orphans) return false;
+    this.#retired = [...this.#retired.filter(({ exited }) => !exited), thread];
+    for (const errand of orphans) this.#send(place, errand);
+    return true;
+  }
+
+  /** If the worker is busy with anything but this batch, waits until it is free to take a request. */
+  async attention(place: number, batch: number): Promise<void> {
+    if (!this.#threads[place]?.isBusy(batch)) return;
+    await new Promise((resolve, reject) =>
+      this.#send(place, { request: { ping: true }, resolve, reject }),
+    );
+  }
+
+  /** Runs a task on one worker. An abort tells the task to stop, and replaces the worker if it does not. */
+  async perform(place: number, request: TaskRequest, signal: AbortSignal): Promise<unknown> {
+    let errand!: Errand;
+    const reply = new Promise((resolve, reject) => (errand = { request, resolve, reject }));
+    let eviction: NodeJS.Timeout | undefined;
+    const evict = (): void => {
+      // A worker that is within another call's chunk must end it first.
+      if (this.#threads[place]?.holds(errand) && !this.#replace(place, BETWEEN_CHUNKS)) {
+        eviction?.refresh();
+      }
+    };
+    const cancel = (): void => {
+      errand.cancelled = true;
+      if (this.#threads[place]?.holds(errand)) this.#threads[place].cancel(errand);
+      eviction = setTimeout(evict, 2 * PATIENCE_MS);
+    };
+    signal.addEventListener("abort", cancel);
+    this.#send(place, errand);
+    try {
+      return await reply;
+    } finally {
+      clearTimeout(eviction);
+      signal.removeEventListener("abort", cancel);
+    }
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.#threads.map(async (thread) => thread?.stop()));
+    this.#stopped = true;
+    await Promise.all([...this.#threads, ...this.#retired].map(async (thread) => thread?.stop()));
   }
 }

@@ -7,17 +7,23 @@ import { type Arena, type Block, aligned } from "./arena.js";
 /** A block with one owner and any number of borrowers. It is freed when the last has let go. */
 export abstract class Resident {
   readonly #arena: Arena;
-  readonly #block: Block;
+  readonly #bytes: number;
+  #block: Block | undefined;
   #holders = 1;
   #released = false;
 
   constructor(arena: Arena, bytes: number) {
     this.#arena = arena;
-    this.#block = arena.allocate(bytes);
+    this.#bytes = bytes;
+  }
+
+  /** Allocates the block. This must come before any use. */
+  place(): void {
+    if (!this.#released) this.#block ??= this.#arena.allocate(this.#bytes);
   }
 
   get address(): number {
-    return this.#block.address;
+    return (this.#block as Block).address;
   }
 
   get released(): boolean {
@@ -33,7 +39,7 @@ export abstract class Resident {
   }
 
   giveBack(): void {
-    if (--this.#holders === 0) this.#arena.free(this.#block);
+    if (--this.#holders === 0 && this.#block) this.#arena.free(this.#block);
   }
 
   release(): void {

@@ -1,5 +1,5 @@
 // The second primitive on one machine.
-import { concatenate, pace } from "@shoal/data/internal";
+import { concatenate, pace, untilAborted } from "@shoal/data/internal";
 import type { Counter, Group, Mapped, Outcome, Parcels, Task } from "../tasks.js";
 import { type Bundle, compileBundle } from "./job.js";
 import type { Pool } from "./pool.js";
@@ -16,15 +16,22 @@ const compiled = new Map<string, Bundle>();
 export async function perform<Shared, Result>(
   pool: Pool | undefined,
   lane: number,
-  task: Task<Shared, Result>,
+  { bundle, entry }: Task<Shared, Result>,
   group: Group<Shared>,
+  batch: number,
+  signal: AbortSignal,
 ): Promise<Outcome<Result>> {
-  if (pool) return pool.perform(lane % pool.size, task, group);
-  const { name, source } = task.bundle;
-  const bundle = compiled.get(name) ?? compileBundle(source, (id) => process.getBuiltinModule(id));
-  compiled.set(name, bundle);
-  return (await bundle[task.entry](structuredClone(group))) as Outcome<Result>;
+  signal.throwIfAborted();
+  if (pool) {
+    const request = { bundle, entry, group, batch };
+    return (await pool.perform(lane % pool.size, request, signal)) as Outcome<Result>;
+  }
+  const entries = compiled.get(bundle.name) ?? compileBundle(bundle.source);
+  compiled.set(bundle.name, entries);
+  return (await entries[entry](structuredClone(group), signal)) as Outcome<Result>;
 }
+
+let batches = 0;
 
 async function sortParcels(
   outcomes: readonly Outcome<unknown>[],
@@ -55,32 +62,41 @@ export async function mapTask<Shared, Result>(
   signal.throwIfAborted();
   const { groups } = parcels;
   const outcomes = new Array<Outcome<Result>>(groups.length);
+  const batch = ++batches;
+  // Ends the tasks that are still out when the call is aborted, or when one task fails.
+  const stop = new AbortController();
+  process.getBuiltinModule("node:events").setMaxListeners(0, stop.signal);
   let [next, done] = [0, 0];
+  let finish = (): void => {};
+  const finished = new Promise<void>((resolve) => (finish = resolve));
   const feed = async (lane: number): Promise<void> => {
     while (next < groups.length) {
+      // A group is claimed only for a worker that can start on it, so that others can take it instead.
+      await pool?.attention(lane % pool.size, batch);
+      if (next === groups.length) return;
       const place = next++;
       await pace(signal);
       const index = groups[place];
       const values = await parcels.valuesOf(index);
-      outcomes[place] = await perform(pool, lane, task, { index, values, shared });
-      if (!signal.aborted) onDone?.(++done, groups.length);
+      const group = { index, values, shared };
+      outcomes[place] = await perform(pool, lane, task, group, batch, stop.signal);
+      if (signal.aborted || stop.signal.aborted) return;
+      done++;
+      onDone?.(done, groups.length);
+      if (done === groups.length) finish();
     }
   };
   // Tasks share no memory with the call, so an abort need not wait for those that are running.
-  let onAbort = (): void => {};
-  const aborted = new Promise<void>((resolve) => (onAbort = resolve));
-  signal.addEventListener("abort", onAbort);
   try {
     // Two feeders for each worker, so that its next group is ready when it finishes one.
     const feeders = Array.from({ length: pool ? 2 * pool.size : 1 }, (_, lane) => feed(lane));
-    await Promise.race([Promise.all(feeders), aborted]);
-    signal.throwIfAborted();
+    await untilAborted(Promise.race([Promise.all(feeders), finished]), signal);
     return {
       results: new Map(outcomes.map(({ result }, place) => [groups[place], result])),
       parcels: await sortParcels(outcomes, signal),
     };
   } finally {
     next = groups.length;
-    signal.removeEventListener("abort", onAbort);
+    stop.abort();
   }
 }

@@ -41,6 +41,8 @@ export class LocalWorkspace implements Workspace {
   readonly #owned = new Set<Resident>();
   readonly #borrowed: Resident[] = [];
   readonly #passes = new Set<Promise<unknown>>();
+  /** Pending while some of the call's memory waits for other passes to end. */
+  #placing: Promise<unknown> | undefined;
   readonly #stop = new AbortController();
   readonly signal = this.#stop.signal;
   readonly #onAbort = (): void => this.abort(this.callerSignal?.reason);
@@ -65,6 +67,15 @@ export class LocalWorkspace implements Workspace {
       for (const old of this.#owned) if (old.released) this.#owned.delete(old);
     }
     this.#owned.add(resident);
+    const placed = this.machine.loans.allocate(() => resident.place(), this.signal);
+    if (placed) {
+      const placing = Promise.all([this.#placing, placed]).then(() => {
+        if (this.#placing === placing) this.#placing = undefined;
+      });
+      // The next method to use the call's memory reports a failure.
+      placing.catch(() => {});
+      this.#placing = placing;
+    }
     return resident;
   }
 
@@ -92,6 +103,7 @@ export class LocalWorkspace implements Workspace {
 
   async loadSource(source: RowSource, name = "points"): Promise<Rows> {
     const rows = this.#own(new LocalRows(this.engine, this.machine.arena, source));
+    if (this.#placing) await this.#placing;
     // Workers that will be needed can start up during the copy.
     if (source.stored >= WORTH_STARTING / 4) this.machine.pool?.start();
     const { storage } = rows;
@@ -111,6 +123,7 @@ export class LocalWorkspace implements Workspace {
     const original = rows as LocalRows;
     if (this.#owned.has(original)) return original;
     const copy = this.#own(new LocalRows(this.engine, this.machine.arena, original));
+    if (this.#placing) await this.#placing;
     copy.magnitude = original.magnitude;
     await copyInSlices(copy.bytes, original.bytes, this.signal);
     return copy;
@@ -119,6 +132,7 @@ export class LocalWorkspace implements Workspace {
   async loadMatrix({ size, indptr, indices, values }: Adjacency): Promise<Rows> {
     const shape = { rows: size, columns: size, single: false, sparse: true, stored: values.length };
     const rows = this.#own(new LocalRows(this.engine, this.machine.arena, shape));
+    if (this.#placing) await this.#placing;
     const target = rows.storage as Required<RowStorage>;
     await copyInSlices(target.indptr, indptr, this.signal);
     await copyInSlices(target.indices, indices, this.signal);
@@ -130,11 +144,13 @@ export class LocalWorkspace implements Workspace {
     const { columns, stored, single, storage } = rows as LocalRows;
     const shape = { rows: columns, columns: rows.rows, single, sparse: true, stored };
     const result = this.#own(new LocalRows(this.engine, this.machine.arena, shape));
+    if (this.#placing) await this.#placing;
     await transposeInto(result.storage as Required<RowStorage>, storage, rows, this.signal);
     return result;
   }
 
-  rowsOf(table: Table<Float64Array>): Promise<Rows> {
+  async rowsOf(table: Table<Float64Array>): Promise<Rows> {
+    if (this.#placing) await this.#placing;
     const { values, rows, width } = table as LocalTable<Float64Array>;
     return this.load({ data: values, rows, columns: width });
   }
@@ -181,18 +197,21 @@ export class LocalWorkspace implements Workspace {
 
   async tableOf<T extends NumberArray>(values: T, width = 1): Promise<Table<T>> {
     const table = this.table(values.constructor as ArrayType<T>, values.length / width, width);
+    if (this.#placing) await this.#placing;
     await copyInSlices(table.values, values, this.signal);
     return table;
   }
 
   async read<T extends NumberArray>(table: Table<T>, start = 0, end = table.rows): Promise<T> {
+    if (this.#placing) await this.#placing;
     const source = (table as LocalTable<T>).values.subarray(start * table.width, end * table.width);
     const copy = new table.type(source.length);
     await copyInSlices(copy, source, this.signal);
     return copy;
   }
 
-  readInto<T extends NumberArray>(table: Table<T>, target: T): Promise<void> {
+  async readInto<T extends NumberArray>(table: Table<T>, target: T): Promise<void> {
+    if (this.#placing) await this.#placing;
     return copyInSlices(target, (table as LocalTable<T>).values, this.signal);
   }
 
@@ -222,6 +241,7 @@ export class LocalWorkspace implements Workspace {
     cost: number | { readonly cost: number; readonly chunkRows: number },
     args: Given,
   ): Promise<PassResult<Given>> {
+    if (this.#placing) await this.#placing;
     const pass = runPass(this.machine, { kernel, over, cost, args } as Pass, this.signal);
     this.#passes.add(pass);
     try {
@@ -246,7 +266,7 @@ export class LocalWorkspace implements Workspace {
     group: Group<Shared>,
     lane: number,
   ): Promise<Outcome<Result>> {
-    return perform(this.machine.pool, lane, task, group);
+    return perform(this.machine.pool, lane, task, group, 0, this.signal);
   }
 
   blocksOf(rows: Rows): Promise<Blocks & LocalParcels> {
@@ -266,6 +286,7 @@ export class LocalWorkspace implements Workspace {
 
   async labelsOf({ rows, blockRows }: Blocks, parcels: Parcels): Promise<Table<Int32Array>> {
     const labels = this.table(Int32Array, rows);
+    if (this.#placing) await this.#placing;
     for (let first = 0; first < rows; first += blockRows) {
       const values = await (parcels as LocalParcels).valuesOf(first / blockRows);
       await pace(this.signal);

@@ -101,6 +101,7 @@ export async function rowsOfTiles(
   cloud: Cloud,
   border: readonly number[],
   overlap: number,
+  signal?: AbortSignal,
 ): Promise<Map<number, Int32Array>> {
   const lists = new Map<number, Int32Array>();
   let room = overlap * cloud.rows;
@@ -115,11 +116,11 @@ export async function rowsOfTiles(
     const { column, value, children } = cuts[node];
     await descend(
       children[0],
-      await within(cloud, rows, column, [-Infinity, value + border[column]]),
+      await within(cloud, rows, column, [-Infinity, value + border[column]], signal),
     );
     await descend(
       children[1],
-      await within(cloud, rows, column, [value - border[column], Infinity]),
+      await within(cloud, rows, column, [value - border[column], Infinity], signal),
     );
   };
   await descend(rootOf(cuts), sequence(cloud.rows));

@@ -57,6 +57,7 @@ export async function chooseParts(
   records: Float64Array,
   first: number,
   rows: number,
+  signal?: AbortSignal,
 ): Promise<{ chosen: Int32Array; tally: Tally }> {
   const { firsts, tiles, owned } = parts;
   const partAt = (at: number): number => firsts[records[at + 1]] + records[at + 2];
@@ -66,7 +67,7 @@ export async function chooseParts(
 
   const chosen = homes.slice();
   const [shared, overlaps, taken] = [0, 1, 2].map(() => new PairCounts(parts));
-  await inSlices(records.length / 3, 32, undefined, (start, end) => {
+  await inSlices(records.length / 3, 32, signal, (start, end) => {
     for (let at = 3 * start; at < 3 * end; at += 3) {
       if (records[at] >= 0) continue;
       const row = ~records[at] - first;
@@ -77,7 +78,7 @@ export async function chooseParts(
       overlaps.add(home, tiles[part]);
     }
   });
-  await inSlices(rows, 16, undefined, (start, end) => {
+  await inSlices(rows, 16, signal, (start, end) => {
     for (let row = start; row < end; row++) taken.add(homes[row], chosen[row]);
   });
   return {

@@ -24,22 +24,22 @@ export interface Dealing extends Layout {
 }
 
 /** Sends each tile records of a row and its point. */
-export async function deal({
-  index,
-  values: data,
-  shared,
-}: Group<Dealing>): Promise<Outcome<void>> {
+export async function deal(
+  { index, values: data, shared }: Group<Dealing>,
+  signal: AbortSignal,
+): Promise<Outcome<void>> {
   const { columns, blockRows, cuts, border, overlap, only } = shared;
   const lists = await rowsOfTiles(
     cuts,
     { data, rows: data.length / columns, columns },
     border,
     overlap,
+    signal,
   );
   const parcels = new Map<number, Float64Array>();
   for (const [tile, rows] of lists) {
     if (only && !only.includes(tile)) continue;
-    await pace();
+    await pace(signal);
     const records = new Float64Array(rows.length * (columns + 1));
     for (let i = 0, at = 0; i < rows.length; i++) {
       const row = index * blockRows + rows[i];
@@ -53,22 +53,21 @@ export async function deal({
 
 export type Clustering = Layout & { readonly settings: TileSettings };
 
-/** A task has its thread to itself, and an engine of its own there. */
+/** The tasks on a thread have an engine of their own there. */
 let engine: Engine | undefined;
 
 /** Sends each block records of a row, this tile and the row's label in it. */
-export async function cluster({
-  index,
-  values,
-  shared,
-}: Group<Clustering>): Promise<Outcome<View>> {
+export async function cluster(
+  { index, values, shared }: Group<Clustering>,
+  signal: AbortSignal,
+): Promise<Outcome<View>> {
   const { columns, blockRows, settings } = shared;
   const rows = values.length / (columns + 1);
   const data = new Float64Array(rows * columns);
   for (let i = 0; i < rows; i++)
     for (let j = 0; j < columns; j++) data[i * columns + j] = values[i * (columns + 1) + 1 + j];
   engine ??= createEngine({ inline: true });
-  const { labels, ...view } = await withWorkspace({ engine }, undefined, (work) =>
+  const { labels, ...view } = await withWorkspace({ engine, signal }, undefined, (work) =>
     clusterTile(work, { data, rows, columns }, settings),
   );
 
@@ -93,7 +92,10 @@ export async function cluster({
 export type Choosing = Pick<Layout, "blockRows"> & { readonly rows: number; readonly parts: Parts };
 
 /** Sends the block itself each row's part. */
-export async function choose({ index, values, shared }: Group<Choosing>): Promise<Outcome<Tally>> {
+export async function choose(
+  { index, values, shared }: Group<Choosing>,
+  signal: AbortSignal,
+): Promise<Outcome<Tally>> {
   const { rows, blockRows, parts } = shared;
   const first = index * blockRows;
   const { chosen, tally } = await chooseParts(
@@ -101,6 +103,7 @@ export async function choose({ index, values, shared }: Group<Choosing>): Promis
     values,
     first,
     Math.min(blockRows, rows - first),
+    signal,
   );
   return { result: tally, parcels: new Map([[index, Float64Array.from(chosen)]]) };
 }
