@@ -1,7 +1,8 @@
-// Compiles assembly/ and writes the binary, with each kernel's parameters, as a TypeScript module.
+// Compiles assembly/, and writes the binary, each kernel's parameters and the layouts as TypeScript.
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 import { mkdir, readFile, readdir, writeFile } from "node:fs/promises";
+import { basename } from "node:path";
 
 /** @type {Map<string, string | Uint8Array>} */
 const files = new Map();
@@ -24,9 +25,12 @@ const wasm = /** @type {Uint8Array<ArrayBuffer>} */ (files.get("kernels.wasm"));
 const exported = WebAssembly.Module.exports(new WebAssembly.Module(wasm)).map(({ name }) => name);
 /** @type {Record<string, Record<string, string>>} */
 const signatures = {};
+// Each family's layout.ts is valid in both languages, so the host gets a copy of the same text.
+let layouts = "type i32 = number;\ntype f32 = number;\n";
 for (const file of (await readdir("assembly", { recursive: true })).sort()) {
   if (!file.endsWith(".ts")) continue;
   const source = await readFile(`assembly/${file}`, "utf8");
+  if (basename(file) === "layout.ts") layouts += `\n${source}`;
   for (const [, optional = "", name, parameters] of source.matchAll(KERNEL)) {
     if (!exported.includes(name)) continue;
     signatures[name] = {};
@@ -39,6 +43,7 @@ for (const file of (await readdir("assembly", { recursive: true })).sort()) {
 
 const binary = Buffer.from(wasm).toString("base64");
 await mkdir("src/generated", { recursive: true });
+await writeFile("src/generated/layouts.ts", layouts);
 await writeFile(
   "src/generated/kernels.ts",
   `export const binary: string = "${binary}";\n` +

@@ -1,2 +1,6 @@
-export * from "./layouts.js";
+export * from "./centroids.js";
+export * from "./checked.js";
+export * from "./chunk.js";
+export * from "./generated/layouts.js";
 export * from "./loader.js";
+export * from "./sizes.js";

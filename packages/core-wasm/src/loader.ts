@@ -17,11 +17,15 @@ export type Kernels = Record<KernelName, (chunk: number, ...args: number[]) => v
 export const PAGE_BYTES = 65536;
 export const MAX_PAGES = 65536;
 
+export function kernelBinary(): Uint8Array<ArrayBuffer> {
+  return Buffer.from(binary, "base64");
+}
+
 let compiled: WebAssembly.Module | undefined;
 
 /** The compiled kernels. Threads share it by posting it. */
 export function kernelModule(): WebAssembly.Module {
-  return (compiled ??= new WebAssembly.Module(Buffer.from(binary, "base64")));
+  return (compiled ??= new WebAssembly.Module(kernelBinary()));
 }
 
 export function createMemory(): WebAssembly.Memory {

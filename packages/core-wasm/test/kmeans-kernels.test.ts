@@ -1,90 +1,13 @@
 import { describe, expect, it } from "vitest";
-import {
-  boundWords,
-  codeLength,
-  packCentroids,
-  screenScratchBytes,
-  tileScratchBytes,
-} from "../src/index.js";
-import { LAYOUTS, Machine, largestGap, numbers, range, squared } from "./machine.js";
-
-const machine = new Machine();
-const start = machine.top;
-
-/** Runs `test` at every remainder of the columns, rows and centroids by any vector or tile width. */
-function atEveryTail(layout, test) {
-  const shapes = [
-    ...range(1, 18).flatMap((columns) =>
-      range(1, 9).map((rows) => [rows, columns, 1 + ((rows + columns) % 10)]),
-    ),
-    ...range(1, 34).map((k) => [13, 1 + (k % 19), k]),
-    ...range(252, 265).map((rows) => [rows, 5, 3]),
-    [130, 37, 70],
-  ];
-  for (const [count, columns, k] of shapes) {
-    Object.assign(machine, { top: start, guards: [] });
-    const random = numbers(1000 * count + 31 * columns + k);
-    const rows = random.rows(count, columns);
-    const centres = random.rows(k, columns).map((row) => row.map((value) => value + random.next()));
-    const shape = { columns, sparse: layout.sparse };
-    const pack = (points) => machine.put(packCentroids(Float64Array.from(points.flat()), shape));
-    const weights = machine.put(Float64Array.from(rows, random.next));
-    const scratch = machine.dirty(Uint8Array, tileScratchBytes(k, shape));
-    test({
-      rows,
-      centres,
-      columns,
-      k,
-      count,
-      random,
-      pack,
-      weights,
-      scratch,
-      chunk: machine.chunk(rows, layout),
-    });
-  }
-}
-
-function nearest(rows, centres) {
-  return rows.map((row) => {
-    const distances = centres.map((centre) => squared(row, centre));
-    return distances.indexOf(Math.min(...distances));
-  });
-}
-
-function totalsOf(rows, centres, labels, weights, sparse) {
-  const totals = centres.map((centre) => new Array(centre.length + 3).fill(0));
-  rows.forEach((row, i) => {
-    const centre = centres[labels[i]];
-    const distance = squared(row, centre);
-    const terms = [
-      1,
-      distance,
-      Math.sqrt(distance),
-      ...row.map((x, j) => (sparse ? x : x - centre[j])),
-    ];
-    terms.forEach((term, j) => (totals[labels[i]][j] += weights[i] * term));
-  });
-  return totals.flat();
-}
+import { boundCount, boundWords, codeLength, screenScratchBytes } from "../src/index.js";
+import { atEveryTail, expectClose, f64, i32, machine, zeros } from "./cases.js";
+import { LAYOUTS, largestGap, squared } from "./machine.js";
+import { dot, nearest, totalsOf } from "./scalar.js";
 
 const nudge = (centres, random, size) =>
   centres.map((row) => row.map((x) => x + size * (random.next() - 0.5)));
-const zeros = (length) => machine.put(new Float64Array(length));
 
 describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
-  it("distances equal scalar ones", () =>
-    atEveryTail(layout, ({ rows, centres, k, count, pack, scratch, chunk }) => {
-      const out = machine.dirty(Float64Array, count * k);
-      machine.call("distances", chunk, { centroids: pack(centres), k, out, scratch });
-      expect(
-        largestGap(
-          out,
-          rows.flatMap((row) => centres.map((centre) => squared(row, centre))),
-        ),
-      ).toBeLessThan(1e-12);
-    }));
-
   it("assign and sumClusters give the scalar labels and totals, as the centroids move", () =>
     atEveryTail(
       layout,
@@ -163,34 +86,77 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       },
     ));
 
-  it("inspect finds the largest magnitude, and a bad value in any place", () =>
-    atEveryTail(layout, ({ rows, count, columns, random, chunk }) => {
-      const report = zeros(3);
-      machine.call("inspect", chunk, { report });
-      expect(report[0]).toBe(Math.max(...rows.flat().map(Math.abs)));
-      const [row, column] = [
-        Math.floor(random.next() * count),
-        Math.floor(random.next() * columns),
-      ];
-      rows[row][column] = count % 2 ? NaN : -Infinity;
-      machine.call("inspect", machine.chunk(rows, layout), { report });
-      expect([...report]).toEqual([rows[row][column], row, column]);
+  it("assign keeps to one owner's rows, and can total just the moves", () =>
+    atEveryTail(layout, ({ rows, centres, columns, k, random, pack, weights, scratch, chunk }) => {
+      const owners = i32(rows.map(() => random.below(2)));
+      const before = rows.map(() => random.below(k));
+      const [labels, totals] = [i32(before), zeros(k * (columns + 3))];
+      const args = { centroids: pack(centres), k, weights, labels, totals, scratch };
+      machine.call("assign", chunk, { ...args, owners, owner: 1, movesOnly: 1, changed: zeros(1) });
+      const after = nearest(rows, centres).map((label, i) => (owners[i] ? label : before[i]));
+      expect([...labels]).toEqual(after);
+      const [old, now] = [before, after].map((own) =>
+        totalsOf(rows, centres, own, weights, layout.sparse),
+      );
+      expectClose(
+        totals,
+        now.map((total, at) => total - old[at]),
+        1e-10,
+      );
     }));
 
-  it("rescale and normalize equal scalar code", () =>
-    atEveryTail(layout, ({ rows, count, chunk }) => {
-      const stored = (matrix) => matrix.flat().filter((value) => !layout.sparse || value !== 0);
-      machine.call("rescale", chunk, { factor: 4 });
-      expect([...chunk.values]).toEqual(stored(rows).map((value) => 4 * value));
-      const [nonzero, zeroRows] = [zeros(count), zeros(1)];
-      machine.call("normalize", chunk, { nonzero, zeroRows });
-      const unit = rows.map((row) => row.map((value) => value / (Math.hypot(...row) || 1)));
-      expect(largestGap(chunk.values, stored(unit))).toBeLessThan(layout.single ? 1e-7 : 1e-15);
-      expect([...nonzero]).toEqual(rows.map((row) => Number(row.some(Boolean))));
-      expect(zeroRows[0]).toBe(nonzero.filter((flag) => flag === 0).length);
+  it("separations are tight lower bounds on the distance to the nearest other centroid", () =>
+    atEveryTail(layout, ({ centres, k, pack, scratch }) => {
+      const points = centres.map((centre) => centre.map(Math.fround));
+      const start = k >> 2;
+      const out = machine.dirty(Float32Array, k - start);
+      const chunk = machine.chunk(points.slice(start), layout, start);
+      machine.call("separations", chunk, { centroids: pack(points), k, out, scratch });
+      out.forEach((bound, i) => {
+        const others = points.filter((_, c) => c !== start + i);
+        const least = Math.sqrt(
+          Math.min(...others.map((other) => squared(points[start + i], other))),
+        );
+        expect(bound <= least && bound >= least * (1 - 1e-6)).toBe(true);
+      });
     }));
 
   if (layout.sparse) return;
+  it("encodeRows rounds rows to the grid, and gridSeparations bounds their distances on it", () =>
+    atEveryTail(layout, ({ rows, count, columns, chunk }) => {
+      if (count > 40) return;
+      const [radius, length] = [6, codeLength(columns)];
+      const codes = machine.dirty(Int32Array, count * length);
+      machine.call("encodeRows", chunk, { ball: f64([...rows[0].map(() => 0.1), radius]), codes });
+      const grid = rows.map((row) => {
+        const offsets = row.map((x) => x - 0.1);
+        const reach = Math.max(radius, Math.hypot(...offsets));
+        return offsets.map((x) => Math.round((22000 * x) / reach));
+      });
+      grid.forEach((steps, i) => {
+        const code = codes.subarray(i * length, (i + 1) * length);
+        const stored = new Int16Array(code.buffer, code.byteOffset, 2 * (length - 4));
+        expectClose(
+          stored,
+          Array.from(stored, (_, j) => steps[j] ?? 0),
+          0,
+        );
+        expect([...code.subarray(-4)]).toEqual(new Array(4).fill(dot(steps, steps)));
+      });
+
+      const width = boundCount(count);
+      const out = machine.dirty(Uint16Array, count * width);
+      const scratch = machine.dirty(Uint8Array, screenScratchBytes(count, columns));
+      machine.call("gridSeparations", chunk, { codes, k: count, out, scratch });
+      const slack = Math.ceil(Math.sqrt(columns)) + 2;
+      const errors = Array.from(out, (bound, at) => {
+        const [i, c] = [Math.floor(at / width), at % width];
+        if (c === i || c >= count) return bound - 65535;
+        return bound - Math.max(0, Math.sqrt(squared(grid[i], grid[c])) - slack);
+      });
+      expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.51);
+    }));
+
   it.each([0.5, 30, 1e5])(
     "assignScreened gives the scalar labels in a ball of radius %d",
     (radius) =>
@@ -241,21 +207,5 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
           centres = moved;
         }
       }),
-  );
-});
-
-it("addTo adds arrays of every length", () => {
-  for (const length of range(0, 9)) {
-    const [a, b] = numbers(length).rows(2, length);
-    const [target, source] = [a, b].map((values) => machine.put(Float64Array.from(values)));
-    machine.kernels.addTo(target.byteOffset, source.byteOffset, length);
-    expect([...target]).toEqual(a.map((value, i) => value + b[i]));
-  }
-});
-
-it("keeps nothing in the shared memory, so that a new thread cannot disturb a running one", () => {
-  const fresh = new Machine();
-  expect(new Uint8Array(fresh.memory.buffer, 0, fresh.kernels.heapBase()).some(Boolean)).toBe(
-    false,
   );
 });

@@ -1,13 +1,21 @@
-import { createMemory, encodeChunk, instantiate, signatures } from "../src/index.js";
+import {
+  callChecked,
+  createMemory,
+  encodeChunk,
+  isChecked,
+  kernelModule,
+  signatures,
+} from "../src/index.js";
 
 /** Calls kernels directly. Every array is followed by guard bytes, which must survive. */
 export class Machine {
   memory = createMemory();
-  kernels = instantiate(this.memory);
+  kernels;
   guards = [];
   top;
 
-  constructor(start = 0) {
+  constructor(start = 0, module = kernelModule()) {
+    this.kernels = new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports;
     this.memory.grow(200 + Math.ceil(start / 65536));
     this.top = Math.max(start, Math.ceil(this.kernels.heapBase() / 16) * 16);
   }
@@ -27,10 +35,10 @@ export class Machine {
     return this.put(new type(new Uint8Array(length * type.BYTES_PER_ELEMENT).fill(0x7b).buffer));
   }
 
-  chunk(rows, { single, sparse }) {
+  chunk(rows, { single, sparse }, start = 0) {
     const Values = single ? Float32Array : Float64Array;
     const shape = {
-      start: 0,
+      start,
       rows: rows.length,
       columns: rows[0].length,
       single,
@@ -38,25 +46,42 @@ export class Machine {
       indices: 0,
     };
     const values = this.put(Values.from(rows.flat().filter((value) => !sparse || value !== 0)));
+    let indices;
     if (sparse) {
-      const indices = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
+      const columns = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
       let total = 0;
       shape.indptr = this.put(
-        Int32Array.from([0, ...indices.map((row) => (total += row.length))]),
+        Int32Array.from([0, ...columns.map((row) => (total += row.length))]),
       ).byteOffset;
-      shape.indices = this.put(Int32Array.from(indices.flat())).byteOffset;
+      indices = this.put(Int32Array.from(columns.flat()));
+      shape.indices = indices.byteOffset;
     }
     return {
       values,
+      indices,
       descriptor: this.put(Int32Array.from(encodeChunk({ ...shape, values: values.byteOffset }))),
     };
   }
 
+  /** The chunk of a pass over a count of rows, which has no values. */
+  counted(rows, start = 0) {
+    const shape = { start, rows, columns: 0, single: false, values: 0, indptr: 0, indices: 0 };
+    return { descriptor: this.put(Int32Array.from(encodeChunk(shape))) };
+  }
+
   call(kernel, chunk, args) {
-    const values = Object.keys(signatures[kernel]).map(
-      (name) => args[name]?.byteOffset ?? args[name] ?? 0,
+    const names = Object.keys(signatures[kernel]);
+    const values = [chunk.descriptor, ...names.map((name) => args[name])].map(
+      (argument) => argument?.byteOffset ?? argument ?? 0,
     );
-    this.kernels[kernel](chunk.descriptor.byteOffset, ...values);
+    if (isChecked(this.kernels)) {
+      const extents = names.map((name) =>
+        ArrayBuffer.isView(args[name]) ? { name, bytes: args[name].byteLength } : undefined,
+      );
+      callChecked(this.kernels, kernel, values, extents);
+    } else {
+      this.kernels[kernel](...values);
+    }
     if (this.guards.some((guard) => guard.some((byte) => byte !== 0xff)))
       throw new Error(`${kernel} wrote out of bounds`);
   }
@@ -68,6 +93,7 @@ export function numbers(seed) {
   const value = () => (next() < 0.33 ? 0 : Math.fround(10 * next() - 5));
   return {
     next,
+    below: (limit) => Math.floor(limit * next()),
     rows: (count, columns) =>
       Array.from({ length: count }, () => Array.from({ length: columns }, value)),
   };

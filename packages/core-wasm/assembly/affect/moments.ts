@@ -1,11 +1,12 @@
 import { Chunk } from "../base/chunk";
 import { addScaled, dot } from "../linalg/eigen";
+import { MOMENTS } from "./layout";
 import { Span } from "../base/span";
 
 /**
  * Per-cluster moments of two factors that lie side by side in a block: x, in the first `columns`
  * columns, and z with its `weights`, in `rank` columns from `offset`. Rows labelled −1 are skipped.
- * A record is: count, Σ‖x‖², Σ‖x‖⁴, Σ zᵀ·diag(weights)·z, then Σx, Σz and Σxxᵀ.
+ * MOMENTS lays out a cluster's record.
  */
 export function clusterMoments(
   chunk: Chunk,
@@ -20,19 +21,19 @@ export function clusterMoments(
 ): void {
   for (let row = 0; row < chunk.rows; row++) {
     if (labels[row] < 0) continue;
-    const record = out.from(labels[row] * (4 + columns + rank + columns * columns));
+    const record = out.from(labels[row] * (MOMENTS.sums + columns + rank + columns * columns));
     const x = block.from(row * width);
     const z = x.from(offset);
     const norm = dot(x, x, columns);
     let own: f64 = 0;
     for (let j = 0; j < rank; j++) own += weights[j] * z[j] * z[j];
-    record[0] += 1;
-    record[1] += norm;
-    record[2] += norm * norm;
-    record[3] += own;
-    addScaled(record.from(4), 1, x, columns);
-    addScaled(record.from(4 + columns), 1, z, rank);
+    record[MOMENTS.size] += 1;
+    record[MOMENTS.norms] += norm;
+    record[MOMENTS.squaredNorms] += norm * norm;
+    record[MOMENTS.pastNorms] += own;
+    addScaled(record.from(MOMENTS.sums), 1, x, columns);
+    addScaled(record.from(MOMENTS.sums + columns), 1, z, rank);
     for (let j = 0; j < columns; j++)
-      addScaled(record.from(4 + rank + (j + 1) * columns), x[j], x, columns);
+      addScaled(record.from(MOMENTS.sums + rank + (j + 1) * columns), x[j], x, columns);
   }
 }

@@ -1,3 +1,4 @@
+import { CHUNK } from "./layout";
 import { Span } from "./span";
 
 /** Rows handled together, so that a kernel's phases find them in the cache. */
@@ -9,35 +10,52 @@ export const BLOCK: i32 = 256;
  */
 @unmanaged
 export class Chunk {
+  @inline
+  private word(position: i32): i32 {
+    return changetype<Span<i32>>(this)[position];
+  }
+
   /** The number of the first row in the whole dataset. */
-  start: i32 = 0;
-  rows: i32 = 0;
-  columns: i32 = 0;
+  @inline
+  get start(): i32 {
+    return this.word(CHUNK.start);
+  }
+
+  @inline
+  get rows(): i32 {
+    return this.word(CHUNK.rows);
+  }
+
+  @inline
+  get columns(): i32 {
+    return this.word(CHUNK.columns);
+  }
+
   /** Whether the values are f32. */
-  single: i32 = 0;
-  private valuesAddress: usize = 0;
-  private indptrAddress: usize = 0;
-  private indicesAddress: usize = 0;
+  @inline
+  get single(): i32 {
+    return this.word(CHUNK.single);
+  }
 
   @inline
   get sparse(): bool {
-    return this.indptrAddress != 0;
+    return this.word(CHUNK.indptr) != 0;
   }
 
   /** Sparse row r is `indices` and `values` from `indptr[r]` up to `indptr[r + 1]`. */
   @inline
   get indptr(): Span<i32> {
-    return changetype<Span<i32>>(this.indptrAddress);
+    return changetype<Span<i32>>(this.word(CHUNK.indptr));
   }
 
   @inline
   get indices(): Span<i32> {
-    return changetype<Span<i32>>(this.indicesAddress);
+    return changetype<Span<i32>>(this.word(CHUNK.indices));
   }
 
   @inline
   values<T>(): Span<T> {
-    return changetype<Span<T>>(this.valuesAddress);
+    return changetype<Span<T>>(this.word(CHUNK.values));
   }
 
   /** One stored value, for loops that are not hot enough to be compiled for each type. */

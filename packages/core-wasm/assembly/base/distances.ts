@@ -4,6 +4,7 @@
 // Sparse rows use ‖x‖² − 2x·c + ‖c‖². Their centroids are transposed, each column padded to a
 // multiple of 8 centroids, with the squared norms as one more column.
 import { BLOCK, Chunk, listRows, padList } from "./chunk";
+import { sparseStride } from "./layout";
 import { Span, sumLanes } from "./span";
 
 /** Rows in a tile: four f64x2 accumulators. */
@@ -11,10 +12,6 @@ export const TILE: i32 = 8;
 
 /** Room for a block's row list and its padding. */
 export const LIST: i32 = BLOCK + 2 * TILE;
-
-export function sparseStride(k: i32): i32 {
-  return (k + 7) & ~7;
-}
 
 /** ‖x − c‖² from its expansion. A result that is only rounding noise becomes 0. */
 export function fromExpansion(norms: f64, dot: f64): f64 {
@@ -196,21 +193,4 @@ export function nextTileDistances(
   padList(scratch, count, TILE);
   tileDistances(chunk, scratch, centroids, k, tileResults(scratch));
   return count;
-}
-
-/** out[row × k + c] = ‖row − centroid c‖² */
-export function distances(
-  chunk: Chunk,
-  centroids: Span<f64>,
-  k: i32,
-  out: Span<f64>,
-  scratch: Span<i32>,
-): void {
-  const results = tileResults(scratch);
-  for (let first = 0; first < chunk.rows; first += TILE) {
-    const count = nextTileDistances(chunk, first, centroids, k, scratch);
-    for (let lane = 0; lane < count; lane++) {
-      for (let c = 0; c < k; c++) out[(first + lane) * k + c] = results[c * TILE + lane];
-    }
-  }
 }

@@ -1,4 +1,4 @@
-/** A typed pointer into memory that the caller owns. Nothing is checked. */
+/** A typed pointer into memory that the caller owns. Only the checked build tests its bounds. */
 @unmanaged
 export class Span<T> {
   [key: number]: T;

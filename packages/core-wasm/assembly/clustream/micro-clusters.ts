@@ -1,20 +1,11 @@
-// The upkeep of CluStream's micro-clusters. A record is these six numbers and then the mean. Moments
+// The upkeep of CluStream's micro-clusters. MICRO lays out the record of each one. Moments
 // are centred, because raw sums of squares cancel at map coordinates and epoch times.
 import { accumulate } from "../kmeans/accumulate";
 import { BLOCK, Chunk, listRows } from "../base/chunk";
 import { exactDistance, rowDistance } from "../base/distances";
 import { labelNearest } from "../kmeans/nearest";
+import { MICRO } from "./layout";
 import { Span } from "../base/span";
-
-const WEIGHT: i32 = 0;
-/** Σ‖x − mean‖² */
-const SPREAD: i32 = 1;
-const TIME_MEAN: i32 = 2;
-const TIME_SPREAD: i32 = 3;
-const ID: i32 = 4;
-/** The squared distance to the nearest other micro-cluster. */
-const GAP: i32 = 5;
-const HEADER: i32 = 6;
 
 /**
  * Adds each dense row to the `totals` of its nearest centre if it lies within that one's squared
@@ -62,7 +53,7 @@ class Herd {
 
   @inline
   record(slot: i32): Span<f64> {
-    return changetype<Span<f64>>(this.address).from(slot * (this.columns + HEADER));
+    return changetype<Span<f64>>(this.address).from(slot * (this.columns + MICRO.mean));
   }
 
   @inline
@@ -72,46 +63,47 @@ class Herd {
 }
 
 function between(herd: Herd, a: Span<f64>, b: Span<f64>): f64 {
-  return rowDistance<f64>(a.from(HEADER), b.from(HEADER), herd.columns);
+  return rowDistance<f64>(a.from(MICRO.mean), b.from(MICRO.mean), herd.columns);
 }
 
 function offer(herd: Herd, slot: i32, other: i32, squared: f64): void {
-  if (squared >= herd.record(slot)[GAP]) return;
-  herd.record(slot)[GAP] = squared;
+  if (squared >= herd.record(slot)[MICRO.gap]) return;
+  herd.record(slot)[MICRO.gap] = squared;
   herd.nearest[slot] = other;
 }
 
 function rescan(herd: Herd, slot: i32): void {
-  herd.record(slot)[GAP] = Infinity;
+  herd.record(slot)[MICRO.gap] = Infinity;
   for (let other = 0; other < herd.count; other++) {
     if (other != slot)
       offer(herd, slot, other, between(herd, herd.record(slot), herd.record(other)));
   }
 }
 
-/** After one centre has moved. Only those whose nearest it was, and is now farther from, start over. */
+/** Updates nearest neighbours after one centre has moved. Another needs a full scan only if this was its nearest and has moved away. */
 function moved(herd: Herd, slot: i32): void {
-  herd.record(slot)[GAP] = Infinity;
+  herd.record(slot)[MICRO.gap] = Infinity;
   for (let other = 0; other < herd.count; other++) {
     if (other == slot) continue;
     const squared = between(herd, herd.record(slot), herd.record(other));
     offer(herd, slot, other, squared);
-    if (herd.nearest[other] == slot && squared > herd.record(other)[GAP]) rescan(herd, other);
+    if (herd.nearest[other] == slot && squared > herd.record(other)[MICRO.gap]) rescan(herd, other);
     else offer(herd, other, slot, squared);
   }
 }
 
-/** Chan's formulas for the moments of a union. The heavier part's id lasts. */
+/** Chan's formulas for the moments of a union. The union keeps the id of the heavier part. */
 function mergeInto(herd: Herd, target: Span<f64>, source: Span<f64>): void {
-  const share = source[WEIGHT] / (target[WEIGHT] + source[WEIGHT]);
-  const cross = target[WEIGHT] * share;
-  const lag = source[TIME_MEAN] - target[TIME_MEAN];
-  target[SPREAD] += source[SPREAD] + cross * between(herd, target, source);
-  target[TIME_SPREAD] += source[TIME_SPREAD] + cross * lag * lag;
-  target[TIME_MEAN] += share * lag;
-  if (share > 0.5) target[ID] = source[ID];
-  target[WEIGHT] += source[WEIGHT];
-  for (let j = HEADER; j < HEADER + herd.columns; j++) target[j] += share * (source[j] - target[j]);
+  const share = source[MICRO.weight] / (target[MICRO.weight] + source[MICRO.weight]);
+  const cross = target[MICRO.weight] * share;
+  const lag = source[MICRO.timeMean] - target[MICRO.timeMean];
+  target[MICRO.spread] += source[MICRO.spread] + cross * between(herd, target, source);
+  target[MICRO.timeSpread] += source[MICRO.timeSpread] + cross * lag * lag;
+  target[MICRO.timeMean] += share * lag;
+  if (share > 0.5) target[MICRO.id] = source[MICRO.id];
+  target[MICRO.weight] += source[MICRO.weight];
+  for (let j = MICRO.mean; j < MICRO.mean + herd.columns; j++)
+    target[j] += share * (source[j] - target[j]);
 }
 
 /** The nearest of the micro-clusters made in this batch, if the arrival is within its reach; else −1. */
@@ -127,9 +119,9 @@ function youngHost(herd: Herd, arrival: Span<f64>, ages: Span<f64>, reachFactor:
   if (host < 0) return -1;
   const record = herd.record(host);
   const reach =
-    record[WEIGHT] > 1
-      ? (reachFactor * reachFactor * record[SPREAD]) / record[WEIGHT]
-      : record[GAP];
+    record[MICRO.weight] > 1
+      ? (reachFactor * reachFactor * record[MICRO.spread]) / record[MICRO.weight]
+      : record[MICRO.gap];
   return least <= (isFinite(reach) ? reach : 0) ? host : -1;
 }
 
@@ -140,7 +132,7 @@ function vacate(herd: Herd, ages: Span<f64>, fates: Span<f64>): i32 {
   for (let other = 1; other < herd.count; other++) if (ages[other] > ages[slot]) slot = other;
   if (ages[slot] <= 0) {
     for (let other = 0; other < herd.count; other++)
-      if (herd.record(other)[GAP] < herd.record(slot)[GAP]) slot = other;
+      if (herd.record(other)[MICRO.gap] < herd.record(slot)[MICRO.gap]) slot = other;
     heir = herd.nearest[slot];
     mergeInto(herd, herd.record(heir), herd.record(slot));
     ages[heir] = max(ages[heir], ages[slot]);
@@ -169,16 +161,20 @@ export function admit(
   out: Span<f64>,
   scratch: Span<i32>,
 ): void {
-  const stride = columns + HEADER;
+  const stride = columns + MICRO.mean;
   for (let i = 0; i < capacity * (stride + 2) * chunk.rows; i++) out[i] = state[i];
   const ages = out.from(capacity * stride);
   const fates = ages.from(capacity);
   const herd = changetype<Herd>(scratch);
   herd.columns = columns;
   herd.address = out.address;
-  for (herd.count = 0; herd.count < capacity && herd.record(herd.count)[WEIGHT] > 0; herd.count++) {
+  for (
+    herd.count = 0;
+    herd.count < capacity && herd.record(herd.count)[MICRO.weight] > 0;
+    herd.count++
+  ) {
     const slot = herd.count;
-    herd.record(slot)[GAP] = Infinity;
+    herd.record(slot)[MICRO.gap] = Infinity;
     for (let other = 0; other < slot; other++) {
       const squared = between(herd, herd.record(slot), herd.record(other));
       offer(herd, slot, other, squared);

@@ -1,11 +1,10 @@
 // Summarises points in at most q weighted centres: seeds by D² sampling, then each seed's mean.
-// A summary record is `columns + 2` numbers: the weight, Σw·‖x − mean‖², and the mean.
+// SUMMARY lays out the record of each centre.
 import { scramble } from "../linalg/blocks";
 import { Chunk } from "../base/chunk";
 import { rowDistance } from "../base/distances";
+import { SUMMARY } from "./layout";
 import { Span } from "../base/span";
-
-const HEADER: i32 = 2;
 
 /** The row at which the running sum of the potentials passes `target`. */
 function locate(potentials: Span<f64>, rows: i32, target: f64): i32 {
@@ -40,7 +39,7 @@ function summarise<T extends number>(
   for (let row = 0; row < rows; row++) {
     squares[row] = Infinity;
     owners[row] = 0;
-    total += potentials[row] = records.given ? records[row * stride] : 1;
+    total += potentials[row] = records.given ? records[row * stride + SUMMARY.weight] : 1;
   }
 
   let count = 0;
@@ -59,7 +58,9 @@ function summarise<T extends number>(
         if (squared < squares[row]) {
           squares[row] = squared;
           owners[row] = count;
-          potentials[row] = records.given ? squared * records[row * stride] : squared;
+          potentials[row] = records.given
+            ? squared * records[row * stride + SUMMARY.weight]
+            : squared;
         }
       }
       total += potentials[row];
@@ -67,14 +68,15 @@ function summarise<T extends number>(
   }
 
   for (let row = 0; row < rows; row++) {
-    const record = out.from(owners[row] * (columns + HEADER));
-    const weight = records.given ? records[row * stride] : 1;
-    record[0] += weight;
-    record[1] += potentials[row] + (records.given ? records[row * stride + 1] : 0);
+    const record = out.from(owners[row] * (columns + SUMMARY.mean));
+    const weight = records.given ? records[row * stride + SUMMARY.weight] : 1;
+    record[SUMMARY.weight] += weight;
+    record[SUMMARY.spread] +=
+      potentials[row] + (records.given ? records[row * stride + SUMMARY.spread] : 0);
     if (squares[row] == 0) continue;
     const point = points.from(row * stride);
     const seed = seeds.from(owners[row] * columns);
-    const sums = record.from(HEADER);
+    const sums = record.from(SUMMARY.mean);
     let j = 0;
     for (; j + 2 <= columns; j += 2) {
       sums.setVector(
@@ -88,11 +90,14 @@ function summarise<T extends number>(
     if (j < columns) sums[j] += weight * (f64(point[j]) - seed[j]);
   }
   for (let c = 0; c < count; c++) {
-    const record = out.from(c * (columns + HEADER));
+    const record = out.from(c * (columns + SUMMARY.mean));
     for (let j = 0; j < columns; j++) {
-      const shift = record[HEADER + j] / record[0];
-      record[HEADER + j] = seeds[c * columns + j] + shift;
-      record[1] = max(0, record[1] - record[0] * shift * shift);
+      const shift = record[SUMMARY.mean + j] / record[SUMMARY.weight];
+      record[SUMMARY.mean + j] = seeds[c * columns + j] + shift;
+      record[SUMMARY.spread] = max(
+        0,
+        record[SUMMARY.spread] - record[SUMMARY.weight] * shift * shift,
+      );
     }
   }
 }
@@ -147,10 +152,10 @@ export function summariseRecords(
   out: Span<f64>,
   scratch: Span<f64>,
 ): void {
-  const stride = columns + HEADER;
+  const stride = columns + SUMMARY.mean;
   const own = records.from(chunk.start * stride);
   summarise<f64>(
-    own.from(HEADER),
+    own.from(SUMMARY.mean),
     own,
     stride,
     chunk.rows,

@@ -94,7 +94,8 @@ export function sumLinks(
         weights = weights.from(4);
         others = others.from(4);
       }
-      // The last one to four are masked, as a branch on their number would be mispredicted.
+      // The last one to four are masked, as a branch on their number would be mispredicted. This
+      // reads up to three values past the row's end, which `SPARSE_PADDING` allows for.
       const last = left - 1;
       const lanes = i32x4.splat(left);
       const low = f64x2.mul(weights.vector(0), pickPair(x, others[0], others[min(1, last)]));

@@ -1,15 +1,17 @@
-// Per-cluster totals of labelled rows. A cluster's record is `columns + 3` numbers: its weight,
-// Σw·d², Σw·d, and then Σw·(x − c) for dense rows or Σw·x for sparse ones. Summing offsets from the
+// Per-cluster totals of labelled rows. A cluster's record is laid out by TOTALS. Its columns'
+// sums are Σw·(x − c) for dense rows or Σw·x for sparse ones. Summing offsets from the
 // centroid keeps the mean precise far from the origin, and gives the distance d on the way.
 import { BLOCK, Chunk, listRows } from "../base/chunk";
-import { fromExpansion, sparseStride } from "../base/distances";
+import { fromExpansion } from "../base/distances";
+import { sparseStride } from "../base/layout";
+import { TOTALS } from "./layout";
 import { Span, sumLanes } from "../base/span";
 
-const HEADER: i32 = 3;
-
 function addToHeader(record: Span<f64>, weight: f64, squared: f64): void {
-  record.setVector(0, f64x2.add(record.vector(0), f64x2(weight, weight * squared)));
-  record[2] += weight * sqrt(squared);
+  // The weight and the squared distance are adjacent, so one vector adds both.
+  const terms = f64x2(weight, weight * squared);
+  record.setVector(TOTALS.weight, f64x2.add(record.vector(TOTALS.weight), terms));
+  record[TOTALS.distance] += weight * sqrt(squared);
 }
 
 /** Adds two columns of a point to its cluster's sums. Returns their squared offsets. */
@@ -45,8 +47,8 @@ function accumulateDense<T extends number>(
     const pair = f64x2.splat(weight);
     let point = values.from(row * columns);
     let centroid = centroids.from(label * columns);
-    const record = totals.from(label * (columns + HEADER));
-    let sums = record.from(HEADER);
+    const record = totals.from(label * (columns + TOTALS.sums));
+    let sums = record.from(TOTALS.sums);
     let squares = f64x2.splat(0);
     for (let left = columns; left >= 8; left -= 8) {
       const low = f64x2.add(
@@ -93,12 +95,12 @@ function accumulateSparse<T extends number>(
     const row = list[i];
     const label = labels[row];
     const weight = weights.given ? sign * weights[row] : sign;
-    const record = totals.from(label * (chunk.columns + HEADER));
+    const record = totals.from(label * (chunk.columns + TOTALS.sums));
     let norm: f64 = 0;
     let dot: f64 = 0;
     for (let at = chunk.indptr[row], end = chunk.indptr[row + 1]; at < end; at++) {
       const value = f64(values[at]);
-      record[HEADER + indices[at]] += weight * value;
+      record[TOTALS.sums + indices[at]] += weight * value;
       norm += value * value;
       dot += value * centroids[indices[at] * stride + label];
     }

@@ -5,15 +5,11 @@
 // distance less √columns steps is a true lower bound: a poor ball costs time, never accuracy.
 import { Chunk } from "../base/chunk";
 import { rowDistance } from "../base/distances";
+import { codeLength } from "./layout";
 import { Span } from "../base/span";
 
 /** The ball's radius in steps. Twice this, squared, fits in an i32 with room for rounding. */
 const RADIUS: f64 = 22000;
-
-/** A code is a row as i16, padded to whole vectors, then a vector of its squared norm. In i32: */
-export function codeLength(columns: i32): i32 {
-  return (((columns + 7) >> 3) + 1) << 2;
-}
 
 /** `ball` is the centre followed by the radius. */
 export function stepsPerUnit(ball: Span<f64>, columns: i32): f64 {

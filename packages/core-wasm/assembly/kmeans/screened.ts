@@ -6,15 +6,8 @@ import { accumulate, accumulateMoves } from "./accumulate";
 import { roundUp } from "./bounds";
 import { Chunk, listRows, padList } from "../base/chunk";
 import { exactDistance } from "../base/distances";
-import {
-  codeLength,
-  isInside,
-  packPanels,
-  screenAll,
-  screenListed,
-  slackFor,
-  stepsPerUnit,
-} from "./grid";
+import { isInside, packPanels, screenAll, screenListed, slackFor, stepsPerUnit } from "./grid";
+import { boundCount, codeLength } from "./layout";
 import { Span } from "../base/span";
 
 const FAR: i32 = 65535;
@@ -28,11 +21,6 @@ function stepsBelow(steps: f64): i32 {
 
 function stepsAbove(steps: f64): i32 {
   return steps < FAR - 1 ? i32(steps * 1.000001) + 1 : FAR;
-}
-
-/** Bounds come in whole groups of 16. */
-function boundCount(k: i32): i32 {
-  return (k + 15) & ~15;
 }
 
 /** For each centroid (the chunk's rows), lower bounds in steps on its distances to all k. */

@@ -3,9 +3,8 @@
 import { scramble } from "../linalg/blocks";
 import { Chunk } from "../base/chunk";
 import { insertNeighbour } from "./neighbours";
+import { LEAF_POINTS, TREE_HEADER, cornerWidth, leafCount, leafOffset } from "./layout";
 import { Span, sumLanes, addSquare } from "../base/span";
-
-const LEAF: i32 = 16;
 
 @unmanaged
 class Tree {
@@ -19,14 +18,14 @@ class Tree {
   @inline
   box(low: i32, high: i32): Span<f64> {
     const node = high - low == 1 ? this.leaves + low : (low + high) >> 1;
-    return changetype<Span<f64>>(this).from(2 + 2 * this.width * node);
+    return changetype<Span<f64>>(this).from(TREE_HEADER + 2 * this.width * node);
   }
 
   /** The leaf's points, columns × 16. */
   @inline
   tile(leaf: i32): Span<f64> {
     return changetype<Span<f64>>(this).from(
-      2 + 4 * this.width * this.leaves + leaf * LEAF * this.columns,
+      leafOffset(leaf, this.leaves, this.width, this.columns),
     );
   }
 }
@@ -67,8 +66,8 @@ function select(
 
 function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i32): void {
   const width = tree.width;
-  const first = low * LEAF;
-  const end = min(tree.size, high * LEAF);
+  const first = low * LEAF_POINTS;
+  const end = min(tree.size, high * LEAF_POINTS);
   const box = tree.box(low, high);
   for (let j = 0; j < width; j += 2) {
     let least = points.vector(first * width + j);
@@ -83,8 +82,8 @@ function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i
   if (high - low == 1) {
     const tile = tree.tile(low);
     for (let j = 0; j < tree.columns; j++) {
-      for (let i = 0; i < LEAF; i++)
-        tile[j * LEAF + i] = first + i < end ? points[(first + i) * width + j] : Infinity;
+      for (let i = 0; i < LEAF_POINTS; i++)
+        tile[j * LEAF_POINTS + i] = first + i < end ? points[(first + i) * width + j] : Infinity;
     }
     return;
   }
@@ -92,7 +91,7 @@ function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i
   for (let j = 1; j < tree.columns; j++)
     if (box[width + j] - box[j] > box[width + widest] - box[widest]) widest = j;
   const middle = (low + high) >> 1;
-  select(points, order, width, widest, first, end - 1, middle * LEAF);
+  select(points, order, width, widest, first, end - 1, middle * LEAF_POINTS);
   grow(tree, points, order, low, middle);
   grow(tree, points, order, middle, high);
 }
@@ -114,8 +113,8 @@ export function buildTree(
   const tree = changetype<Tree>(nodes);
   tree.size = size * chunk.rows;
   tree.columns = columns;
-  tree.width = (columns + 1) & ~1;
-  tree.leaves = (size + LEAF - 1) / LEAF;
+  tree.width = cornerWidth(columns);
+  tree.leaves = leafCount(size);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < tree.width; j++)
       scratch[i * tree.width + j] = source[order[i] * sourceWidth + j];
@@ -144,7 +143,7 @@ function searchLeaf(
 ): void {
   const found = point.from(tree.width);
   const columns = tree.columns;
-  for (let lane = 0; lane < LEAF; lane += 8) {
+  for (let lane = 0; lane < LEAF_POINTS; lane += 8) {
     let column = tree.tile(leaf).from(lane);
     let sum0 = f64x2.splat(0);
     let sum1 = sum0;
@@ -156,7 +155,7 @@ function searchLeaf(
       sum1 = addSquare(sum1, coordinate, column.vector(2));
       sum2 = addSquare(sum2, coordinate, column.vector(4));
       sum3 = addSquare(sum3, coordinate, column.vector(6));
-      column = column.from(LEAF);
+      column = column.from(LEAF_POINTS);
     }
     const least = f64x2.pmin(f64x2.pmin(sum0, sum1), f64x2.pmin(sum2, sum3));
     if (!v128.any_true(f64x2.lt(least, best.splat(count - 1)))) continue;
@@ -165,7 +164,7 @@ function searchLeaf(
     found.setVector(4, sum2);
     found.setVector(6, sum3);
     for (let i = 0; i < 8; i++) {
-      const index = leaf * LEAF + lane + i;
+      const index = leaf * LEAF_POINTS + lane + i;
       if (found[i] < best[count - 1] && index != self)
         insertNeighbour(indices, best, count, index, found[i]);
     }
@@ -219,7 +218,7 @@ export function searchTree(
   for (let row = 0; row < chunk.rows; row++) {
     const self = chunk.start + row;
     for (let j = 0; j < tree.columns; j++)
-      scratch[j] = tree.tile(self / LEAF)[j * LEAF + (self % LEAF)];
+      scratch[j] = tree.tile(self / LEAF_POINTS)[j * LEAF_POINTS + (self % LEAF_POINTS)];
     const best = distances.from(row * count);
     for (let i = 0; i < count; i++) best[i] = Infinity;
     search(tree, 0, tree.leaves, scratch, self, count, indices.from(row * count), best);

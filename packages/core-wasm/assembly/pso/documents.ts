@@ -1,18 +1,7 @@
-// PSOVW on documents. weighting.ts describes the swarm's slots.
+// PSOVW on documents. weighting.ts describes the swarm's slots, and layout.ts the packed table.
 import { Chunk } from "../base/chunk";
+import { PACKED_WEIGHT, packedLine, packedSlot, packedTerm } from "./layout";
 import { Span } from "../base/span";
-
-/**
- * `packed` has a cache line for each term and 8 slots: four slots' u·z, their u, and the same for the next
- * four. Within a tile of 256 terms, the lines of the same slots lie together. So documents can be taken
- * 8 slots at a time, from a part of the table that stays in the cache.
- */
-const TILE_TERMS: i32 = 256;
-
-/** Where a term's line for the first 8 slots starts. */
-function lineOf(term: i32, width: i32): i32 {
-  return (term & -TILE_TERMS) * 2 * width + (term & (TILE_TERMS - 1)) * 16;
-}
 
 /** For an exponent from 2 to 15. */
 function power(base: v128, exponent: i32): v128 {
@@ -37,7 +26,7 @@ function packFour(
   const z = f32x4.mul(totals.vector(0), shares.vector(0));
   const uz = f32x4.mul(u, z);
   out.setVector(0, uz);
-  out.setVector(4, u);
+  out.setVector(PACKED_WEIGHT, u);
   norms.setVector(0, addProduct(norms.vector(0), uz, z));
 }
 
@@ -78,10 +67,10 @@ export function packTerms(
         if (before[p] >= 0) total[p * k + before[p]] -= value;
       }
     }
-    const lines = packed.from(lineOf(row, width));
+    const lines = packed.from(packedTerm(row, width));
     const weight = weights.from(row * width);
     for (let slot = 0; slot < width; slot += 8) {
-      const line = lines.from(2 * TILE_TERMS * slot);
+      const line = lines.from(packedLine(slot));
       packFour(
         weight.from(slot),
         beta,
@@ -95,7 +84,7 @@ export function packTerms(
         beta,
         total.from(slot + 4),
         shares.from(slot + 4),
-        line.from(8),
+        line.from(packedSlot(4)),
         scratch.from(slot + 4),
       );
     }
@@ -118,7 +107,7 @@ function listEntries(chunk: Chunk, first: i32, end: i32, width: i32, entries: Sp
   for (let row = first; row < end; row++) {
     const start = chunk.offset(row);
     for (let at = start, last = chunk.offset(row + 1); at < last; at++) {
-      entries[0] = 4 * lineOf(chunk.sparse ? chunk.indices[at] : at - start, width);
+      entries[0] = 4 * packedTerm(chunk.sparse ? chunk.indices[at] : at - start, width);
       entries.as<f32>()[1] = f32(chunk.valueAt(at));
       entries = entries.from(2);
     }
@@ -147,9 +136,9 @@ function scoreEight(
       const squared = f32x4.mul(x, x);
       const line = packed.address + usize(entries[0]);
       shared0 = addProduct(shared0, x, v128.load(line));
-      own0 = addProduct(own0, squared, v128.load(line, 16));
+      own0 = addProduct(own0, squared, v128.load(line, 4 * PACKED_WEIGHT));
       shared1 = addProduct(shared1, x, v128.load(line, 32));
-      own1 = addProduct(own1, squared, v128.load(line, 48));
+      own1 = addProduct(own1, squared, v128.load(line, 32 + 4 * PACKED_WEIGHT));
     }
     out.setVector(row * width, coefficients(shared0, own0, norms.vector(0)));
     out.setVector(row * width + 4, coefficients(shared1, own1, norms.vector(4)));
@@ -183,7 +172,7 @@ export function assignDocuments(
     while (end < chunk.rows && chunk.offset(end + 1) - chunk.offset(first) <= capacity) end++;
     listEntries(chunk, first, end, width, entries);
     for (let slot = 0; slot < width; slot += 8) {
-      const lines = packed.from(2 * slot * TILE_TERMS);
+      const lines = packed.from(packedLine(slot));
       scoreEight(chunk, first, end, entries, lines, norms.from(slot), width, scratch.from(slot));
     }
   }

@@ -2,6 +2,7 @@
 import { multiplyAdd } from "../linalg/blocks";
 import { Chunk, padList } from "../base/chunk";
 import { TILE, nextTileDistances, tileDistances, tileResults } from "../base/distances";
+import { SWARM_LANES } from "./layout";
 import { Span, sumLanes, addSquare } from "../base/span";
 
 /** Lowers `least` to the squared distances from a point to one centroid of each of 12 particles. */
@@ -25,7 +26,7 @@ function compareTwelve<T extends number>(
     sum3 = addSquare(sum3, coordinate, centroids.vector(6));
     sum4 = addSquare(sum4, coordinate, centroids.vector(8));
     sum5 = addSquare(sum5, coordinate, centroids.vector(10));
-    centroids = centroids.from(12);
+    centroids = centroids.from(SWARM_LANES);
   }
   least.setVector(0, f64x2.pmin(least.vector(0), sum0));
   least.setVector(2, f64x2.pmin(least.vector(2), sum1));
@@ -97,7 +98,7 @@ function setFour(least: Span<f64>, norm: f64, dots: v128, shiftNorms: Span<f64>)
 
 function compareRow(chunk: Chunk, row: i32, c: i32, swarm: Span<f64>, least: Span<f64>): void {
   const columns = chunk.columns;
-  const centroids = swarm.from(c * columns * 12);
+  const centroids = swarm.from(c * columns * SWARM_LANES);
   if (chunk.single)
     compareTwelve<f32>(chunk.values<f32>().from(row * columns), columns, centroids, least);
   else compareTwelve<f64>(chunk.values<f64>().from(row * columns), columns, centroids, least);
@@ -105,7 +106,7 @@ function compareRow(chunk: Chunk, row: i32, c: i32, swarm: Span<f64>, least: Spa
 
 /** Adds the roots of `least` to the sums, and makes it ready for the next row. */
 function addRoots(sums: Span<f64>, least: Span<f64>): void {
-  for (let i = 0; i < 12; i += 2) {
+  for (let i = 0; i < SWARM_LANES; i += 2) {
     sums.setVector(i, f64x2.add(sums.vector(i), f64x2.sqrt(least.vector(i))));
     least.setVector(i, f64x2.splat(Infinity));
   }
@@ -134,15 +135,15 @@ export function scoreSwarm(
   const results = tileResults(scratch);
   const columns = chunk.columns;
   const least = results.from((k + columns) * TILE);
-  for (let i = 0; i < 12; i++) least[i] = Infinity;
+  for (let i = 0; i < SWARM_LANES; i++) least[i] = Infinity;
   let widest: f64 = 0;
   for (let c = 0; c < k; c++) widest = max(widest, drifts[c]);
   for (let row = 0, count = 0; row < chunk.rows; row++) {
     if (f64(leads[row]) > widest + drifts[nearest[row]]) {
       const c = nearest[row];
       const anchor = anchors.from(c * columns);
-      const own = shifts.from(c * ((columns + 1) & ~1) * 12);
-      const norms = shiftNorms.from(12 * c);
+      const own = shifts.from(c * ((columns + 1) & ~1) * SWARM_LANES);
+      const norms = shiftNorms.from(SWARM_LANES * c);
       const done = chunk.single
         ? shiftTwelve<f32>(
             chunk.values<f32>().from(row * columns),

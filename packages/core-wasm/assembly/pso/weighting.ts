@@ -2,10 +2,9 @@
 // cluster: slot p·k + c, padded to `width`, a multiple of 8.
 import { scramble } from "../linalg/blocks";
 import { Chunk } from "../base/chunk";
+import { LEAST_WEIGHT } from "./layout";
 import { Span, sumLanes } from "../base/span";
 
-/** Each weight stays within [LEAST_WEIGHT, 1], so that no power of it underflows. */
-const LEAST_WEIGHT: f32 = 0.01;
 const TOP_SPEED: f32 = 0.25;
 
 /** Four hashes at once (Wellons's lowbias32). */

@@ -1,4 +1,4 @@
-import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
+import { SWARM_LANES, packCentroids, tileScratchBytes } from "@shoal/core-wasm";
 import { inSlices, invalidInput, pace, show, toRows } from "@shoal/data/internal";
 import { scratch, sum, unscaled } from "@shoal/engine/internal";
 import { Assigner, type Space, joinCentroids } from "@shoal/kmeans/internal";
@@ -6,9 +6,6 @@ import type { Fitness } from "./options.js";
 
 /** Each position's fitness, in the caller's units. */
 export type Scorer = (positions: readonly Float64Array[]) => Promise<number[]>;
-
-/** The particles that the kernel scores side by side. */
-const LANES = 12;
 
 type LaneScorer = (positions: readonly Float64Array[]) => Promise<Float64Array>;
 
@@ -19,23 +16,23 @@ async function denseScorer({ work, rows }: Space, anchors: Float64Array): Promis
   const nearest = await work.tableOf(new Int32Array(rows.rows));
   const leads = await work.tableOf(new Float32Array(rows.rows));
   const even = columns + (columns % 2);
-  const swarm = new Float64Array(k * columns * LANES);
-  const shifts = new Float32Array(k * even * LANES);
-  const [shiftNorms, drifts] = [new Float64Array(k * LANES), new Float64Array(k)];
+  const swarm = new Float64Array(k * columns * SWARM_LANES);
+  const shifts = new Float32Array(k * even * SWARM_LANES);
+  const [shiftNorms, drifts] = [new Float64Array(k * SWARM_LANES), new Float64Array(k)];
   return async (positions) => {
-    await inSlices(k, 4 * columns * LANES, work.signal, (start, end) => {
+    await inSlices(k, 4 * columns * SWARM_LANES, work.signal, (start, end) => {
       for (let c = start; c < end; c++) {
         drifts[c] = 0;
-        for (let lane = 0; lane < LANES; lane++) {
+        for (let lane = 0; lane < SWARM_LANES; lane++) {
           const position = positions[lane % positions.length];
           let norm = 0;
           for (let j = 0, at = c * columns; j < columns; j++, at++) {
             const shift = position[at] - anchors[at];
-            swarm[at * LANES + lane] = position[at];
-            shifts[(c * even + j) * LANES + lane] = -2 * shift;
+            swarm[at * SWARM_LANES + lane] = position[at];
+            shifts[(c * even + j) * SWARM_LANES + lane] = -2 * shift;
             norm += shift * shift;
           }
-          shiftNorms[c * LANES + lane] = norm;
+          shiftNorms[c * SWARM_LANES + lane] = norm;
           drifts[c] = Math.max(drifts[c], Math.sqrt(norm));
         }
       }
@@ -49,13 +46,12 @@ async function denseScorer({ work, rows }: Space, anchors: Float64Array): Promis
       shiftNorms,
       nearest,
       leads,
-      sums: sum(LANES),
-      scratch: scratch(tileScratchBytes(k, rows) + 8 * LANES),
+      sums: sum(SWARM_LANES),
+      scratch: scratch(tileScratchBytes(k, rows) + 8 * SWARM_LANES),
     };
-    return (await work.run("scoreSwarm", rows, (k + 2 * LANES) * columns, args)).sums.subarray(
-      0,
-      positions.length,
-    );
+    return (
+      await work.run("scoreSwarm", rows, (k + 2 * SWARM_LANES) * columns, args)
+    ).sums.subarray(0, positions.length);
   };
 }
 
@@ -82,8 +78,8 @@ export async function sumOfDistances(space: Space, start: Float64Array): Promise
     : await denseScorer(space, start);
   return async (positions) => {
     const scores: number[] = [];
-    for (let first = 0; first < positions.length; first += LANES) {
-      scores.push(...(await score(positions.slice(first, first + LANES))));
+    for (let first = 0; first < positions.length; first += SWARM_LANES) {
+      scores.push(...(await score(positions.slice(first, first + SWARM_LANES))));
     }
     return scores.map((score) => score / space.scale);
   };

@@ -1,11 +1,11 @@
 // Dense rows. The swarm minimises Σ u·(x − z)², with u = (w / Σw)^β (Sherar, equations 11 to 13).
+import { LEAST_WEIGHT } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { type Rows, type Workspace, scratch, sum } from "@shoal/engine/internal";
 import { bestOfRestarts, joinCentroids, splitCentroids } from "@shoal/kmeans/internal";
 import { total } from "@shoal/linalg/internal";
 import {
   type Assignment,
-  LEAST_WEIGHT,
   type Objective,
   type ObjectiveSettings,
   type Subspaces,

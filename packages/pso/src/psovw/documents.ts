@@ -1,5 +1,6 @@
 // Sparse rows. A weighted Euclidean distance collapses on them, so the swarm maximises the weighted
 // extended Jaccard coefficient instead (Lu et al., 2011). Documents stay sparse throughout.
+import { PACKED_WEIGHT, TILE_TERMS, packedSlot, packedTerm } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { type Labelling, pace, scramble } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum, whole } from "@shoal/engine/internal";
@@ -20,9 +21,6 @@ export async function unitRows(work: Workspace, loaded: Rows): Promise<Rows> {
   await work.run("normalize", rows, 2 * rows.rowLength, { zeroRows: sum(1) });
   return rows;
 }
-
-/** The terms in a tile of the packed table. The kernels describe its layout. */
-const TILE_TERMS = 256;
 
 /** How many of its values a chunk takes through the packed table at a time. */
 const LISTED_VALUES = 2 ** 18;
@@ -73,15 +71,14 @@ function packSlot(
   centroid: Float64Array,
   beta: number,
 ): number {
-  const offset = 2 * ((slot & ~7) * TILE_TERMS + (slot & 4)) + (slot & 3);
+  const offset = packedSlot(slot);
   let norm = 0;
   for (let term = 0; term < weights.length; term++) {
     let u = weights[term];
     for (let power = 1; power < beta; power++) u *= weights[term];
-    const place = term % TILE_TERMS;
-    const at = 2 * (term - place) * width + 16 * place + offset;
+    const at = packedTerm(term, width) + offset;
     packed[at] = u * centroid[term];
-    packed[at + 4] = u;
+    packed[at + PACKED_WEIGHT] = u;
     norm += u * centroid[term] * centroid[term];
   }
   return norm;

@@ -1,3 +1,4 @@
+import { LEAST_WEIGHT } from "@shoal/core-wasm";
 import type { Table } from "@shoal/engine/internal";
 
 /** k clusters, each with a centroid and a weight for each column, both k × columns. */
@@ -15,9 +16,6 @@ export interface Layout {
   /** Slot p·k + c is cluster c of particle p. This is their number, rounded up to a multiple of 8. */
   readonly width: number;
 }
-
-/** As low as the kernel lets a weight go. */
-export const LEAST_WEIGHT = 0.01;
 
 export function layoutOf(particles: number, k: number, columns: number): Layout {
   return { particles, k, columns, width: 8 * Math.ceil((particles * k) / 8) };

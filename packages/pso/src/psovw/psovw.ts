@@ -1,6 +1,7 @@
 // PSOVW (Lu et al., 2011; Sherar, §2.5 and §4.2): a particle is a weight for each cluster and column, so
 // that each cluster finds the subspace it lives in. In each iteration every particle assigns the rows,
 // recomputes its centroids and is scored; then the swarm moves by comprehensive learning.
+import { LEAST_WEIGHT } from "@shoal/core-wasm";
 import { type Clustering, type Points, Random } from "@shoal/data";
 import {
   checkOptions,
@@ -29,13 +30,7 @@ import { total } from "@shoal/linalg/internal";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { assignDense, denseObjective } from "./dense.js";
 import { assignDocuments, documentObjective, unitRows } from "./documents.js";
-import {
-  LEAST_WEIGHT,
-  type Objective,
-  type Subspaces,
-  setWeights,
-  weightsOf,
-} from "./objective.js";
+import { type Objective, type Subspaces, setWeights, weightsOf } from "./objective.js";
 import { type Metric, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
 
 export interface PsovwResult extends Clustering, Predictor {

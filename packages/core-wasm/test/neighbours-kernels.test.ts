@@ -1,0 +1,102 @@
+import { describe, expect, it } from "vitest";
+import { cornerWidth, treeLength } from "../src/index.js";
+import { atEveryTail, expectClose, f64, i32, machine } from "./cases.js";
+import { LAYOUTS, squared } from "./machine.js";
+import { padded, scramble } from "./scalar.js";
+
+/** Among equally near points any may be chosen, so the indices are checked by their distances. */
+function expectNeighbours(point, self, points, indices, distances) {
+  const all = points.filter((_, i) => i !== self).map((other) => squared(point, other));
+  const least = all.sort((a, b) => a - b).slice(0, indices.length);
+  expectClose(distances, least);
+  expectClose(
+    Array.from(indices, (i) => squared(point, points[i])),
+    least,
+  );
+  expect(new Set([self, ...indices]).size).toBe(indices.length + 1);
+}
+
+const rowOf = (table, i, width) => table.subarray(i * width, (i + 1) * width);
+
+describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
+  it("neighbourBatch finds the nearest references over several batches", () =>
+    atEveryTail(layout, ({ rows, centres, k, pack, scratchFor, chunk }) => {
+      const references = [...rows, ...centres];
+      const [count, size] = [Math.min(k, 5), rows.length > 100 ? 100 : k];
+      const selves = rows.map((_, i) => (i % 7 === 3 ? -1 : i));
+      const indices = machine.dirty(Int32Array, rows.length * count);
+      const distances = machine.dirty(Float64Array, rows.length * count);
+      for (let firstIndex = 0; firstIndex < references.length; firstIndex += size) {
+        const batch = references.slice(firstIndex, firstIndex + size);
+        machine.call("neighbourBatch", chunk, {
+          references: pack(batch),
+          k: batch.length,
+          firstIndex,
+          selves: i32(selves),
+          count,
+          indices,
+          distances,
+          scratch: scratchFor(batch.length),
+        });
+      }
+      rows.forEach((row, i) => {
+        const found = rowOf(distances, i, count);
+        if (selves[i] < 0) expect(Math.min(...found)).toBe(Infinity);
+        else expectNeighbours(row, i, references, rowOf(indices, i, count), found);
+      });
+    }));
+
+  it("hashRows gives the scalar hash of the values that are not zero", () =>
+    atEveryTail(layout, ({ rows, count, chunk }) => {
+      const hashes = machine.dirty(BigUint64Array, count);
+      machine.call("hashRows", chunk, { hashes });
+      const bits = (x) => new BigUint64Array(Float64Array.of(x).buffer)[0];
+      const hash = (row) =>
+        row.reduce(
+          (total, x, j) => (x ? total + scramble(scramble(bits(x)) + BigInt(j)) : total),
+          0n,
+        );
+      expect([...hashes]).toEqual(rows.map((row) => BigInt.asUintN(64, hash(row))));
+    }));
+});
+
+it("buildTree and searchTree find the neighbours that a full scan does", () =>
+  atEveryTail(LAYOUTS[0], ({ rows, centres, columns, k }) => {
+    const source = [...centres, ...rows, rows[0], rows[0]];
+    const listed = [...source.keys()].slice(1);
+    const [size, width] = [listed.length, cornerWidth(columns)];
+    const [order, nodes] = [i32(listed), machine.dirty(Float64Array, treeLength(size, columns))];
+    machine.call("buildTree", machine.counted(1), {
+      source: f64(source.map((row) => padded(row, width + 2))),
+      sourceWidth: width + 2,
+      columns,
+      size,
+      order,
+      nodes,
+      scratch: machine.dirty(Float64Array, size * width),
+    });
+    expect([...order.toSorted()]).toEqual(listed);
+
+    const points = Array.from(order, (i) => source[i]);
+    const [start, count] = [size >> 2, Math.min(k, 6)];
+    const indices = machine.dirty(Int32Array, (size - start) * count);
+    const distances = machine.dirty(Float64Array, (size - start) * count);
+    machine.call("searchTree", machine.counted(size - start, start), {
+      nodes,
+      count,
+      indices,
+      distances,
+      scratch: machine.dirty(Float64Array, width + 8),
+    });
+    points
+      .slice(start)
+      .forEach((point, i) =>
+        expectNeighbours(
+          point,
+          start + i,
+          points,
+          rowOf(indices, i, count),
+          rowOf(distances, i, count),
+        ),
+      );
+  }));
