@@ -37,6 +37,45 @@ it.each([1, 2, 3])(
   },
 );
 
+// Under "euclidean" the start already finds the subspaces, by weighted k-means. Under "jaccard" it has
+// nearly even weights, so only the swarm can tell a cluster's columns from the noise.
+it.each([1, 2, 3])(
+  "finds each cluster's columns among louder noise only if the swarm moves, with seed %i",
+  async (seed) => {
+    const random = new Random(seed);
+    const truth = Array.from({ length: 150 }, (_, row) => row % 3);
+    // Cluster c has columns 2c and 2c + 1. The last four are noise, in every cluster alike.
+    const points = truth.map((c) =>
+      Array.from({ length: 10 }, (_, j) => {
+        if (j < 6) return j >> 1 === c ? 1 + 0.2 * random.uniform() : 0;
+        return random.uniform() < 0.3 ? 4 * random.uniform() : 0;
+      }),
+    );
+
+    /** For each cluster, its own columns' share of the weight (to the power β) on those that it uses. */
+    async function ownShares(options) {
+      const { labels, weights } = await psovw(points, {
+        k: 3,
+        metric: "jaccard",
+        particles: 20,
+        seed,
+        ...options,
+      });
+      expectSamePartition(labels, truth);
+      return [0, 1, 2].map((c) => {
+        const u = weights[labels[c]].map((weight) => weight ** 4);
+        const own = u[2 * c] + u[2 * c + 1];
+        return own / u.slice(6).reduce((a, b) => a + b, own);
+      });
+    }
+
+    // Even weights give a third, and perfect ones 1.
+    expect(Math.min(...(await ownShares({})))).toBeGreaterThan(0.8);
+    expect(Math.max(...(await ownShares({ maxIterations: 0 })))).toBeLessThan(0.6);
+    expect(Math.max(...(await ownShares({ acceleration: 0 })))).toBeLessThan(0.6);
+  },
+);
+
 const TOPICS = [
   "goal match league striker keeper",
   "oven flour butter sugar dough",
