@@ -1,5 +1,5 @@
 // What the calling thread and the workers agree on. This file is bundled into the worker.
-import type { KernelName, Kernels } from "@shoal/core-wasm";
+import { type Extent, type KernelName, type Kernels, callChecked } from "@shoal/core-wasm";
 
 /** Chunks `first` up to `end` of a pass. Argument i is base[i] + chunk·perChunk[i] + lane·perLane[i]. */
 export interface Wave {
@@ -13,6 +13,8 @@ export interface Wave {
   readonly partials: number;
   readonly partialBytes: number;
   readonly outputLength: number;
+  /** Only for the checked build of the kernels. */
+  readonly extents?: readonly (Extent | undefined)[];
 }
 
 /** A wave that threads share. */
@@ -71,6 +73,7 @@ export interface Reply {
 export function runChunk(kernels: Kernels, job: Wave, chunk: number, lane: number): void {
   kernels.clear(job.partials + (chunk - job.first) * job.partialBytes, job.outputLength);
   const args = job.base.map((base, i) => base + chunk * job.perChunk[i] + lane * job.perLane[i]);
+  if (job.extents) return callChecked(kernels, job.kernel, args, job.extents, chunk);
   kernels[job.kernel](...(args as [number, ...number[]]));
 }
 

@@ -1,9 +1,10 @@
 // A pass in shared memory: its chunks, its arguments and its outputs.
-import { CHUNK_WORDS, type KernelName, encodeChunk, signatures } from "@shoal/core-wasm";
+import { CHUNK_WORDS, type KernelName, encodeChunk, isChecked, signatures } from "@shoal/core-wasm";
 import type { NumberArray } from "@shoal/data";
 import { copyArray, copyInSlices, inSlices } from "@shoal/data/internal";
 import type { ArrayType, Output, SpanArgument } from "../workspace.js";
 import { type Arena, type Block, aligned } from "./arena.js";
+import { extentsOf } from "./extents.js";
 import type { Wave } from "./job.js";
 import type { LocalRows, LocalTable } from "./resident.js";
 
@@ -190,6 +191,7 @@ export class PassLayout {
       partials: this.#totals + partialBytes,
       partialBytes,
       outputLength: this.#outputLength,
+      extents: isChecked(this.arena.kernels) ? extentsOf(this.pass, this.chunkRows) : undefined,
     };
   }
 
