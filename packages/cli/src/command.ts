@@ -12,11 +12,7 @@ import type {
 } from "@shoal/data";
 import type { RunOptions } from "@shoal/engine";
 import type { ClusterEvent } from "@shoal/metrics";
-import type { SparkEngine } from "@shoal/spark";
 import type { Option } from "commander";
-import type { Flags } from "./flags.js";
-import type { Sink } from "./output/sink.js";
-import type { ReportFile } from "./report/page.js";
 
 /** One data set, or one step of one. */
 export interface Part {
@@ -126,24 +122,6 @@ export interface StreamCommand extends Described {
 }
 
 export type Command = StaticCommand | TemporalCommand | StreamCommand;
-
-export interface Invocation {
-  readonly command: Command;
-  readonly files: readonly string[];
-  readonly settings: Settings;
-  readonly flags: Flags;
-  readonly signal: AbortSignal;
-}
-
-/** How a run is carried out, and where its results go. */
-export interface Surroundings {
-  readonly run: RunOptions;
-  /** Present if Spark reads the input. */
-  readonly spark?: SparkEngine;
-  readonly sink: Sink;
-  readonly report: ReportFile | undefined;
-  readonly onRead: ((bytes: number) => void) | undefined;
-}
 
 /** A mistake in the arguments. The program exits with status 2. */
 export class UsageError extends Error {}

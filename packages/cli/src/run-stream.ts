@@ -3,18 +3,12 @@
 import { parseSpan } from "@shoal/io/internal";
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import {
-  type Invocation,
-  type Part,
-  type StreamCommand,
-  type Surroundings,
-  UsageError,
-  subjectOf,
-} from "./command.js";
+import { type Part, type StreamCommand, UsageError, subjectOf } from "./command.js";
 import { locateError } from "./errors.js";
 import { unscale } from "./input/features.js";
-import { openInput } from "./input/open.js";
 import { spanLength } from "./input/steps.js";
+import type { Invocation, Surroundings } from "./invocation.js";
+import { openInput } from "./open-input.js";
 import { clearProgress } from "./output/progress.js";
 import { qualityOf } from "./output/quality.js";
 import { streamHeadline, streamPrinter } from "./output/stream.js";

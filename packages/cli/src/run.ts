@@ -1,12 +1,10 @@
 // One run of a command: read, cluster, print, save.
 import { type RunOptions, createEngine } from "@shoal/engine";
 import {
-  type Invocation,
   type Outcome,
   type Part,
   type Settings,
   type StaticCommand,
-  type Surroundings,
   type TemporalCommand,
   UsageError,
   subjectOf,
@@ -15,8 +13,9 @@ import { locateError } from "./errors.js";
 import { findingOf } from "./finding.js";
 import type { Flags } from "./flags.js";
 import { handOver } from "./input/hand-over.js";
-import { openInput } from "./input/open.js";
 import { isReadBySpark } from "./input/spark-input.js";
+import type { Invocation, Surroundings } from "./invocation.js";
+import { openInput } from "./open-input.js";
 import { csvPrinter } from "./output/csv.js";
 import { jsonPrinter } from "./output/json.js";
 import type { Printer } from "./output/printer.js";

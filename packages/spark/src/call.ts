@@ -1,14 +1,13 @@
-// All that one call has on the cluster.
+// The rows, tables and parcels that one call holds on the cluster, which are freed when it ends.
 import type { NumberArray } from "@shoal/data";
 import type { RowStorage } from "@shoal/data/internal";
-import { type ArrayType, type Engine, withWorkspace } from "@shoal/engine/internal";
+import type { ArrayType, Engine } from "@shoal/engine/internal";
 import { joinParts, sliceBlock } from "./blocks.js";
 import type { Bridge } from "./bridge.js";
 import { LEAST_PARTITION, type Layout, type Span } from "./layout.js";
 import { type Entry, Ledger } from "./ledger.js";
 import type { Block, Contents, Dispatch, Measures, Step } from "./protocol.js";
 import { type RemoteRows, RemoteTable, newId } from "./residents.js";
-import type { SparkWorkspace } from "./workspace.js";
 
 export interface Cluster {
   readonly engine: Engine;
@@ -168,21 +167,4 @@ export class Call {
     for (const source of this.held) this.cluster.bridge.forget(source);
     for (const rows of this.#borrowed) rows.giveBack();
   }
-}
-
-/** Rows that outlive the call that places them, until they are released. */
-export function datasetOf(
-  cluster: Cluster,
-  signal: AbortSignal | undefined,
-  place: (work: SparkWorkspace) => Promise<RemoteRows>,
-): Promise<RemoteRows> {
-  return withWorkspace({ engine: cluster.engine, signal }, undefined, async (work) => {
-    const rows = await place(work as SparkWorkspace);
-    (work as SparkWorkspace).call.owned.delete(rows);
-    rows.free = () => {
-      void new Call(cluster).ledger(rows.rows).close([rows.id]);
-      cluster.bridge.forget(rows.id);
-    };
-    return rows;
-  });
 }

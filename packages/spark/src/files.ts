@@ -13,7 +13,8 @@ import {
 } from "@shoal/data/internal";
 import { HOME, runSchema, withWorkspace } from "@shoal/engine/internal";
 import { denseShape, sparseShape } from "./blocks.js";
-import { type Cluster, datasetOf } from "./call.js";
+import type { Cluster } from "./call.js";
+import { datasetOf } from "./dataset.js";
 import type { Shape } from "./protocol.js";
 import { RemoteRows, newId } from "./residents.js";
 import type { SparkWorkspace } from "./workspace.js";

@@ -1,7 +1,7 @@
-import type { Invocation, Surroundings } from "../command.js";
-import { onNote } from "../output/wording.js";
-import { Input, type InputNotes, type Parts } from "./input.js";
-import { SparkInput } from "./spark-input.js";
+import type { Invocation, Surroundings } from "./invocation.js";
+import { onNote } from "./output/wording.js";
+import { Input, type InputNotes, type Parts } from "./input/input.js";
+import { SparkInput } from "./input/spark-input.js";
 
 export function openInput(
   { files, flags, signal }: Pick<Invocation, "files" | "flags" | "signal">,
