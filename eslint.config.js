@@ -2,13 +2,19 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { noImportCycle } from "./scripts/import-cycles.js";
 
 /** A package's source may import only from earlier rows. */
 const LAYERS = [
   ["core-wasm"],
   ["data"],
   ["engine"],
-  ["kmeans", "metrics", "text"],
+  ["linalg"],
+  ["graph"],
+  ["neighbours"],
+  ["metrics", "text"],
+  ["timeline"],
+  ["kmeans"],
   ["spectral"],
   ["evolutionary-kmeans", "affect", "pcm", "clustream", "stsc", "dep", "pso"],
   ["io", "spark"],
@@ -29,6 +35,11 @@ const importDirection = LAYERS.map((names, row) => {
 export default defineConfig(
   globalIgnores(["**/dist/", "**/generated/", "**/.venv/", "bundle/", "tooling/release/released/"]),
   importDirection,
+  {
+    files: ["packages/*/src/**/*.ts"],
+    plugins: { shoal: { rules: { "no-import-cycle": noImportCycle } } },
+    rules: { "shoal/no-import-cycle": "error" },
+  },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
