@@ -8,9 +8,21 @@ export function packCentroids(
 ): Float64Array {
   if (!sparse) return centroids;
   const k = centroids.length / columns;
-  const stride = sparseStride(k);
-  const packed = new Float64Array((columns + 1) * stride);
-  for (let c = 0; c < k; c++) {
+  const packed = new Float64Array((columns + 1) * sparseStride(k));
+  packSparseRange(packed, centroids, columns, 0, k);
+  return packed;
+}
+
+/** Lays out the centroids from `start` up to `end` for sparse rows. `packed` starts as zeros. */
+export function packSparseRange(
+  packed: Float64Array,
+  centroids: Float64Array,
+  columns: number,
+  start: number,
+  end: number,
+): void {
+  const stride = packed.length / (columns + 1);
+  for (let c = start; c < end; c++) {
     let norm = 0;
     for (let j = 0; j < columns; j++) {
       const value = centroids[c * columns + j];
@@ -20,5 +32,4 @@ export function packCentroids(
     }
     packed[columns * stride + c] = norm;
   }
-  return packed;
 }

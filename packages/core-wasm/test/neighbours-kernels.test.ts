@@ -60,6 +60,22 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
     }));
 });
 
+it("buildTree builds the same tree in pieces", () => {
+  const [size, columns] = [203, 2];
+  const source = f64(Array.from({ length: size }, (_, row) => [Math.sin(row), Math.cos(7 * row)]));
+  const build = (...pieces) => {
+    const order = i32([...new Array(size).keys()]);
+    const nodes = machine.dirty(Float64Array, treeLength(size, columns));
+    const scratch = machine.dirty(Float64Array, size * columns);
+    const args = { source, sourceWidth: columns, columns, size, order, nodes, scratch };
+    for (const piece of pieces)
+      machine.call("buildTree", machine.counted(1), { ...args, ...piece });
+    return [[...order], [...nodes]];
+  };
+  const split = (path) => ({ path, splitOnly: 1 });
+  expect(build(split(0), { path: 1 }, split(2), { path: 5 }, { path: 6 })).toEqual(build({}));
+});
+
 it("buildTree and searchTree find the neighbours that a full scan does", () =>
   atEveryTail(LAYOUTS[0], ({ rows, centres, columns, k }) => {
     const source = [...centres, ...rows, rows[0], rows[0]];

@@ -20,6 +20,17 @@ describe.each(range(1, 9))("with %i eigenvectors", (k) => {
         axes,
         scratch: machine.dirty(Float64Array, size),
       });
+      const inPieces = {
+        x: f64(x),
+        size,
+        width,
+        k,
+        axes: zeros(k * k),
+        scratch: machine.dirty(Float64Array, size),
+      };
+      for (let first = 0; first < k; first++)
+        machine.call("pivotAxes", machine.counted(1), { ...inPieces, first, end: first + 1 });
+      expect([...inPieces.axes]).toEqual([...axes]);
       let residuals = x.map((row) => row.slice(0, k));
       const expected = range(1, k).map(() => {
         const longest = residuals[indexOfGreatest(residuals.map((row) => dot(row, row)))];

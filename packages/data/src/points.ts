@@ -1,6 +1,7 @@
 import { types } from "./builtins.js";
 import { copyArray } from "./copy.js";
 import { badCell, invalidInput, isList, isObject, show } from "./error.js";
+import { inSlices } from "./pace.js";
 import type { DensePoints, MatrixLike, SparsePoints } from "./types.js";
 
 type Floats = Float64Array | Float32Array;
@@ -181,6 +182,19 @@ export function toRows(values: Float64Array, columns: number): number[][] {
     for (let j = 0; j < columns; j++) cells[j] = values[row * columns + j];
     return cells;
   });
+}
+
+/** As `toRows`, for what may be large. */
+export async function toRowsInSlices(
+  values: Float64Array,
+  columns: number,
+  signal: AbortSignal | undefined,
+): Promise<number[][]> {
+  const rows: number[][] = [];
+  await inSlices(values.length / columns, columns + 16, signal, (start, end) => {
+    rows.push(...toRows(values.subarray(start * columns, end * columns), columns));
+  });
+  return rows;
 }
 
 /** A small matrix, such as centroids, as checked row-major values. */

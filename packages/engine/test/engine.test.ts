@@ -157,6 +157,19 @@ describe("tasks", () => {
       expect([...(await work.read(await work.labelsOf(blocks, echoed.parcels)))]).toEqual(numbers);
     }));
 
+  it.each([{ inline: true }, { threads: 1 }])(
+    "run where code generation from strings is forbidden, with %o",
+    (options) => {
+      const program = `const { createEngine, withWorkspace } = await import("${entry.replace(/index.js$/, "internal.js")}");
+        const { results } = await withWorkspace({ engine: createEngine(${JSON.stringify(options)}) }, 0, async (work) =>
+          work.map(${JSON.stringify(task("square"))}, await work.blocksOf(await work.load([[7]]))));
+        console.log(results.get(0)[0]);`;
+      const NODE_OPTIONS = "--input-type=module --disallow-code-generation-from-strings";
+      const env = { ...process.env, NODE_OPTIONS };
+      expect(String(spawnSync(process.execPath, ["-e", program], { env }).stdout)).toBe("49\n");
+    },
+  );
+
   it("pass a task's error on", async () => {
     await expect(map({ engine: open({ threads: 2 }) }, [1, -2, 3])).rejects.toMatchObject({
       code: "INVALID_INPUT",

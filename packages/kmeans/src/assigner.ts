@@ -49,16 +49,7 @@ export class Assigner {
       this.finish();
       this.#search = await searches[this.method ?? fastestMethod(space, k)](space, this.labels, k);
     }
-    const drifts =
-      last &&
-      new Float64Array(k).map((_, c) =>
-        Math.sqrt(
-          squaredDistance(
-            centroidAt(centroids, c, columns),
-            centroidAt(last.centroids, c, columns),
-          ),
-        ),
-      );
+    const drifts = last && (await driftsOf(space, centroids, last.centroids));
     // Sparse rows are cheap to sum again, and that keeps the zeros of their centroids exact.
     const carried = sparse ? undefined : last;
     const found = await this.#search.run(centroids, drifts, carried ? 1 : 0);
@@ -89,15 +80,35 @@ export class Assigner {
   }
 }
 
+async function driftsOf(
+  { work, rows }: Space,
+  to: Float64Array,
+  from: Float64Array,
+): Promise<Float64Array> {
+  const { columns } = rows;
+  const drifts = new Float64Array(to.length / columns);
+  await inSlices(drifts.length, columns, work.signal, (start, end) => {
+    for (let c = start; c < end; c++) {
+      drifts[c] = Math.sqrt(
+        squaredDistance(centroidAt(to, c, columns), centroidAt(from, c, columns)),
+      );
+    }
+  });
+  return drifts;
+}
+
 async function statisticsOf({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {
   const { columns, sparse } = rows;
   const k = centroids.length / columns;
   const stride = columns + TOTALS.sums;
   const sizes = fieldOf(totals, columns, TOTALS.weight);
-  const means = centroids.slice();
+  const means = new Float64Array(centroids.length);
   await inSlices(k, columns, work.signal, (start, end) => {
     for (let c = start; c < end; c++) {
-      if (sizes[c] === 0) continue;
+      if (sizes[c] === 0) {
+        means.set(centroidAt(centroids, c, columns), c * columns);
+        continue;
+      }
       for (let j = 0; j < columns; j++) {
         // Dense rows are summed as offsets from their centroid.
         const origin = sparse ? 0 : centroids[c * columns + j];

@@ -1,4 +1,8 @@
-// Centroids are one row-major Float64Array, k × columns.
+// Centroids are one row-major Float64Array, k × columns. With wide sparse rows that can be hundreds of
+// megabytes, so whatever goes through all of it for each iteration does so in slices.
+import { packSparseRange, sparseStride } from "@shoal/core-wasm";
+import { inSlices } from "@shoal/data/internal";
+import type { Space } from "./space.js";
 
 export function centroidAt(centroids: Float64Array, index: number, columns: number): Float64Array {
   return centroids.subarray(index * columns, (index + 1) * columns);
@@ -18,4 +22,48 @@ export function joinCentroids(parts: readonly Float64Array[]): Float64Array {
     at += part.length;
   }
   return joined;
+}
+
+/** As `joinCentroids`, for parts of the rows' width. */
+export async function joinInSlices(
+  { work, rows }: Space,
+  parts: readonly Float64Array[],
+): Promise<Float64Array> {
+  const joined = new Float64Array(parts.length * rows.columns);
+  await inSlices(parts.length, rows.columns, work.signal, (start, end) => {
+    for (let c = start; c < end; c++) joined.set(parts[c], c * rows.columns);
+  });
+  return joined;
+}
+
+/** As `packCentroids`. */
+export async function packInSlices(
+  { work, rows }: Space,
+  centroids: Float64Array,
+): Promise<Float64Array> {
+  const { columns, sparse } = rows;
+  if (!sparse) return centroids;
+  const k = centroids.length / columns;
+  const packed = new Float64Array((columns + 1) * sparseStride(k));
+  // One centroid writes to every page, and the system is slow to supply new ones: touch them in order first.
+  await inSlices(packed.length, 1, work.signal, (start, end) => packed.fill(0, start, end));
+  await inSlices(k, columns, work.signal, (start, end) =>
+    packSparseRange(packed, centroids, columns, start, end),
+  );
+  return packed;
+}
+
+/** The sum of the squared distances that the centroids have moved. */
+export async function squaredShift(
+  { work }: Space,
+  to: Float64Array,
+  from: Float64Array,
+): Promise<number> {
+  let sum = 0;
+  await inSlices(to.length, 1, work.signal, (start, end) => {
+    let running = sum;
+    for (let i = start; i < end; i++) running += (to[i] - from[i]) * (to[i] - from[i]);
+    sum = running;
+  });
+  return sum;
 }

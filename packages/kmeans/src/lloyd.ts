@@ -4,7 +4,7 @@ import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
 import { squaredDistance, total } from "@shoal/linalg/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import { centroidAt, joinCentroids, splitCentroids } from "./centroids.js";
+import { centroidAt, joinInSlices, splitCentroids, squaredShift } from "./centroids.js";
 import type { SearchMethod } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";
@@ -44,8 +44,9 @@ async function assignAndRepair(
     for (const [c, centroid] of current.entries()) if (sizes[c] === 0) onEmptied?.(centroid);
     // A seed keeps its own row, so k rounds suffice unless rounding blurs two rows into one.
     const wanted = round <= k ? k - kept.length : 0;
-    const seeds = await chooseSeeds(space, joinCentroids(kept), wanted, random);
-    centroids = joinCentroids(
+    const seeds = await chooseSeeds(space, await joinInSlices(space, kept), wanted, random);
+    centroids = await joinInSlices(
+      space,
       current.flatMap((centroid, c) => (sizes[c] > 0 ? [centroid] : seeds.splice(0, 1))),
     );
   }
@@ -79,7 +80,7 @@ export async function lloyd(
   while (!converged && iterations < maxIterations) {
     const before = partition.centroids;
     const centroids = await move(partition);
-    const shift = squaredDistance(centroids, before);
+    const shift = await squaredShift(space, centroids, before);
     partition = await assignAndRepair(assigner, centroids, random, onEmptied);
     const variance = partition.inertia / total(partition.sizes) / space.rows.columns;
     // A mean is summed as offsets from its centroid, so after a vast leap it has lost digits.
@@ -132,7 +133,10 @@ export async function bestOfRestarts(
     const start =
       init === "random"
         ? await work.take(rows, random.sample(rows.rows, k))
-        : joinCentroids(await chooseSeeds(space, new Float64Array(0), k, random, onSeed));
+        : await joinInSlices(
+            space,
+            await chooseSeeds(space, new Float64Array(0), k, random, onSeed),
+          );
     return lloyd(space, start, random, settings);
   };
 

@@ -1,5 +1,5 @@
 import type { Clustering, Points } from "@shoal/data";
-import { checkOptions, requireColumns, toRows } from "@shoal/data/internal";
+import { checkOptions, requireColumns, toRowsInSlices } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
   type Rows,
@@ -37,7 +37,7 @@ export async function describeFit(
   return {
     k: fit.sizes.length,
     labels: await work.deliver(fit.labels),
-    centroids: toRows(unscaled(fit.centroids, scale), rows.columns),
+    centroids: await toRowsInSlices(unscaled(fit.centroids, scale), rows.columns, work.signal),
     sizes: Array.from(unscaled(fit.sizes, weightScale)),
     inertia: fit.inertia / weightScale / scale / scale,
     iterations: fit.iterations,

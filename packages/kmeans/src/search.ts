@@ -3,13 +3,12 @@ import {
   TOTALS,
   boundWords,
   codeLength,
-  packCentroids,
   screenScratchBytes,
   tileScratchBytes,
 } from "@shoal/core-wasm";
 import { type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
 import { squaredDistance } from "@shoal/linalg/internal";
-import { splitCentroids } from "./centroids.js";
+import { packInSlices, splitCentroids } from "./centroids.js";
 import type { Space } from "./space.js";
 
 /** Labels the rows, for a fixed number of centroids that move from call to call. */
@@ -63,7 +62,7 @@ export async function sumClusters(
 ): Promise<Float64Array> {
   const { work, rows } = space;
   const args = scanArguments(space, labels, centroids.length / rows.columns);
-  const packed = packCentroids(centroids, rows);
+  const packed = await packInSlices(space, centroids);
   return (await work.run("sumClusters", rows, 2 * rows.rowLength, { ...args, centroids: packed }))
     .totals;
 }
@@ -77,10 +76,10 @@ function plainSearch(space: Space, labels: Table<Int32Array>, k: number): Search
   const { work, rows } = space;
   return {
     tables: [],
-    run: (centroids, _, movesOnly) =>
+    run: async (centroids, _, movesOnly) =>
       work.run("assign", rows, k * rows.rowLength, {
         ...scanArguments(space, labels, k),
-        centroids: packCentroids(centroids, rows),
+        centroids: await packInSlices(space, centroids),
         movesOnly,
       }),
   };
@@ -137,7 +136,7 @@ function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Sear
       }
       return work.run("assign", rows, k * rows.rowLength, {
         ...scanArguments(space, labels, k),
-        centroids: packCentroids(centroids, rows),
+        centroids: await packInSlices(space, centroids),
         movesOnly,
         upper,
         lower,

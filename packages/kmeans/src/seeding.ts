@@ -4,7 +4,7 @@ import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { type Table, perChunk, scratch, sum } from "@shoal/engine/internal";
 import { total } from "@shoal/linalg/internal";
-import { centroidAt } from "./centroids.js";
+import { centroidAt, packInSlices } from "./centroids.js";
 import type { Space } from "./space.js";
 
 /** The potential of each chunk. */
@@ -55,14 +55,14 @@ export async function chooseSeeds(
   const potentials = work.table(Float32Array, rows.rows);
   const marks = work.table(Uint8Array, rows.rows);
   const shared = { weights, potentials, scratch: scratch(tileScratchBytes(known + trials, rows)) };
-  const start = (seeds: Float64Array): Promise<Potential> => {
+  const start = async (seeds: Float64Array): Promise<Potential> => {
     const k = seeds.length / rows.columns;
     return work.run("startPotentials", rows, k * rows.rowLength, {
       ...shared,
       owners,
       owner,
       k,
-      seeds: packCentroids(seeds, rows),
+      seeds: await packInSlices(space, seeds),
       total: perChunk(1),
     });
   };

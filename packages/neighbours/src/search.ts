@@ -14,6 +14,9 @@ export interface Neighbours {
 /** Beyond this many columns, a tree's boxes rule out too little to pay for themselves. */
 const TREE_COLUMNS = 24;
 
+/** A subtree with more coordinates is built in several passes, so that none holds its thread for long. */
+const SUBTREE_VALUES = 2 ** 19;
+
 async function byTree(
   work: Workspace,
   rows: Rows,
@@ -26,15 +29,24 @@ async function byTree(
   await work.run("copyRows", rows, source.width, { scale: 1, target: source, width: source.width });
   const order = await work.tableOf(members, size);
   const nodes = work.table(Float64Array, 1, treeLength(size, columns));
-  await work.run("buildTree", 1, 100 * size * columns, {
-    source: whole(source),
-    sourceWidth: source.width,
-    columns,
-    size,
-    order,
-    nodes,
-    scratch: scratch(8 * size * source.width),
-  });
+  const points = work.table(Float64Array, 1, size * source.width);
+  const build = async (path: number, values: number): Promise<void> => {
+    const splitOnly = values > SUBTREE_VALUES;
+    await work.run("buildTree", 1, (splitOnly ? 10 : 100) * values, {
+      source: path === 0 ? whole(source) : new Float64Array(0),
+      sourceWidth: source.width,
+      columns,
+      size,
+      order,
+      nodes,
+      scratch: points,
+      path,
+      splitOnly: Number(splitOnly),
+    });
+    if (splitOnly) for (const child of [1, 2]) await build(2 * path + child, values / 2);
+  };
+  await build(0, size * columns);
+  points.release();
   source.release();
 
   const [indices, distances] = [

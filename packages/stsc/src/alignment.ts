@@ -87,6 +87,23 @@ function extended({ k, axes }: Alignment): Float64Array {
   return wider;
 }
 
+/** The multiply-adds in one pass of the pivoted QR, so that none holds its thread for long. */
+const PIVOT_PASS_COST = 4e7;
+
+async function pivotedAxes(work: Workspace, x: Block, k: number): Promise<Float64Array> {
+  const axes = await work.tableOf(new Float64Array(k * k), k * k);
+  const lengths = work.table(Float64Array, 1, x.rows);
+  const args = { x: whole(x), size: x.rows, width: x.width, k, axes, scratch: lengths };
+  const step = Math.ceil(PIVOT_PASS_COST / (x.rows * k));
+  for (let first = 0; first < k; first += step) {
+    const end = Math.min(k, first + step);
+    await work.run("pivotAxes", 1, (end - first) * x.rows * k, { ...args, first, end });
+  }
+  const found = await work.read(axes);
+  for (const table of [axes, lengths]) table.release();
+  return found;
+}
+
 /** Aligns the first k columns of x, from a pivoted QR and from the alignment of k − 1 if there is one. */
 export async function align(
   work: Workspace,
@@ -96,16 +113,7 @@ export async function align(
 ): Promise<Alignment> {
   if (k === 1) return { k, axes: Float64Array.of(1), cost: x.rows, worstExcess: 0 };
   const labels = work.table(Int32Array, x.rows);
-  const args = {
-    x: whole(x),
-    size: x.rows,
-    width: x.width,
-    k,
-    axes: sum(k * k),
-    scratch: scratch(8 * x.rows),
-  };
-  const { axes } = await work.run("pivotAxes", 1, x.rows * k * k, args);
-  const pivoted = await descend(work, x, k, axes, labels);
+  const pivoted = await descend(work, x, k, await pivotedAxes(work, x, k), labels);
   const incremental = fewer && (await descend(work, x, k, extended(fewer), labels));
   labels.release();
   return incremental && incremental.cost < pivoted.cost ? incremental : pivoted;

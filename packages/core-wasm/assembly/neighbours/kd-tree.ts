@@ -64,7 +64,14 @@ function select(
   }
 }
 
-function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i32): void {
+function grow(
+  tree: Tree,
+  points: Span<f64>,
+  order: Span<i32>,
+  low: i32,
+  high: i32,
+  deep: bool,
+): void {
   const width = tree.width;
   const first = low * LEAF_POINTS;
   const end = min(tree.size, high * LEAF_POINTS);
@@ -92,13 +99,19 @@ function grow(tree: Tree, points: Span<f64>, order: Span<i32>, low: i32, high: i
     if (box[width + j] - box[j] > box[width + widest] - box[widest]) widest = j;
   const middle = (low + high) >> 1;
   select(points, order, width, widest, first, end - 1, middle * LEAF_POINTS);
-  grow(tree, points, order, low, middle);
-  grow(tree, points, order, middle, high);
+  if (!deep) return;
+  grow(tree, points, order, low, middle, true);
+  grow(tree, points, order, middle, high, true);
 }
 
 /**
  * Runs once, over the `size` rows of `source` that `order` lists, and leaves that list in the tree's
  * order. `source` has `sourceWidth` numbers a row, padded with zeros to an even count.
+ *
+ * A large tree can be built in several calls, parents first, that share `scratch`. Each builds the subtree
+ * at `path`, which is 0 for the root and 2p + 1 and 2p + 2 for the children of p, or with `splitOnly` just
+ * divides its rows in two. Only the call for the root reads `source`.
+ * @optional path splitOnly
  */
 export function buildTree(
   chunk: Chunk,
@@ -109,17 +122,26 @@ export function buildTree(
   order: Span<i32>,
   nodes: Span<f64>,
   scratch: Span<f64>,
+  path: i32,
+  splitOnly: i32,
 ): void {
   const tree = changetype<Tree>(nodes);
   tree.size = size * chunk.rows;
   tree.columns = columns;
   tree.width = cornerWidth(columns);
   tree.leaves = leafCount(size);
-  for (let i = 0; i < size; i++) {
+  for (let i = 0; path == 0 && i < size; i++) {
     for (let j = 0; j < tree.width; j++)
       scratch[i * tree.width + j] = source[order[i] * sourceWidth + j];
   }
-  grow(tree, scratch, order, 0, tree.leaves);
+  let low = 0;
+  let high = tree.leaves;
+  // After its leading 1, the bits of path + 1 are the turns from the root.
+  for (let bit = 30 - clz(path + 1); bit >= 0; bit--) {
+    if (((path + 1) >> bit) & 1) low = (low + high) >> 1;
+    else high = (low + high) >> 1;
+  }
+  grow(tree, scratch, order, low, high, splitOnly == 0);
 }
 
 function distanceToBox(point: Span<f64>, box: Span<f64>, width: i32): f64 {

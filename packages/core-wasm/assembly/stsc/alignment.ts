@@ -7,6 +7,8 @@ import { Span } from "../base/span";
 /**
  * Runs once. A column-pivoted QR of Xᵀ: each axis points at the row that is longest once the earlier
  * axes are taken out. Rows of different clusters are nearly orthogonal, so this is nearly optimal.
+ * With `end`, it finds only the axes from `first` up to there, and the calls share `axes` and `scratch`.
+ * @optional first end
  */
 export function pivotAxes(
   chunk: Chunk,
@@ -16,10 +18,12 @@ export function pivotAxes(
   k: i32,
   axes: Span<f64>,
   scratch: Span<f64>,
+  first: i32,
+  end: i32,
 ): void {
-  for (let row = 0; row < size * chunk.rows; row++)
+  for (let row = 0; first == 0 && row < size * chunk.rows; row++)
     scratch[row] = dot(x.from(row * width), x.from(row * width), k);
-  for (let j = 0; j < k; j++) {
+  for (let j = first; j < (end > 0 ? end : k); j++) {
     let pivot = 0;
     for (let row = 1; row < size; row++) if (scratch[row] > scratch[pivot]) pivot = row;
     const axis = axes.from(j * k);

@@ -1,7 +1,13 @@
-import { SWARM_LANES, packCentroids, tileScratchBytes } from "@shoal/core-wasm";
+import { SWARM_LANES, tileScratchBytes } from "@shoal/core-wasm";
 import { inSlices, invalidInput, pace, show, toRows } from "@shoal/data/internal";
 import { scratch, sum, unscaled } from "@shoal/engine/internal";
-import { Assigner, type Space, joinCentroids } from "@shoal/kmeans/internal";
+import {
+  Assigner,
+  type Space,
+  joinInSlices,
+  packInSlices,
+  splitCentroids,
+} from "@shoal/kmeans/internal";
 import type { Fitness } from "./options.js";
 
 /** Each position's fitness, in the caller's units. */
@@ -56,11 +62,13 @@ async function denseScorer({ work, rows }: Space, anchors: Float64Array): Promis
 }
 
 async function scoreSparse(
-  { work, rows }: Space,
+  space: Space,
   positions: readonly Float64Array[],
 ): Promise<Float64Array> {
+  const { work, rows } = space;
   const [particles, k] = [positions.length, positions[0].length / rows.columns];
-  const swarm = packCentroids(joinCentroids(positions), rows);
+  const centroids = positions.flatMap((position) => splitCentroids(position, rows.columns));
+  const swarm = await packInSlices(space, await joinInSlices(space, centroids));
   const args = {
     swarm,
     particles,
@@ -109,7 +117,7 @@ export async function towardsMedians(
   const k = centroids.length / rows.columns;
   const weights = work.table(Float64Array, rows.rows);
   const args = {
-    centroids: packCentroids(centroids, rows),
+    centroids: await packInSlices(space, centroids),
     k,
     floor,
     weights,
