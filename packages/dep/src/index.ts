@@ -1,4 +1,4 @@
 export { ShoalError, type Graph, type Points } from "@shoal/data";
-export { dep, type DepResult } from "./dep.js";
+export { dep } from "./dep.js";
 export type { DepOptions, DiffusionOptions } from "./options.js";
-export type { SplitTree } from "./tree.js";
+export type { DepResult, SplitTree } from "./result.js";

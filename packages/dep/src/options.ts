@@ -12,7 +12,7 @@ import {
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
 import type { AffinityOptions } from "@shoal/neighbours";
-import { cutSchema } from "@shoal/spectral/internal";
+import { affinitySchema } from "@shoal/neighbours/internal";
 
 export interface DiffusionOptions {
   /** Default 1. */
@@ -56,7 +56,11 @@ const diffusionSchema = {
 
 export type DiffusionSettings = Checked<typeof diffusionSchema>;
 
-const { affinity, graph, neighbours, radius, bandwidth } = cutSchema;
+function allPositive(weights: ArrayLike<unknown>): boolean {
+  for (let i = 0; i < weights.length; i++)
+    if (!Number.isFinite(weights[i]) || Number(weights[i]) <= 0) return false;
+  return true;
+}
 
 export const depSchema = {
   steps: optional(integer(1, 1000), 1),
@@ -67,10 +71,7 @@ export const depSchema = {
   prior: optional(
     check<NonNullable<DepOptions["prior"]>>(
       '"uniform", "degree" or an array of numbers above 0',
-      (value) =>
-        isList(value)
-          ? Array.from(value).every((weight) => Number.isFinite(weight) && Number(weight) > 0)
-          : value === "uniform" || value === "degree",
+      (value) => (isList(value) ? allPositive(value) : value === "uniform" || value === "degree"),
     ),
   ),
   degreeWeight: optional(number(0, 1)),
@@ -79,11 +80,7 @@ export const depSchema = {
   diffusion: optional((value, name) =>
     checkOptions(diffusionSchema, check("an object", isObject)(value, name)),
   ),
-  affinity,
-  graph,
-  neighbours,
-  radius,
-  bandwidth,
+  ...affinitySchema,
   ...runSchema,
 };
 

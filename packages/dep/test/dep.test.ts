@@ -3,7 +3,7 @@ import { loadGraph } from "@shoal/data/internal";
 import { plantedPartition, unevenPartition } from "@shoal/generators";
 import { nmi } from "@shoal/metrics";
 import { expect, it } from "vitest";
-import { diffuse } from "../src/diffusion.js";
+import { diffuse } from "../src/input/diffusion.js";
 import { dep } from "../src/index.js";
 
 const { graph, truth } = plantedPartition({ nodes: 600, edges: 6000, groups: 6, mixing: 0.15 });

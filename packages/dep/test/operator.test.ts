@@ -4,10 +4,11 @@ import { withWorkspace } from "@shoal/engine/internal";
 import { asSparse } from "@shoal/generators";
 import { Matrix } from "ml-matrix";
 import { expect, it } from "vitest";
-import { readNetwork } from "../src/affinities.js";
-import { dependenceBetween } from "../src/dependence.js";
+import { readNetwork } from "../src/input/affinities.js";
+import { measureDependence } from "../src/dependence-clustering.js";
+import { dependenceBetween } from "../src/operator/dependence.js";
 import { depSchema } from "../src/options.js";
-import { walkOn } from "../src/walk.js";
+import { randomWalk } from "../src/operator/walk.js";
 
 /** Equations 1 to 3, with whole matrices. */
 function denseFormula(affinity, prior, steps, margin) {
@@ -47,13 +48,9 @@ it.each(cases)("equals the dense formula for %o", async ({ seed, steps, document
   const input = documents ? asSparse(rows) : { similarity: affinity };
   const settings = checkOptions(depSchema, { steps, margin, prior, degreeWeight: 0 });
   const entries = await withWorkspace(settings, input, async (work) => {
-    const { dependence } = await walkOn(
-      work,
-      await readNetwork(work, input, settings),
-      settings,
-      random,
-      denseSize,
-    );
+    const network = await readNetwork(work, input, settings);
+    const walk = await randomWalk(work, network, steps, denseSize);
+    const { dependence } = await measureDependence(walk, network, settings);
     return dependenceBetween(dependence, Int32Array.from(rows.keys()), size);
   });
   expect([...entries]).toEqual(

@@ -1,4 +1,6 @@
-import { type Adjacency, inRowSlices } from "@shoal/data/internal";
+import { type Adjacency, inRowSlices, inSlices } from "@shoal/data/internal";
+import { DisjointSets } from "./disjoint-sets.js";
+import { ResidentAdjacency } from "./resident-adjacency.js";
 
 export interface Components {
   /** Each node's component, numbered in order of their first nodes. */
@@ -6,26 +8,36 @@ export interface Components {
   readonly sizes: number[];
 }
 
+/** For each node, the least node of its component. */
+async function rootsOf(graph: Adjacency, signal: AbortSignal | undefined): Promise<Int32Array> {
+  const { indptr, indices } = graph;
+  const sets = new DisjointSets(graph.size);
+  await inRowSlices(graph, signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      let root = sets.find(node);
+      for (let at = indptr[node], last = indptr[node + 1]; at < last; at++) {
+        const other = sets.find(indices[at]);
+        if (other === root) continue;
+        sets.join(root, other);
+        root = Math.min(root, other);
+      }
+    }
+  });
+  return sets.findAll();
+}
+
+/** By union-find. The links of a resident graph stay in the engine. */
 export async function connectedComponents(
-  graph: Adjacency,
+  graph: Adjacency | ResidentAdjacency,
   signal: AbortSignal | undefined,
 ): Promise<Components> {
-  const { size, indptr, indices } = graph;
-  const of = new Int32Array(size).fill(-1);
+  const roots = await (graph instanceof ResidentAdjacency ? graph.roots() : rootsOf(graph, signal));
+  const of = new Int32Array(graph.size);
   const sizes: number[] = [];
-  const queue = new Int32Array(size);
-  let [tail, unseen] = [0, 0];
-  await inRowSlices(graph, signal, (start, end) => {
-    for (let head = start; head < end; head++) {
-      if (head === tail) {
-        while (of[unseen] >= 0) unseen++;
-        of[(queue[tail++] = unseen)] = sizes.push(0) - 1;
-      }
-      const node = queue[head];
+  await inSlices(graph.size, 4, signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      of[node] = roots[node] === node ? sizes.push(0) - 1 : of[roots[node]];
       sizes[of[node]]++;
-      for (let at = indptr[node]; at < indptr[node + 1]; at++) {
-        if (of[indices[at]] < 0) of[(queue[tail++] = indices[at])] = of[node];
-      }
     }
   });
   return { of, sizes };

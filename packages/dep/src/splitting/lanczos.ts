@@ -1,42 +1,43 @@
-// One leading eigenvector, by Lanczos's method with restarts. It needs one product a step, and nothing else
-// of the matrix, so that all groups can share their passes.
+// The Fiedler vector of a weighted Laplacian, by the Lanczos method with restarts. A step needs one product
+// and nothing else of the matrix, so all groups can share their passes.
 import type { Random } from "@shoal/data";
-import { pace, scramble } from "@shoal/data/internal";
+import { inSlices, pace, scramble } from "@shoal/data/internal";
 import { dot, total } from "@shoal/linalg/internal";
-import type { Group } from "./dependence.js";
+import type { Group } from "../operator/dependence.js";
 
 /** The basis is kept in float32, and has at most this many vectors. */
 const MOST_STEPS = 32;
 
-/** How much longer a hint is than the noise, which is there for directions that the hint lacks. */
+/** The norm of a start vector's hint, relative to its noise. The noise supplies directions that the hint lacks. */
 const HINT = 3;
 
 const MAX_PRODUCTS = 1000;
 
-/** The top eigenvector of a tridiagonal matrix whose `beside` entries are positive, with length 1. */
-function topOfTridiagonal(diagonal: number[], beside: number[], norm: number): number[] {
+/** The top eigenvector of a tridiagonal matrix whose off-diagonal entries are positive, with length 1. */
+function topOfTridiagonal(diagonal: number[], offDiagonal: number[], norm: number): number[] {
   const pivots = diagonal.slice();
   /** Factors shift·I − T, and says whether that is positive definite. */
   const isAbove = (shift: number): boolean =>
     diagonal.every(
       (entry, i) =>
-        (pivots[i] = shift - entry - (i > 0 ? beside[i - 1] ** 2 / pivots[i - 1] : 0)) > 0,
+        (pivots[i] = shift - entry - (i > 0 ? offDiagonal[i - 1] ** 2 / pivots[i - 1] : 0)) > 0,
     );
   let low = Math.max(...diagonal);
-  let high = low + 2 * Math.max(0, ...beside) + 1e-9 * norm;
+  let high = low + 2 * Math.max(0, ...offDiagonal) + 1e-9 * norm;
   for (let halving = 0; halving < 32; halving++) {
     const middle = (low + high) / 2;
     if (isAbove(middle)) high = middle;
     else low = middle;
   }
   isAbove(high + 1e-12 * norm);
-  // Inverse iteration, from a vector that is positive as the answer is.
+  // Inverse iteration, from a positive vector, since the eigenvector is positive.
   let vector = diagonal.map(() => 1);
   for (let round = 0; round < 2; round++) {
     for (let i = 1; i < vector.length; i++)
-      vector[i] += (beside[i - 1] * vector[i - 1]) / pivots[i - 1];
+      vector[i] += (offDiagonal[i - 1] * vector[i - 1]) / pivots[i - 1];
     for (let i = vector.length - 1; i >= 0; i--)
-      vector[i] = (vector[i] + (i + 1 < vector.length ? beside[i] * vector[i + 1] : 0)) / pivots[i];
+      vector[i] =
+        (vector[i] + (i + 1 < vector.length ? offDiagonal[i] * vector[i + 1] : 0)) / pivots[i];
     const length = Math.hypot(...vector);
     vector = vector.map((entry) => entry / length);
   }
@@ -44,14 +45,14 @@ function topOfTridiagonal(diagonal: number[], beside: number[], norm: number): n
 }
 
 /**
- * W⁻¹·(S − R) for diagonal weights W and row sums R. It is symmetric under products that are weighted by
- * W. Its top eigenvector is the constant, which is kept out.
+ * W⁻¹·(S − R) for diagonal weights W and row sums R. It is symmetric in the inner product weighted by
+ * W. Its top eigenvector is the constant, which is deflated.
  */
 class WeightedLaplacian {
-  /** No eigenvalue lies below minus this. */
+  /** Gershgorin's bound on the magnitude of the eigenvalues. */
   readonly norm: number;
-  /** The next vector, before it is scaled to length 1. */
-  readonly rest: Float64Array;
+  /** The next Lanczos vector, before it is normalised. */
+  readonly residual: Float64Array;
   readonly basis: Float32Array[] = [];
   readonly #totalWeight: number;
 
@@ -60,7 +61,7 @@ class WeightedLaplacian {
     private readonly rowSums: Float64Array,
     private readonly weights: Float64Array,
   ) {
-    this.rest = group.vector(Float64Array);
+    this.residual = group.vector(Float64Array);
     this.#totalWeight = total(weights);
     let largest = 0;
     for (let i = 0; i < group.size; i++)
@@ -68,40 +69,41 @@ class WeightedLaplacian {
     this.norm = 2 * largest;
   }
 
-  /** Takes a multiple of `vector` and a constant from the rest, and gives its length. */
+  /** Subtracts a multiple of `vector` and a constant from the residual, and returns its norm. */
   #subtract(vector: Float32Array, along: number, constant: number): number {
-    const { rest, weights } = this;
+    const { residual, weights } = this;
     let squares = 0;
-    for (let i = 0; i < rest.length; i++) {
-      const entry = (rest[i] -= along * vector[i] + constant);
+    for (let i = 0; i < residual.length; i++) {
+      const entry = (residual[i] -= along * vector[i] + constant);
       squares += weights[i] * entry * entry;
     }
     return Math.sqrt(squares);
   }
 
-  /** Centres the rest, and gives its length. */
+  /** Makes the residual orthogonal to the constant, and returns its norm. */
   begin(): number {
     this.basis[0] ??= this.group.vector(Float32Array).fill(0);
-    return this.#subtract(this.basis[0], 0, dot(this.rest, this.weights) / this.#totalWeight);
+    return this.#subtract(this.basis[0], 0, dot(this.residual, this.weights) / this.#totalWeight);
   }
 
   #nextVector(step: number, length: number): Float32Array {
-    const { rest } = this;
+    const { residual } = this;
     const scale = 1 / length;
     const vector = (this.basis[step] ??= this.group.vector(Float32Array));
-    for (let i = 0; i < rest.length; i++) rest[i] = vector[i] = Math.fround(rest[i] * scale);
+    for (let i = 0; i < residual.length; i++)
+      residual[i] = vector[i] = Math.fround(residual[i] * scale);
     return vector;
   }
 
-  /** The rest is S·vector at first. */
+  /** The three-term recurrence. On entry, the residual holds S·vector. */
   #orthogonalise(vector: Float32Array, previous: Float32Array, link: number): [number, number] {
-    const { rest, weights, rowSums } = this;
+    const { residual, weights, rowSums } = this;
     let along = 0;
     let sum = 0;
     let overlap = 0;
-    for (let i = 0; i < rest.length; i++) {
-      const weighted = rest[i] - rowSums[i] * vector[i] - link * weights[i] * previous[i];
-      rest[i] = weighted / weights[i];
+    for (let i = 0; i < residual.length; i++) {
+      const weighted = residual[i] - rowSums[i] * vector[i] - link * weights[i] * previous[i];
+      residual[i] = weighted / weights[i];
       along += weighted * vector[i];
       sum += weighted;
       overlap += weights[i] * vector[i];
@@ -110,10 +112,10 @@ class WeightedLaplacian {
     return [along, this.#subtract(vector, along, (sum - along * overlap) / this.#totalWeight)];
   }
 
-  /** Makes the rest, which has this `length`, the basis vector of a step. Gives its diagonal entry and the next length. */
+  /** One Lanczos step from the residual, whose norm is `length`. Returns the diagonal entry and the next norm. */
   async extend(step: number, length: number): Promise<[number, number]> {
     const vector = this.#nextVector(step, length);
-    await this.group.multiply(this.rest);
+    await this.group.multiply(this.residual);
     return this.#orthogonalise(vector, this.basis[Math.max(0, step - 1)], step > 0 ? length : 0);
   }
 }
@@ -140,23 +142,25 @@ function addMultiple(sum: Float64Array, factor: number, vector: Float32Array): v
 
 export interface Search {
   readonly random: Random;
-  /** The largest residual, as a share of the matrix's norm. */
-  readonly tolerance: number;
   /** A guess at the vector. */
   readonly hint?: Float32Array;
   readonly signal: AbortSignal | undefined;
 }
 
-/** The leading eigenvector of diag(weights)⁻¹·(S − diag(rowSums)), after the constant. */
+/**
+ * The leading eigenvector of diag(weights)⁻¹·(S − diag(rowSums)), after the constant. `tolerance` is the
+ * largest residual, as a share of the matrix's norm.
+ */
 export async function leadingVector(
   group: Group,
   rowSums: Float64Array,
   weights: Float64Array,
-  { random, tolerance, hint, signal }: Search,
+  { random, tolerance, hint, signal }: Search & { readonly tolerance: number },
 ): Promise<{ vector: Float64Array; converged: boolean }> {
   const matrix = new WeightedLaplacian(group, rowSums, weights);
-  const { rest: vector, basis, norm } = matrix;
+  const { residual: vector, basis, norm } = matrix;
   fillStart(vector, weights, hint, random.below(2 ** 30));
+  await pace(signal);
   let length = matrix.begin();
   let converged = !(norm > 0);
   for (
@@ -164,19 +168,18 @@ export async function leadingVector(
     !converged && products < MAX_PRODUCTS && length > 0;
     length = matrix.begin()
   ) {
-    const [diagonal, beside]: number[][] = [[], []];
-    let mixture: number[] = [];
+    const [diagonal, offDiagonal]: number[][] = [[], []];
+    let ritzVector: number[] = [];
     for (let step = 0; !converged && step < MOST_STEPS; step++, products++) {
-      if (step > 0) beside.push(length);
+      if (step > 0) offDiagonal.push(length);
       [diagonal[step], length] = await matrix.extend(step, length);
-      mixture = topOfTridiagonal(diagonal, beside, norm);
-      converged = length * mixture[step] <= tolerance * norm;
+      ritzVector = topOfTridiagonal(diagonal, offDiagonal, norm);
+      converged = length * ritzVector[step] <= tolerance * norm;
     }
     vector.fill(0);
-    for (const [step, factor] of mixture.entries()) {
-      await pace(signal);
-      addMultiple(vector, factor, basis[step]);
-    }
+    await inSlices(ritzVector.length, vector.length, signal, (start, end) => {
+      for (let step = start; step < end; step++) addMultiple(vector, ritzVector[step], basis[step]);
+    });
   }
   return { vector, converged };
 }

@@ -1,8 +1,9 @@
 // S known only by its products: for walks of several steps, and for the cosines of documents.
 import { inSlices } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
+import type { NullModel, Offers } from "@shoal/graph/internal";
 import { type Block, newBlock, padded } from "@shoal/linalg/internal";
-import { type Dependence, type Nodes, type Offers, labelsInUse } from "./dependence.js";
+import { type Dependence, labelsInUse } from "./dependence.js";
 import { Vectors, inLockstep } from "./lockstep.js";
 
 export type Multiply = (x: Block, y: Block) => Promise<unknown>;
@@ -25,7 +26,11 @@ export async function multiplyValues(
 /** The most vectors in one product, which bounds its memory. */
 const MOST_COLUMNS = 16;
 
-export function implicitDependence(work: Workspace, nodes: Nodes, multiply: Multiply): Dependence {
+export function implicitDependence(
+  work: Workspace,
+  nodes: NullModel,
+  multiply: Multiply,
+): Dependence {
   const { size, masses, baseline } = nodes;
   const vectors = new Vectors(size);
 
@@ -84,7 +89,7 @@ export function implicitDependence(work: Workspace, nodes: Nodes, multiply: Mult
       return sums;
     },
 
-    /** A node's link to itself counts for staying, which errs on the safe side. */
+    /** The diagonal of S counts towards a node's own cluster, so the gain of a move is never overstated. */
     async offers(labels, totals): Promise<Offers> {
       const [targets, inside, outside] = [
         labels.slice(),

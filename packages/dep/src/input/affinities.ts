@@ -3,6 +3,7 @@ import type { Graph, Id, Points } from "@shoal/data";
 import {
   type Adjacency,
   MATRIX,
+  inSlices,
   invalidInput,
   invalidOption,
   isGraph,
@@ -11,6 +12,7 @@ import {
   looksLikeDocuments,
 } from "@shoal/data/internal";
 import { type Rows, type Workspace, largestMagnitude, unitScale } from "@shoal/engine/internal";
+import { ResidentAdjacency, connectedComponents } from "@shoal/graph/internal";
 import {
   PLAIN,
   columnNorms,
@@ -20,11 +22,16 @@ import {
   squaredNorms,
 } from "@shoal/linalg/internal";
 import { graphSettings, isFactored, pointGraph, prepareRows } from "@shoal/neighbours/internal";
+import { type Multiply, multiplyValues } from "../operator/implicit.js";
+import type { Settings } from "../options.js";
 import { diffuse } from "./diffusion.js";
-import { type Multiply, multiplyValues } from "./implicit.js";
-import { Links } from "./links.js";
-import type { Settings } from "./options.js";
-import type { Affinities } from "./walk.js";
+
+export interface Affinities {
+  readonly size: number;
+  readonly degrees: Float64Array;
+  /** The matrix, or its product where it is too dense to store. */
+  readonly matrix: ResidentAdjacency | Multiply;
+}
 
 export interface Network extends Affinities {
   readonly ids?: readonly Id[];
@@ -38,10 +45,11 @@ async function ofLinks(work: Workspace, rows: Rows, largest: number): Promise<Ne
     throw invalidInput("the weights overflow: scale them down to at most 1", largest);
   const factor = unitScale(largest);
   if (factor !== 1) await work.run("rescale", rows, rows.rowLength, { factor });
-  const matrix = new Links(work, rows);
+  const matrix = new ResidentAdjacency(work, rows);
   const { size } = matrix;
-  const degrees = await matrix.times(new Float64Array(size).fill(1));
-  return { size, matrix, degrees, components: await matrix.countComponents() };
+  const degrees = await matrix.multiply(new Float64Array(size).fill(1));
+  const { sizes } = await connectedComponents(matrix, work.signal);
+  return { size, matrix, degrees, components: sizes.length };
 }
 
 async function ofMatrix(
@@ -50,10 +58,14 @@ async function ofMatrix(
   { diffusion }: Settings,
 ): Promise<Network> {
   const matrix = diffusion ? await diffuse(given, diffusion, work.signal) : given;
-  return ofLinks(work, await work.loadMatrix(matrix), largestMagnitude(matrix.values));
+  let largest = 0;
+  await inSlices(matrix.values.length, 1, work.signal, (start, end) => {
+    largest = Math.max(largest, largestMagnitude(matrix.values.subarray(start, end)));
+  });
+  return ofLinks(work, await work.loadMatrix(matrix), largest);
 }
 
-/** XXᵀ less its diagonal. */
+/** The dot products of all pairs of rows, XXᵀ minus its diagonal, as an operator. */
 async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
   const size = rows.rows;
   const factor = rows.sparse ? undefined : await factorOfRows(work, rows);
@@ -72,7 +84,7 @@ async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
     });
   };
   const sums = await multiplyValues(work, matrix, new Float64Array(4 * size).fill(1), 4);
-  // A document that shares no term is left with rounding error.
+  // A document that shares no term has degree 0, apart from rounding error.
   const degrees = norms.map((norm, row) =>
     Math.abs(sums[4 * row]) > 1e-6 * norm ? sums[4 * row] : 0,
   );

@@ -1,0 +1,137 @@
+// Dependence clustering (Park and Lee, 2014), in the steps of Ivannikova (2017), §II. Nodes belong together
+// if a random walk from one ends at the other more often than chance would have it. The README lists the
+// departures from the paper: the nodes' masses, and all that `refine` turns on.
+import { Random } from "@shoal/data";
+import { pace } from "@shoal/data/internal";
+import { type Workspace, seedOf } from "@shoal/engine/internal";
+import { objectiveFrom, objectiveOf } from "@shoal/graph/internal";
+import { total } from "@shoal/linalg/internal";
+import type { Affinities } from "./input/affinities.js";
+import { linkedNodes, massesOf, priorOf } from "./input/node-weights.js";
+import { type Group, restrictedTo } from "./operator/dependence.js";
+import { type Walk, type WholeDependence, quotients, randomWalk } from "./operator/walk.js";
+import type { Settings } from "./options.js";
+import { regularisedDegrees, refineBisection } from "./refinement/bisection.js";
+import { bestOfRestarts } from "./refinement/restarts.js";
+import { refineDivision } from "./refinement/rounds.js";
+import type { Outcome } from "./result.js";
+import { Division } from "./splitting/division.js";
+import { type Split, splitByComponents, twoSided } from "./splitting/halves.js";
+import { type Search, leadingVector } from "./splitting/lanczos.js";
+
+/** With no margin, one step's best division joins small communities that a few links connect. */
+const ONE_STEP_MARGIN = 0.1;
+
+/** A gain under this share of all positive dependence is rounding error. */
+const ROUNDING = 1e-12;
+
+/** Residuals of the eigenvector. It needs little precision if node moves correct its signs afterwards. */
+const TOLERANCES = { refined: 1e-2, plain: 1e-6 };
+
+/** The whole method: measure dependence, then bisect for as long as that gains enough. */
+export async function clusterByDependence(
+  work: Workspace,
+  affinities: Affinities,
+  settings: Settings,
+): Promise<Outcome> {
+  const { k, maxClusters, minGain, refine, steps } = settings;
+  const random = new Random(seedOf(settings));
+  const walk = await randomWalk(work, affinities, steps);
+  const whole = await measureDependence(walk, affinities, settings, work.signal);
+
+  // A split must gain more than Δ = δ·Σ max(Gᵢⱼ, 0). The paper's further factor N is a misprint.
+  const positiveSum = await whole.positiveSum(random);
+  const limits = {
+    threshold: Math.max(minGain, ROUNDING) * positiveSum,
+    least: k ?? 1,
+    most: k ?? maxClusters ?? Infinity,
+  };
+
+  // Dependence is undefined for a node with no links, so such nodes are left out.
+  const linked = await linkedNodes(affinities, work.signal);
+  if (linked.length === 0) return { linked, positiveSum };
+  const dependence = await restrictedTo(whole.dependence, linked, work.signal);
+
+  const division = await bestOfRestarts(affinities.size, settings, async () => {
+    const run = new Division(dependence, limits, random, work.signal, (group, search) =>
+      bisect(group, refine, search),
+    );
+    await splitGreedily(run, settings);
+    if (refine) await refineDivision(run, () => splitGreedily(run, settings));
+    return run;
+  });
+  return { linked, positiveSum, division };
+}
+
+/**
+ * §II.A, equations 1 to 3. P is the affinity matrix with rows that sum to 1, and x₀ the prior. A walk of
+ * t steps ends at j with probability bⱼ = (x₀ᵀPᵗ)ⱼ, so the dependence of j on i is Pᵗᵢⱼ / bⱼ, which is 1
+ * under independence. The objective is the sum, over the pairs in one cluster, of
+ *
+ *   Gᵢⱼ = Sᵢⱼ − (1 + ε)·mᵢ·mⱼ,   where S is the symmetric part of diag(m)·Pᵗ·diag(b)⁻¹·diag(m).
+ *
+ * The masses m are all 1 in the paper. G is dense, so it is kept as S and the rank-one term.
+ */
+export async function measureDependence(
+  walk: Walk,
+  affinities: Affinities,
+  settings: Settings,
+  signal: AbortSignal | undefined,
+): Promise<WholeDependence> {
+  const baseline = 1 + (settings.margin ?? (settings.steps === 1 ? ONE_STEP_MARGIN : 0));
+  const masses = await massesOf(affinities, settings, signal);
+  const prior = await priorOf(affinities, masses, settings, signal);
+  const arrivals = await walk.distributionFrom(prior);
+  return walk.toDependence(
+    { size: affinities.size, masses, baseline },
+    quotients(masses, arrivals),
+  );
+}
+
+/**
+ * §II.B: divides a group of two or more nodes by the signs of the leading eigenvector of its part of G,
+ * with the row sums taken off the diagonal. Returns nothing if all signs are equal.
+ */
+async function bisect(group: Group, refine: boolean, search: Search): Promise<Split | undefined> {
+  // A disconnected group can be divided without cutting a link, and needs no eigenvector.
+  const byComponents = await splitByComponents(group, search.signal);
+  if (byComponents) return byComponents;
+
+  // Among vectors orthogonal to the masses, the rank-one term only shifts the eigenvalues. So the
+  // eigenvector is that of S minus its row sums, after the constant: the Fiedler vector of S.
+  const rowSums = group.vector(Float64Array).fill(1);
+  await group.multiply(rowSums);
+  const weights = refine ? regularisedDegrees(group, rowSums) : group.masses;
+  const tolerance = refine ? TOLERANCES.refined : TOLERANCES.plain;
+  const { vector, converged } = await leadingVector(group, rowSums, weights, {
+    ...search,
+    tolerance,
+  });
+
+  const sides = group.vector(Int32Array);
+  for (let node = 0; node < group.size; node++) sides[node] = Number(vector[node] > 0);
+  if (!sides.includes(0) || !sides.includes(1)) return undefined;
+
+  // The gain is the group dependence (equation 2) of the two sides, minus that of the undivided group.
+  await pace(search.signal);
+  const undivided = objectiveFrom(group, rowSums, Float64Array.of(total(group.masses)));
+  const halves = twoSided(group, rowSums);
+  if (refine)
+    return refineBisection(group, halves, { sides, vector, converged }, undivided, search.signal);
+  return { sides, gain: (await objectiveOf(halves, sides, 2)) - undivided, converged };
+}
+
+/** §II.C: of all groups' bisections, makes the one of greatest gain, until none gains more than Δ. */
+async function splitGreedily(division: Division, { onProgress }: Settings): Promise<void> {
+  const { threshold, least, most } = division.limits;
+  for (let count = division.count; count < most; count++) {
+    const best = await division.bestBisection();
+    onProgress?.({
+      phase: "splitting",
+      completed: count,
+      total: Math.min(most, division.labels.length),
+    });
+    if (!best || (best.bisection.gain <= threshold && count >= least)) break;
+    division.divide(best.group, best.bisection);
+  }
+}
