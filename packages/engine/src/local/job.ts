@@ -13,6 +13,8 @@ export interface Wave {
   readonly partials: number;
   readonly partialBytes: number;
   readonly outputLength: number;
+  /** The size of the shared memory, which a worker may not have heard of yet. */
+  readonly memoryBytes: number;
   /** Only for the checked build of the kernels. */
   readonly extents?: readonly (Extent | undefined)[];
 }

@@ -191,6 +191,7 @@ export class PassLayout {
       partials: this.#totals + partialBytes,
       partialBytes,
       outputLength: this.#outputLength,
+      memoryBytes: this.arena.reservedBytes,
       extents: isChecked(this.arena.kernels) ? extentsOf(this.pass, this.chunkRows) : undefined,
     };
   }

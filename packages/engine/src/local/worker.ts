@@ -52,8 +52,21 @@ async function giveWay(): Promise<void> {
   pausedAt.shift();
 }
 
+let knownBytes = 0;
+
+/**
+ * V8 can leave a thread with a stale size after another has grown the memory, and `memory.fill` then
+ * traps beyond that size. Growing by nothing refreshes it.
+ */
+function noteGrowth({ memoryBytes }: Job): void {
+  if (memoryBytes <= knownBytes) return;
+  memory.grow(0);
+  knownBytes = memoryBytes;
+}
+
 async function runJob(job: Job, lane: number): Promise<void> {
   if (!hasUnclaimed(words, job)) return;
+  noteGrowth(job);
   // New jobs go first, but together for one turn only: a stream of them must not starve a long one.
   if (pausedAt.length > 0 && performance.now() > pausedAt[0] + TURN_MS) await giveWay();
   let turnEnd = performance.now() + TURN_MS;
