@@ -2,7 +2,7 @@ import { TOTALS } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import { type Table, scaled } from "@shoal/engine/internal";
 import { squaredDistance, total } from "@shoal/linalg/internal";
-import { centroidAt, splitCentroids } from "./centroids.js";
+import { ONE_SLICE, centroidAt, splitCentroids } from "./centroids.js";
 import { type Search, type SearchMethod, fastestMethod, searches, sumClusters } from "./search.js";
 import type { Space } from "./space.js";
 import { RunningTotals, fieldOf } from "./totals.js";
@@ -49,7 +49,17 @@ export class Assigner {
       this.finish();
       this.#search = await searches[this.method ?? fastestMethod(space, k)](space, this.labels, k);
     }
-    const drifts = last && (await driftsOf(space, centroids, last.centroids));
+    const drifts = last && new Float64Array(k);
+    if (last && drifts) {
+      const measure = (start: number, end: number): void => {
+        for (let c = start; c < end; c++) {
+          const before = centroidAt(last.centroids, c, columns);
+          drifts[c] = Math.sqrt(squaredDistance(centroidAt(centroids, c, columns), before));
+        }
+      };
+      if (centroids.length <= ONE_SLICE) measure(0, k);
+      else await inSlices(k, columns, space.work.signal, measure);
+    }
     // Sparse rows are cheap to sum again, and that keeps the zeros of their centroids exact.
     const carried = sparse ? undefined : last;
     const found = await this.#search.run(centroids, drifts, carried ? 1 : 0);
@@ -78,23 +88,6 @@ export class Assigner {
     for (const table of this.#search?.tables ?? []) table.release();
     this.#search = undefined;
   }
-}
-
-async function driftsOf(
-  { work, rows }: Space,
-  to: Float64Array,
-  from: Float64Array,
-): Promise<Float64Array> {
-  const { columns } = rows;
-  const drifts = new Float64Array(to.length / columns);
-  await inSlices(drifts.length, columns, work.signal, (start, end) => {
-    for (let c = start; c < end; c++) {
-      drifts[c] = Math.sqrt(
-        squaredDistance(centroidAt(to, c, columns), centroidAt(from, c, columns)),
-      );
-    }
-  });
-  return drifts;
 }
 
 async function statisticsOf({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {

@@ -4,6 +4,9 @@ import { packSparseRange, sparseStride } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import type { Space } from "./space.js";
 
+/** Up to this many numbers are gone through at once: on small inputs the pauses would cost more than the work. */
+export const ONE_SLICE = 65536;
+
 export function centroidAt(centroids: Float64Array, index: number, columns: number): Float64Array {
   return centroids.subarray(index * columns, (index + 1) * columns);
 }

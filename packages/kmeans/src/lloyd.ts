@@ -4,7 +4,7 @@ import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
 import { squaredDistance, total } from "@shoal/linalg/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import { centroidAt, joinInSlices, splitCentroids, squaredShift } from "./centroids.js";
+import { ONE_SLICE, centroidAt, joinInSlices, splitCentroids, squaredShift } from "./centroids.js";
 import type { SearchMethod } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";
@@ -80,7 +80,10 @@ export async function lloyd(
   while (!converged && iterations < maxIterations) {
     const before = partition.centroids;
     const centroids = await move(partition);
-    const shift = await squaredShift(space, centroids, before);
+    const shift =
+      centroids.length <= ONE_SLICE
+        ? squaredDistance(centroids, before)
+        : await squaredShift(space, centroids, before);
     partition = await assignAndRepair(assigner, centroids, random, onEmptied);
     const variance = partition.inertia / total(partition.sizes) / space.rows.columns;
     // A mean is summed as offsets from its centroid, so after a vast leap it has lost digits.

@@ -79,7 +79,7 @@ function plainSearch(space: Space, labels: Table<Int32Array>, k: number): Search
     run: async (centroids, _, movesOnly) =>
       work.run("assign", rows, k * rows.rowLength, {
         ...scanArguments(space, labels, k),
-        centroids: await packInSlices(space, centroids),
+        centroids: rows.sparse ? await packInSlices(space, centroids) : centroids,
         movesOnly,
       }),
   };
@@ -136,7 +136,7 @@ function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Sear
       }
       return work.run("assign", rows, k * rows.rowLength, {
         ...scanArguments(space, labels, k),
-        centroids: await packInSlices(space, centroids),
+        centroids: rows.sparse ? await packInSlices(space, centroids) : centroids,
         movesOnly,
         upper,
         lower,

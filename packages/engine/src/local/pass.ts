@@ -41,9 +41,12 @@ function layOut(
   chunkRows: number,
   threads: number | undefined,
 ): { layout: PassLayout; copies: Copy[] } {
-  const spare = loans.recalled ? 0 : (MAX_PAGES * PAGE_BYTES - arena.usedBytes) / 2;
-  const affordable = 1 + Math.floor(spare / Math.max(1, laneBytesOf(pass)));
-  let lanes = threads && Math.min(threads, Math.ceil(rows / chunkRows) || 1, affordable);
+  let lanes = threads;
+  if (lanes) {
+    const spare = loans.recalled ? 0 : (MAX_PAGES * PAGE_BYTES - arena.usedBytes) / 2;
+    const affordable = 1 + Math.floor(spare / Math.max(1, laneBytesOf(pass)));
+    lanes = Math.min(lanes, Math.ceil(rows / chunkRows) || 1, affordable);
+  }
   for (;;) {
     const layout = new PassLayout(arena, pass, rows, chunkRows, lanes);
     try {
