@@ -1,22 +1,47 @@
 // How well a clustering agrees with known classes. With no objects, agreement is perfect.
 import { Contingency, type Labels } from "./contingency.js";
+import { expectedInformation } from "./expected-information.js";
 
 function entropyOf(sizes: readonly number[], total: number): number {
   return sizes.reduce((sum, size) => sum + (size / total) * Math.log(total / size), 0);
 }
 
-/** Mutual information over the mean of the two entropies, from 0 to 1. */
-export function nmi(truth: Labels, labels: Labels): number {
-  const table = new Contingency(truth, labels);
+function meanEntropyOf({ rows, columns, total }: Contingency): number {
+  return (entropyOf(rows.sizes, total) + entropyOf(columns.sizes, total)) / 2;
+}
+
+function mutualInformation(table: Contingency): number {
   const { rows, columns, total } = table;
-  const meanEntropy = (entropyOf(rows.sizes, total) + entropyOf(columns.sizes, total)) / 2;
-  if (meanEntropy === 0) return 1;
   let information = 0;
   table.forEach((count, row, column) => {
     information +=
       (count / total) * Math.log((total * count) / (rows.sizes[row] * columns.sizes[column]));
   });
-  return Math.min(1, Math.max(0, information / meanEntropy));
+  return information;
+}
+
+/** Mutual information over the mean of the two entropies, from 0 to 1. */
+export function nmi(truth: Labels, labels: Labels): number {
+  const table = new Contingency(truth, labels);
+  const meanEntropy = meanEntropyOf(table);
+  if (meanEntropy === 0) return 1;
+  return Math.min(1, Math.max(0, mutualInformation(table) / meanEntropy));
+}
+
+/**
+ * Mutual information adjusted for chance (Vinh, Epps and Bailey, 2010): 1 for the same partition, and
+ * about 0 for a random one, however many clusters it has. It is scaled by the mean of the entropies.
+ */
+export function adjustedMutualInformation(truth: Labels, labels: Labels): number {
+  const table = new Contingency(truth, labels);
+  const { rows, columns, total } = table;
+  let cells = 0;
+  table.forEach(() => cells++);
+  if (cells === rows.sizes.length && cells === columns.sizes.length) return 1;
+  // Against one cluster, or all singletons, every permutation of the labels scores the same.
+  if ([rows, columns].some(({ sizes }) => sizes.length === 1 || sizes.length === total)) return 0;
+  const expected = expectedInformation(rows.sizes, columns.sizes, total);
+  return Math.min(1, (mutualInformation(table) - expected) / (meanEntropyOf(table) - expected));
 }
 
 /** Agreement on pairs of objects: 1 for the same partition, about 0 for chance, at least −0.5. */

@@ -1,5 +1,13 @@
 export { ShoalError } from "@shoal/data";
-export { adjustedRand, entropy, fMeasure, inversePurity, nmi, purity } from "./agreement.js";
+export {
+  adjustedMutualInformation,
+  adjustedRand,
+  entropy,
+  fMeasure,
+  inversePurity,
+  nmi,
+  purity,
+} from "./agreement.js";
 export { ssq, sumOfDistances } from "./compactness.js";
 export type { Labels } from "./contingency.js";
 export type { ClusterEvent } from "./events.js";

@@ -43,10 +43,18 @@ describe("agreement with known classes", () => {
     const halves = distinct.map((i) => i % 2);
     expect(metrics.adjustedRand(distinct, distinct)).toBe(1);
     expect(metrics.adjustedRand(halves, distinct)).toBe(0);
+    expect(metrics.adjustedMutualInformation(halves, distinct)).toBe(0);
     expect(metrics.nmi(halves, distinct)).toBeCloseTo(
       (2 * Math.LN2) / (Math.LN2 + Math.log(1e6)),
       9,
     );
+  });
+
+  it("adjusts the mutual information of large random labelings to 0", () => {
+    const random = new Random(1);
+    const [few, many] = [30, 20_000].map((k) => new Int32Array(1e5).map(() => random.below(k)));
+    expect(metrics.nmi(few, many)).toBeGreaterThan(0.2);
+    expect(metrics.adjustedMutualInformation(few, many)).toBeCloseTo(0, 3);
   });
 
   it("refuses labelings of different lengths", () => {

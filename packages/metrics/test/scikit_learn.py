@@ -26,6 +26,7 @@ for truth, labels in labelings:
             "truth": truth.tolist(),
             "labels": labels.tolist(),
             "nmi": metrics.normalized_mutual_info_score(truth, labels),
+            "adjustedMutualInformation": metrics.adjusted_mutual_info_score(truth, labels),
             "adjustedRand": metrics.adjusted_rand_score(truth, labels),
             "purity": table.max(axis=0).sum() / len(truth),
             "inversePurity": table.max(axis=1).sum() / len(truth),
