@@ -2,13 +2,19 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
 /** The folder in which the user typed the npm command. */
 export const userFolder = process.env.INIT_CWD ?? process.cwd();
+
+/** Makes SHOAL_DATA, the folder of the public data sets, absolute, and gives it its default. */
+export function locateData() {
+  const data = process.env.SHOAL_DATA;
+  process.env.SHOAL_DATA = data ? resolve(userFolder, data) : resolve(root, "../shared/data");
+}
 
 /** Installs the dependencies, unless those of this lock file are installed already. */
 function install() {

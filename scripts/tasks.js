@@ -1,11 +1,9 @@
 // Usage: node scripts/tasks.js TASK... [turborepo flags]
 import { availableParallelism } from "node:os";
-import { resolve } from "node:path";
-import { root, turbo, userFolder } from "./setup.js";
+import { locateData, turbo } from "./setup.js";
 
 const args = process.argv.slice(2);
-const data = process.env.SHOAL_DATA;
-process.env.SHOAL_DATA = data ? resolve(userFolder, data) : resolve(root, "../shared/data");
+locateData();
 
 // Benchmarks get the machine to themselves.
 const flags = args.includes("bench")

@@ -1,5 +1,7 @@
+export * from "./communities.js";
 export * from "./fu.js";
 export * from "./graphs.js";
 export * from "./points.js";
 export * from "./public-data.js";
+export * from "./shapes.js";
 export { Random } from "@shoal/data";

@@ -1,5 +1,5 @@
 // The public data sets, which are not part of the repository. SHOAL_DATA names their folder.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { type FlatPoints, asFlat } from "./points.js";
@@ -34,6 +34,39 @@ export function readPoints(name: string): { points: FlatPoints; truth: string[] 
     points: asFlat(records.map((cells) => cells.slice(0, -1).map(Number))),
     truth: records.map((cells) => cells[cells.length - 1]),
   };
+}
+
+/** The names of a folder's files that have this ending, without it. */
+export function listData(folder: string, ending: RegExp): string[] {
+  const files = readdirSync(dataPath(folder)).filter((file) => ending.test(file));
+  return files.map((file) => file.replace(ending, "")).sort();
+}
+
+/** A file of suite/, with each of its label columns. */
+export function readSuite(name: string): { points: FlatPoints; truths: string[][] } {
+  const [header, ...records] = readLines(`suite/${name}.csv.gz`).map((line) => line.split(","));
+  const columns = header.indexOf("label");
+  return {
+    points: asFlat(records.map((cells) => cells.slice(0, columns).map(Number))),
+    truths: header.slice(columns).map((_, j) => records.map((cells) => cells[columns + j])),
+  };
+}
+
+/** The kind of each connection of KDD Cup 1999. */
+export function readKddLabels(): string[] {
+  return readLines("streams/kddcup.data_10_percent.gz").map((line) =>
+    line.slice(line.lastIndexOf(",") + 1),
+  );
+}
+
+/** The turns of the 2016 debates, with their speakers. */
+export function readDebate(): { texts: string[]; truth: string[] } {
+  const turns = [
+    ...readFileSync(dataPath("text/debate.csv"), "latin1").matchAll(
+      /^\d+,"?([^",]*)"?,("(?:[^"]|"")*"|[^,]*),/gm,
+    ),
+  ];
+  return { texts: turns.map((turn) => turn[2]), truth: turns.map((turn) => turn[1]) };
 }
 
 /** The 34 continuous columns of KDD Cup 1999, unscaled. */
@@ -140,8 +173,10 @@ export function readGraph(name: string): {
   edges: [string, string][];
   labels: Map<string, string>;
 } {
+  const file = `graphs/${name}.edges.csv`;
+  const isPlain = existsSync(join(dataPath("graphs"), `${name}.edges.csv`));
   return {
-    edges: readRecords(`graphs/${name}.edges.csv`).map(([a, b]) => [a, b]),
+    edges: readRecords(isPlain ? file : `${file}.gz`).map(([a, b]) => [a, b]),
     labels: readLabels(`graphs/${name}`),
   };
 }

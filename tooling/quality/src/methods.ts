@@ -1,0 +1,93 @@
+// Shoal's methods, as a user would call them: with default options, and k if they need it.
+import { Affect } from "@shoal/affect";
+import { CluStream } from "@shoal/clustream";
+import type { Clustering, Graph, Points } from "@shoal/data";
+import { dep } from "@shoal/dep";
+import { EvolutionaryKMeans } from "@shoal/evolutionary-kmeans";
+import { bisectingKMeans, kmeans } from "@shoal/kmeans";
+import { Pcm, Pcq } from "@shoal/pcm";
+import { kmpso, psovw } from "@shoal/pso";
+import { spectral } from "@shoal/spectral";
+import { stsc, stscTiled } from "@shoal/stsc";
+import { type Findings, type Input, type Kind, type Sample, countsOf } from "./sample.js";
+
+export interface Method {
+  readonly name: string;
+  readonly kinds: readonly Kind[];
+  readonly toldK: boolean;
+  readonly isPeer?: boolean;
+  /** Clusters the samples of one case, in order. */
+  run(samples: Sample[], kind: Kind): Promise<Findings>;
+}
+
+type Cluster = (input: Input, k: number) => Promise<Pick<Clustering, "labels">>;
+
+/** `start` begins a case, so that a model's steps can share it. */
+function method(
+  name: string,
+  kinds: Kind[],
+  toldK: boolean,
+  start: (k: number) => Cluster,
+): Method {
+  async function run(samples: Sample[]): Promise<Findings> {
+    const cluster = start(countsOf(samples[0])[0]);
+    const findings: Findings = [];
+    for (const sample of samples) {
+      const counts = countsOf(sample).map((k) => (toldK ? k : 0));
+      const found = new Map<number, Int32Array>();
+      for (const k of new Set(counts)) found.set(k, (await cluster(sample.input, k)).labels);
+      findings.push(counts.map((k) => found.get(k) as Int32Array));
+    }
+    return findings;
+  }
+  return { name, kinds, toldK, run };
+}
+
+const told = (name: string, kinds: Kind[], cluster: Cluster): Method =>
+  method(name, kinds, true, () => cluster);
+const untold = (name: string, kinds: Kind[], cluster: Cluster): Method =>
+  method(name, kinds, false, () => cluster);
+
+function model(
+  Model: typeof Affect | typeof Pcm | typeof Pcq | typeof EvolutionaryKMeans,
+  kinds: Kind[],
+): Method {
+  return method(Model.name, kinds, true, (first) => {
+    const stepping = new Model({ k: first });
+    return (input, k) => stepping.step(input as { points: Points }, { k });
+  });
+}
+
+function stream(): Cluster {
+  const summary = new CluStream({});
+  return async (input, k) => {
+    await summary.update(pointsOf(input));
+    const found = await summary.cluster({ k, horizon: 1 });
+    return { labels: await found.predict(pointsOf(input)) };
+  };
+}
+
+const pointsOf = (input: Input): Points => (input as { points: Points }).points;
+const either = (input: Input): Points | Graph => ("points" in input ? input.points : input);
+
+const ROWS: Kind[] = ["points", "documents"];
+const OVER_TIME: Kind[] = ["graphs over time", "points over time"];
+
+export const METHODS: Method[] = [
+  told("kmeans", [...ROWS, "points over time", "stream"], (input, k) =>
+    kmeans(pointsOf(input), { k }),
+  ),
+  told("bisectingKMeans", ROWS, (input, k) => bisectingKMeans(pointsOf(input), { k })),
+  told("spectral", [...ROWS, "graph", ...OVER_TIME], (input, k) => spectral(either(input), { k })),
+  told("kmpso", ["points"], (input, k) => kmpso(pointsOf(input), { k })),
+  told("psovw", ROWS, (input, k) => psovw(pointsOf(input), { k })),
+  told("dep with k", [...ROWS, "graph"], (input, k) => dep(either(input), { k })),
+  untold("dep", [...ROWS, "graph", "graphs over time"], (input) => dep(either(input))),
+  untold("stsc", ROWS, (input) => stsc(pointsOf(input))),
+  untold("stscTiled", ["points"], (input) => stscTiled(pointsOf(input))),
+  model(EvolutionaryKMeans, ["points over time"]),
+  model(Affect, OVER_TIME),
+  model(Pcm, OVER_TIME),
+  model(Pcq, OVER_TIME),
+  method("CluStream", ["points over time", "stream"], true, stream),
+];
