@@ -1,5 +1,6 @@
 // What AFFECT needs to know of low-rank similarities, from one pass over the objects. With W = XXᵀ, a
 // block's sum is a product of column sums, and its sum of squares is ⟨X_cᵀX_c, X_dᵀX_d⟩.
+import { MOMENTS } from "@shoal/core-wasm";
 import { type Labelling, inSlices } from "@shoal/data/internal";
 import { type Workspace, sum } from "@shoal/engine/internal";
 import { type FactorBlend, dot, mix, rowsOf } from "@shoal/linalg/internal";
@@ -41,7 +42,8 @@ export async function momentsOf(
   const { block, columns } = blend;
   const { offset, signs } = pastOf(blend);
   const rank = signs.length;
-  const length = 4 + columns + rank + columns * columns;
+  const [pastSum, scatter] = [MOMENTS.sums + columns, MOMENTS.sums + columns + rank];
+  const length = scatter + columns * columns;
   const table = await work.tableOf(labels);
   const { out } = await work.run("clusterMoments", block.rows, length, {
     block,
@@ -55,13 +57,13 @@ export async function momentsOf(
   });
   table.release();
   return rowsOf(out, length).map((record) => ({
-    size: record[0],
-    norms: record[1],
-    squaredNorms: record[2],
-    pastNorms: record[3],
-    sum: record.subarray(4, 4 + columns),
-    pastSum: record.subarray(4 + columns, 4 + columns + rank),
-    scatter: record.subarray(4 + columns + rank),
+    size: record[MOMENTS.size],
+    norms: record[MOMENTS.norms],
+    squaredNorms: record[MOMENTS.squaredNorms],
+    pastNorms: record[MOMENTS.pastNorms],
+    sum: record.subarray(MOMENTS.sums, pastSum),
+    pastSum: record.subarray(pastSum, scatter),
+    scatter: record.subarray(scatter),
   }));
 }
 

@@ -53,7 +53,8 @@ async function byTree(
     work.table(Int32Array, size, count),
     work.table(Float64Array, size, count),
   ];
-  const cost = Math.min(size, 16 * count * 2 ** (columns / 2)) * columns;
+  // Each neighbour is inserted into a sorted list, which outweighs the distances when there are many.
+  const cost = Math.min(size, 16 * count * 2 ** (columns / 2)) * columns + count ** 2;
   await work.run("searchTree", size, cost, {
     nodes: whole(nodes),
     count,
@@ -87,7 +88,8 @@ async function byBatches(
   const batch = referenceBatch(rows.columns);
   for (let firstIndex = 0; firstIndex < order.length; firstIndex += batch) {
     const picks = order.subarray(firstIndex, firstIndex + batch);
-    await work.run("neighbourBatch", rows, picks.length * (rows.rowLength + 1), {
+    // A reference costs its distance, and may shift half of the sorted list of neighbours.
+    await work.run("neighbourBatch", rows, picks.length * (rows.rowLength + 1 + count / 2), {
       ...tables,
       k: picks.length,
       firstIndex,
