@@ -49,10 +49,11 @@ const untold = (name: string, kinds: Kind[], cluster: Cluster): Method =>
   method(name, kinds, false, () => cluster);
 
 function model(
+  name: string,
   Model: typeof Affect | typeof Pcm | typeof Pcq | typeof EvolutionaryKMeans,
   kinds: Kind[],
 ): Method {
-  return method(Model.name, kinds, true, (first) => {
+  return method(name, kinds, true, (first) => {
     const stepping = new Model({ k: first });
     return (input, k) => stepping.step(input as { points: Points }, { k });
   });
@@ -85,9 +86,9 @@ export const METHODS: Method[] = [
   untold("dep", [...ROWS, "graph", "graphs over time"], (input) => dep(either(input))),
   untold("stsc", ROWS, (input) => stsc(pointsOf(input))),
   untold("stscTiled", ["points"], (input) => stscTiled(pointsOf(input))),
-  model(EvolutionaryKMeans, ["points over time"]),
-  model(Affect, OVER_TIME),
-  model(Pcm, OVER_TIME),
-  model(Pcq, OVER_TIME),
+  model("EvolutionaryKMeans", EvolutionaryKMeans, ["points over time"]),
+  model("Affect", Affect, OVER_TIME),
+  model("Pcm", Pcm, OVER_TIME),
+  model("Pcq", Pcq, OVER_TIME),
   method("CluStream", ["points over time", "stream"], true, stream),
 ];
