@@ -3,6 +3,7 @@
 export { divideOwner, fillLabels, renameLabels } from "./base/labels";
 export { inspect, normalize, rescale, rowNorms } from "./base/rows";
 export { clear, addTo, heapBase } from "./base/runtime";
+export { toSphere } from "./base/sphere";
 
 export {
   addNoise,

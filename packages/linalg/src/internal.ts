@@ -36,3 +36,11 @@ export {
   largestEigenpairs,
   wantedVectors,
 } from "./eigensolver.js";
+export {
+  type Metric,
+  chordOfDistance,
+  distanceOfChord,
+  metricName,
+  sphereRows,
+  unitRows,
+} from "./metric.js";
