@@ -24,7 +24,7 @@ export {
 } from "./linalg/products";
 
 export { buildTree, searchTree } from "./neighbours/kd-tree";
-export { hashRows, neighbourBatch } from "./neighbours/neighbours";
+export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours/neighbours";
 
 export {
   confineLinks,

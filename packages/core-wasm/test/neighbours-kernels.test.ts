@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { cornerWidth, treeLength } from "../src/index.js";
+import { SHORT_LIST, cornerWidth, tileScratchBytes, treeLength } from "../src/index.js";
 import { atEveryTail, expectClose, f64, i32, machine } from "./cases.js";
-import { LAYOUTS, squared } from "./machine.js";
+import { LAYOUTS, numbers, range, squared } from "./machine.js";
 import { padded, scramble } from "./scalar.js";
 
 /** Among equally near points any may be chosen, so the indices are checked by their distances. */
@@ -59,6 +59,38 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       expect([...hashes]).toEqual(rows.map((row) => BigInt.asUintN(64, hash(row))));
     }));
 });
+
+it.each(range(SHORT_LIST + 1, SHORT_LIST + 4))(
+  "sortNeighbours orders lists of %i from their heaps",
+  (count) => {
+    const references = numbers(count).rows(150, 2);
+    const rows = references.slice(0, 5);
+    const chunk = machine.chunk(rows, LAYOUTS[0]);
+    const lists = {
+      count,
+      indices: machine.dirty(Int32Array, 5 * count),
+      distances: machine.dirty(Float64Array, 5 * count),
+    };
+    const scratch = machine.dirty(Uint8Array, tileScratchBytes(150, { columns: 2, sparse: false }));
+    machine.call("neighbourBatch", chunk, {
+      ...lists,
+      references: f64(references),
+      k: 150,
+      selves: i32(range(0, 4)),
+      scratch,
+    });
+    machine.call("sortNeighbours", chunk, lists);
+    rows.forEach((row, i) =>
+      expectNeighbours(
+        row,
+        i,
+        references,
+        rowOf(lists.indices, i, count),
+        rowOf(lists.distances, i, count),
+      ),
+    );
+  },
+);
 
 it("buildTree builds the same tree in pieces", () => {
   const [size, columns] = [203, 2];

@@ -1,4 +1,5 @@
 export { ShoalError, type Points } from "@shoal/data";
+export type { Metric } from "@shoal/linalg";
 export {
   nearestNeighbours,
   type NeighbourLists,

@@ -6,6 +6,8 @@ import {
   optional,
   positive,
 } from "@shoal/data/internal";
+import type { Metric } from "@shoal/linalg";
+import { metricName } from "@shoal/linalg/internal";
 
 export type Affinity = "gaussian" | "cosine" | "dot";
 
@@ -14,6 +16,8 @@ export type GraphKind = "neighbours" | "mutual" | "radius" | "full";
 /** How points become similarities. */
 export interface AffinityOptions {
   readonly affinity?: Affinity;
+  /** How distances are measured, and so the unit of `radius` and `bandwidth`. Default "euclidean". */
+  readonly metric?: Metric;
   /** Which pairs are linked. Default: "radius" given a radius, "full" for "dot", else "neighbours". */
   readonly graph?: GraphKind;
   /** For "neighbours" and "mutual". Default 10. */
@@ -25,6 +29,7 @@ export interface AffinityOptions {
 
 export const affinitySchema = {
   affinity: optional(oneOf("gaussian", "cosine", "dot")),
+  metric: optional(metricName),
   graph: optional(oneOf("neighbours", "mutual", "radius", "full")),
   neighbours: optional(integer(1), 10),
   radius: optional(positive),
@@ -33,6 +38,7 @@ export const affinitySchema = {
 
 export interface GraphSettings {
   readonly affinity: Affinity;
+  readonly metric?: Metric;
   readonly graph: GraphKind;
   readonly neighbours: number;
   readonly radius?: number;
@@ -45,14 +51,20 @@ export function graphSettings(
   settings: Checked<typeof affinitySchema>,
   usual: Affinity,
 ): GraphSettings {
-  const { neighbours, radius, bandwidth, affinity = bandwidth ? "gaussian" : usual } = settings;
+  const { metric, neighbours, radius, bandwidth } = settings;
+  // Only the Gaussian affinity is a function of distance, though the cosine agrees with its own metric.
+  const suits = (affinity: Affinity): boolean =>
+    affinity === "gaussian" || affinity === metric || (metric ?? "euclidean") === "euclidean";
+  const { affinity = bandwidth || !suits(usual) ? "gaussian" : usual } = settings;
+  if (!suits(affinity))
+    throw invalidOption("affinity", `"gaussian" when the metric is "${metric}"`, affinity);
   const graph = settings.graph ?? (radius ? "radius" : affinity === "dot" ? "full" : "neighbours");
   if (graph === "radius" && !radius) throw invalidOption("radius", "a number above 0", radius);
   if (graph !== "radius" && radius)
     throw invalidOption("graph", '"radius" when a radius is given', graph);
   if (affinity !== "gaussian" && bandwidth)
     throw invalidOption("affinity", '"gaussian" when a bandwidth is given', affinity);
-  return { affinity, graph, neighbours, radius, bandwidth };
+  return { affinity, metric, graph, neighbours, radius, bandwidth };
 }
 
 /** Whether the similarities are the products of the points themselves, so that they have low rank. */

@@ -1,5 +1,17 @@
-import { type Rows, type Workspace, inSafeRange, sum } from "@shoal/engine/internal";
+import { type Rows, type Workspace, inSafeRange } from "@shoal/engine/internal";
+import type { Metric } from "@shoal/linalg";
+import { chordOfDistance, sphereRows, unitRows } from "@shoal/linalg/internal";
 import type { GraphSettings } from "./options.js";
+
+/** Rows whose Euclidean distances, divided by `scale`, are the chords of the metric. */
+export async function rowsInMetric(
+  work: Workspace,
+  loaded: Rows,
+  metric: Metric,
+): Promise<{ rows: Rows; scale: number }> {
+  if (metric === "euclidean") return inSafeRange(work, loaded);
+  return { rows: await (metric === "cosine" ? unitRows : sphereRows)(work, loaded), scale: 1 };
+}
 
 /** Rows ready for an affinity, and the settings in their units. */
 export async function prepareRows(
@@ -7,15 +19,13 @@ export async function prepareRows(
   loaded: Rows,
   settings: GraphSettings,
 ): Promise<[Rows, GraphSettings]> {
-  if (settings.affinity === "cosine") {
-    const rows = await work.writable(loaded);
-    await work.run("normalize", rows, 2 * rows.rowLength, { zeroRows: sum(1) });
-    return [Object.assign(rows, { magnitude: 1 }), settings];
-  }
-  const { rows, scale } = await inSafeRange(work, loaded);
-  const { radius, bandwidth } = settings;
-  return [
-    rows,
-    { ...settings, radius: radius && radius * scale, bandwidth: bandwidth && bandwidth * scale },
-  ];
+  const { affinity, metric = "euclidean", radius, bandwidth } = settings;
+  const { rows, scale } = await rowsInMetric(
+    work,
+    loaded,
+    affinity === "cosine" ? "cosine" : metric,
+  );
+  const converted = (length: number | undefined): number | undefined =>
+    length && chordOfDistance(metric, length) * scale;
+  return [rows, { ...settings, radius: converted(radius), bandwidth: converted(bandwidth) }];
 }

@@ -1,6 +1,13 @@
-import { packCentroids, referenceBatch, tileScratchBytes, treeLength } from "@shoal/core-wasm";
+import {
+  SHORT_LIST,
+  packCentroids,
+  referenceBatch,
+  tileScratchBytes,
+  treeLength,
+} from "@shoal/core-wasm";
+import { ShoalError } from "@shoal/data";
 import { inSlices } from "@shoal/data/internal";
-import { type Rows, type Workspace, scratch, whole } from "@shoal/engine/internal";
+import { type Rows, type Table, type Workspace, scratch, whole } from "@shoal/engine/internal";
 
 /** The nearest neighbours among some rows. Node i is row `order[i]`, and near nodes tend to be adjacent. */
 export interface Neighbours {
@@ -12,10 +19,33 @@ export interface Neighbours {
 }
 
 /** Beyond this many columns, a tree's boxes rule out too little to pay for themselves. */
-const TREE_COLUMNS = 24;
+export const TREE_COLUMNS = 24;
 
 /** A subtree with more coordinates is built in several passes, so that none holds its thread for long. */
 const SUBTREE_VALUES = 2 ** 19;
+
+/** The steps that putting a neighbour into a list may take. With many, they outweigh the distances. */
+const insertionCost = (count: number): number =>
+  count <= SHORT_LIST ? count : 8 * Math.log2(count);
+
+/** Reads and releases the lists that a search has filled. */
+async function readLists(
+  work: Workspace,
+  indices: Table<Int32Array>,
+  distances: Table<Float64Array>,
+): Promise<Pick<Neighbours, "indices" | "distances">> {
+  const { rows, width: count } = indices;
+  if (count > SHORT_LIST)
+    await work.run("sortNeighbours", rows, count * insertionCost(count), {
+      count,
+      indices,
+      distances,
+    });
+  const lists = { indices: await work.read(indices), distances: await work.read(distances) };
+  indices.release();
+  distances.release();
+  return lists;
+}
 
 async function byTree(
   work: Workspace,
@@ -53,8 +83,8 @@ async function byTree(
     work.table(Int32Array, size, count),
     work.table(Float64Array, size, count),
   ];
-  // Each neighbour is inserted into a sorted list, which outweighs the distances when there are many.
-  const cost = Math.min(size, 16 * count * 2 ** (columns / 2)) * columns + count ** 2;
+  const cost =
+    Math.min(size, 16 * count * 2 ** (columns / 2)) * columns + count * insertionCost(count);
   await work.run("searchTree", size, cost, {
     nodes: whole(nodes),
     count,
@@ -65,10 +95,10 @@ async function byTree(
   const found = {
     order: await work.read(order),
     count,
-    indices: await work.read(indices),
-    distances: await work.read(distances),
+    ...(await readLists(work, indices, distances)),
   };
-  for (const table of [order, nodes, indices, distances]) table.release();
+  order.release();
+  nodes.release();
   return found;
 }
 
@@ -88,18 +118,22 @@ async function byBatches(
   const batch = referenceBatch(rows.columns);
   for (let firstIndex = 0; firstIndex < order.length; firstIndex += batch) {
     const picks = order.subarray(firstIndex, firstIndex + batch);
-    // A reference costs its distance, and may shift half of the sorted list of neighbours.
-    await work.run("neighbourBatch", rows, picks.length * (rows.rowLength + 1 + count / 2), {
-      ...tables,
-      k: picks.length,
-      firstIndex,
-      count,
-      references: packCentroids(await work.take(rows, picks), rows),
-      scratch: scratch(tileScratchBytes(picks.length, rows)),
-    });
+    await work.run(
+      "neighbourBatch",
+      rows,
+      picks.length * (rows.rowLength + 1 + insertionCost(count) / 2),
+      {
+        ...tables,
+        k: picks.length,
+        firstIndex,
+        count,
+        references: packCentroids(await work.take(rows, picks), rows),
+        scratch: scratch(tileScratchBytes(picks.length, rows)),
+      },
+    );
   }
-  const [indices, distances] = [await work.read(tables.indices), await work.read(tables.distances)];
-  for (const table of Object.values(tables)) table.release();
+  const { indices, distances } = await readLists(work, tables.indices, tables.distances);
+  tables.selves.release();
   await inSlices(order.length, count + 16, work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       for (const array of [indices, distances])
@@ -115,6 +149,15 @@ async function byBatches(
   };
 }
 
+/** The most entries that the lists of one graph may have. */
+export const MAX_LINKS = 2 ** 27;
+
+export function requireRoom(size: number, count: number): void {
+  if (size * count <= MAX_LINKS) return;
+  const message = `the graph would have over ${MAX_LINKS} links (${size} points × ${count}). Use fewer neighbours or a smaller radius`;
+  throw new ShoalError("LIMIT_EXCEEDED", message, { value: size * count });
+}
+
 /** Exact neighbours among the `members`, which are ascending rows. There may be fewer than `wanted`. */
 export async function findNeighbours(
   work: Workspace,
@@ -122,7 +165,7 @@ export async function findNeighbours(
   members: Int32Array,
   wanted: number,
 ): Promise<Neighbours> {
-  const count = Math.min(wanted, members.length - 1);
+  const count = Math.max(0, Math.min(wanted, members.length - 1));
   if (count === 0)
     return { order: members, count, indices: new Int32Array(0), distances: new Float64Array(0) };
   return (rows.columns <= TREE_COLUMNS ? byTree : byBatches)(work, rows, members, count);

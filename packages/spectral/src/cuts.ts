@@ -1,6 +1,6 @@
 // Each cut as an operator whose largest eigenvectors relax it:
 //   normalised: D^-½·W·D^-½      ratio: W − D      association: W
-import { type Adjacency, invalidInput } from "@shoal/data/internal";
+import { invalidInput } from "@shoal/data/internal";
 import { type Workspace, largestMagnitude } from "@shoal/engine/internal";
 import {
   type Components,
@@ -24,6 +24,7 @@ import {
 import { NORMALISED_BOUNDS } from "./multilevel.js";
 import type { Cut } from "./options.js";
 import { type Similarity, sizeOf } from "./similarity.js";
+import { standingOf } from "./standing.js";
 
 export interface Relaxation {
   readonly cut: Cut;
@@ -36,24 +37,16 @@ export interface Relaxation {
   };
 }
 
-/**
- * Every component has the top eigenvalue, so a stray pair of nodes would claim a cluster before any
- * real split could. One under this share of an even cluster has its eigenvalues lowered in proportion.
- */
-const FULL_STANDING = 0.25;
-
 async function relaxGraph(
   work: Workspace,
-  adjacency: Adjacency,
+  { adjacency, anchors }: Extract<Similarity, { kind: "sparse" }>,
   cut: Cut,
   k: number,
 ): Promise<Relaxation> {
   const { signal } = work;
   const components = await connectedComponents(adjacency, signal);
   const degrees = await degreesOf(adjacency, signal);
-  const largest = components.sizes.reduce((most, size) => Math.max(most, size));
-  const enough = Math.min(largest, (FULL_STANDING * adjacency.size) / k);
-  const standing = components.sizes.map((size) => Math.min(1, size / enough));
+  const standing = standingOf(adjacency, components, k, anchors !== undefined);
   const damping =
     standing.length > 1 ? degrees.map((_, node) => standing[components.of[node]]) : undefined;
   const graph = { ...components, degrees, standing, damping };
@@ -101,7 +94,7 @@ export async function relax(
   cut: Cut,
   k: number,
 ): Promise<Relaxation> {
-  if (similarity.kind === "sparse") return relaxGraph(work, similarity.adjacency, cut, k);
+  if (similarity.kind === "sparse") return relaxGraph(work, similarity, cut, k);
   const size = sizeOf(similarity);
   const plain =
     similarity.kind === "factor"

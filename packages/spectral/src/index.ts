@@ -5,6 +5,7 @@ export {
   type Affinity,
   type AffinityOptions,
   type GraphKind,
+  type Metric,
   type NeighbourLists,
   type NeighbourOptions,
 } from "@shoal/neighbours";

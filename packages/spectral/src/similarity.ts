@@ -14,8 +14,7 @@ import {
   type DistinctRows,
   type GraphSettings,
   SCALE_NEIGHBOUR,
-  distinctRows,
-  findNeighbours,
+  distinctPoints,
   gaussianRates,
   isFactored,
   pointGraph,
@@ -46,19 +45,16 @@ async function fullGaussian(
 ): Promise<Similarity> {
   const size = rows.rows;
   const matrix = work.tiledTable(Float32Array, size, size, 8);
-  const { firsts, twins } = await distinctRows(work, rows);
-  const { bandwidth, scaleNeighbour = SCALE_NEIGHBOUR } = settings;
-  const neighbours = await findNeighbours(work, rows, firsts, bandwidth ? 0 : scaleNeighbour);
-  const own = new Float64Array(size);
-  gaussianRates(neighbours, bandwidth, scaleNeighbour).forEach(
-    (rate, node) => (own[neighbours.order[node]] = rate),
-  );
+  const { scaleNeighbour = SCALE_NEIGHBOUR } = settings;
+  const points = await distinctPoints(work, rows, settings.bandwidth ? 0 : scaleNeighbour);
+  const { firsts, twins } = points;
+  const own = gaussianRates(points, settings);
   const rates = own.map((_, row) => own[twins[row]]);
 
   const batch = referenceBatch(rows.columns);
   for (let firstColumn = 0; firstColumn < size; firstColumn += batch) {
     const k = Math.min(batch, size - firstColumn);
-    const points = await work.take(
+    const references = await work.take(
       rows,
       new Int32Array(k).map((_, c) => firstColumn + c),
     );
@@ -68,7 +64,7 @@ async function fullGaussian(
       size,
       rates,
       matrix,
-      points: packCentroids(points, rows),
+      points: packCentroids(references, rows),
       scratch: scratch(tileScratchBytes(k, rows)),
     });
   }

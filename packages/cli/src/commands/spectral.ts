@@ -26,6 +26,11 @@ export function affinityFlags(usualAffinity: string): Option[] {
       "cosine",
       "dot",
     ]),
+    choiceFlag(
+      "--metric <name>",
+      "the distance; haversine takes latitude and longitude, and kilometres (default: euclidean)",
+      ["euclidean", "cosine", "haversine"],
+    ),
     choiceFlag("--graph <name>", "which points are linked", [
       "neighbours",
       "mutual",

@@ -21,3 +21,9 @@ export function leafOffset(leaf: i32, leaves: i32, width: i32, columns: i32): i3
 export function treeLength(size: i32, columns: i32): i32 {
   return leafOffset(leafCount(size), leafCount(size), cornerWidth(columns), columns);
 }
+
+/**
+ * Up to this many neighbours are kept in order as they are found. A longer list is a heap until
+ * `sortNeighbours`, as shifting it for each new neighbour would take time quadratic in its length.
+ */
+export const SHORT_LIST: i32 = 64;

@@ -1,8 +1,30 @@
-// Exact nearest neighbours. A row's `count` best so far are kept sorted by squared distance.
+// Exact nearest neighbours. A row's list has its `count` best so far, with the farthest at its end.
 import { scramble } from "../linalg/blocks";
 import { Chunk } from "../base/chunk";
 import { TILE, nextTileDistances, tileResults } from "../base/distances";
 import { Span } from "../base/span";
+import { SHORT_LIST } from "./layout";
+
+/** Replaces the root of a max-heap of `size` entries, which runs backwards from its root at `last`. */
+function replaceRoot(
+  indices: Span<i32>,
+  distances: Span<f64>,
+  last: i32,
+  size: i32,
+  index: i32,
+  distance: f64,
+): void {
+  let at = 0;
+  for (let child = 1; child < size; child = 2 * at + 1) {
+    if (child + 1 < size && distances[last - child - 1] > distances[last - child]) child++;
+    if (distances[last - child] <= distance) break;
+    distances[last - at] = distances[last - child];
+    indices[last - at] = indices[last - child];
+    at = child;
+  }
+  distances[last - at] = distance;
+  indices[last - at] = index;
+}
 
 /** Puts a candidate that beats the worst into its place. */
 export function insertNeighbour(
@@ -13,6 +35,10 @@ export function insertNeighbour(
   distance: f64,
 ): void {
   let at = count - 1;
+  if (count > SHORT_LIST) {
+    replaceRoot(indices, distances, at, count, index, distance);
+    return;
+  }
   for (; at > 0 && distances[at - 1] > distance; at--) {
     distances[at] = distances[at - 1];
     indices[at] = indices[at - 1];
@@ -48,6 +74,36 @@ export function neighbourBatch(
         if (distance >= best[count - 1] || firstIndex + c == selves[row]) continue;
         insertNeighbour(indices.from(row * count), best, count, firstIndex + c, distance);
       }
+    }
+  }
+}
+
+/** Puts lists that are longer than `SHORT_LIST` in ascending order, once the search has ended. */
+export function sortNeighbours(
+  chunk: Chunk,
+  count: i32,
+  indices: Span<i32>,
+  distances: Span<f64>,
+): void {
+  const last = count - 1;
+  for (let row = 0; row < chunk.rows; row++) {
+    const list = indices.from(row * count);
+    const best = distances.from(row * count);
+    // Heapsort moves the farthest to the front, so the list is then reversed.
+    for (let front = 0; front < last; front++) {
+      const index = list[front];
+      const distance = best[front];
+      list[front] = list[last];
+      best[front] = best[last];
+      replaceRoot(list, best, last, last - front, index, distance);
+    }
+    for (let front = 0; 2 * front < last; front++) {
+      const index = list[front];
+      const distance = best[front];
+      list[front] = list[last - front];
+      best[front] = best[last - front];
+      list[last - front] = index;
+      best[last - front] = distance;
     }
   }
 }
