@@ -1,11 +1,12 @@
 import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
 import { spectral } from "../src/index.js";
 
-conformsOnPoints({ name: "spectral", cluster: spectral, manyRows: 6000 });
+conformsOnPoints({ name: "spectral", cluster: spectral, manyRows: 6000, takesMetric: true });
 conformsOnPoints({
   name: "spectral (full graph)",
   cluster: (points, options) => spectral(points, { ...options, graph: "full" }),
   manyRows: 1500,
+  takesMetric: true,
 });
 conformsOnGraphs({ name: "spectral", cluster: spectral });
 conformsOnGraphs({

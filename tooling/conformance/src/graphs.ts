@@ -10,6 +10,7 @@ import {
   expectWellFormed,
 } from "./expectations.js";
 import { behavesAsGuest } from "./guest.js";
+import { clique, findsOrdinaryCommunities } from "./kinds.js";
 import type { Options } from "./subject.js";
 
 type FoundInGraph = Clustering & { readonly ids?: readonly Id[]; readonly components?: number };
@@ -25,10 +26,6 @@ export interface GraphSubject {
 export function threeGroups(nodes: number, seed = 1): { edges: Edge[]; nodes: number[] } {
   const { graph } = plantedPartition({ nodes, edges: 10 * nodes, groups: 3, mixing: 0.05, seed });
   return { edges: [...graph.edges], nodes: graph.nodes };
-}
-
-function clique(members: readonly Id[]): Edge[] {
-  return members.flatMap((a, i) => members.slice(i + 1).map((b): Edge => [a, b]));
 }
 
 const { edges, nodes } = threeGroups(90);
@@ -135,6 +132,7 @@ export function conformsOnGraphs(subject: GraphSubject): void {
   describe(`${subject.name} on graphs`, () => {
     takesEveryShape(cluster);
     survivesHardGraphs(cluster, subject);
+    findsOrdinaryCommunities(cluster, subject.findsK ?? false);
     const large = threeGroups(45_000);
     behavesAsGuest(
       (options) => cluster({ edges }, options),

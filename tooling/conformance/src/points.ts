@@ -10,6 +10,7 @@ import {
   testEngine,
 } from "./expectations.js";
 import { behavesAsGuest } from "./guest.js";
+import { findsOrdinaryGroups } from "./kinds.js";
 import type { Found, Options, PointSubject } from "./subject.js";
 
 /** Three clusters on different axes, so that they are apart in angle as well as in distance. */
@@ -178,6 +179,7 @@ export function conformsOnPoints(subject: PointSubject): void {
     takesEveryShape(cluster);
     refusesBadPoints(cluster);
     survivesHardPoints(cluster, subject);
+    findsOrdinaryGroups(cluster, subject);
     if (subject.lloydLike) agreesWithItselfWhenStopped(cluster);
     behavesAsGuest(
       (options) => cluster(rows, options),

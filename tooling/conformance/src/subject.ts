@@ -9,7 +9,11 @@ export interface Found extends Clustering {
 }
 
 /** `k` is always given. An algorithm that finds k itself ignores it. */
-export type Options = RunOptions & { readonly k: number; readonly maxIterations?: number };
+export type Options = RunOptions & {
+  readonly k: number;
+  readonly maxIterations?: number;
+  readonly metric?: "cosine" | "haversine";
+};
 
 /** An algorithm as the suite sees it. A model over time takes its first step. */
 export interface PointSubject {
@@ -21,6 +25,8 @@ export interface PointSubject {
   readonly findsK?: boolean;
   /** Whether the origin matters to it, as under cosine or dot products. */
   readonly dependsOnOrigin?: boolean;
+  /** Whether it takes the metrics "cosine" and "haversine". */
+  readonly takesMetric?: boolean;
   /** Whether it takes `maxIterations` and labels each row by its nearest centroid. */
   readonly lloydLike?: boolean;
 }
