@@ -1,6 +1,7 @@
 // Kernels allocate nothing and keep no state of their own, so threads can share one memory.
 
 export { divideOwner, fillLabels, renameLabels } from "./base/labels";
+export { countBelow } from "./base/magnitudes";
 export { inspect, normalize, rescale, rowNorms } from "./base/rows";
 export { clear, addTo, heapBase } from "./base/runtime";
 export { toSphere } from "./base/sphere";
@@ -38,6 +39,7 @@ export {
 
 export { sumClusters } from "./kmeans/accumulate";
 export { encodeRows } from "./kmeans/grid";
+export { assignHalves, cheapestMerges } from "./kmeans/merge-split";
 export { assign, separations } from "./kmeans/nearest";
 export { assignScreened, gridSeparations } from "./kmeans/screened";
 export { acceptCandidate, startPotentials, tryCandidates } from "./kmeans/seeding";
@@ -52,5 +54,5 @@ export { absorb, admit } from "./clustream/micro-clusters";
 export { summariseRecords, summariseRows } from "./clustream/summary";
 
 export { assignDocuments, packTerms } from "./pso/documents";
-export { inverseDistances, scoreSwarm, scoreSwarmPlainly } from "./pso/swarm";
+export { inverseDistances, removalCosts, scoreSwarm, scoreSwarmPlainly } from "./pso/swarm";
 export { assignWeighted, learn } from "./pso/weighting";

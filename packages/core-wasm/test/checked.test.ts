@@ -56,8 +56,8 @@ it("catches a read before the start or past the end, where other arrays lie", ()
 });
 
 it("catches a bulk fill that is too long", () => {
-  const args = { potentials: checked.dirty(Float32Array, count - 1) };
+  const args = { potentials: checked.dirty(Float64Array, count - 1) };
   expect(() => checked.call("startPotentials", checked.counted(count), args)).toThrow(
-    `${4 * count} bytes at offset 0 of potentials`,
+    `${8 * count} bytes at offset 0 of potentials`,
   );
 });

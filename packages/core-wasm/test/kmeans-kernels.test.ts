@@ -51,7 +51,7 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
           rows.map((row, i) => weights[i] * Math.min(...seeds.map((seed) => squared(row, seed))));
         const sum = (values) => values.reduce((a, b) => a + b);
         const [potentials, marks] = [
-          machine.dirty(Float32Array, count),
+          machine.dirty(Float64Array, count),
           machine.dirty(Uint8Array, count),
         ];
         const shared = { weights, potentials, marks, scratch, total: zeros(1) };
@@ -86,6 +86,61 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       },
     ));
 
+  it("assignHalves gives each sampled row to the nearer half of its own cluster", () =>
+    atEveryTail(layout, ({ rows, centres, columns, k, random, pack, weights, scratch, chunk }) => {
+      const halves = centres.flatMap((centre) => nudge([centre, centre], random, 1));
+      const labels = rows.map(() => random.below(k));
+      const expected = labels.map(
+        (c, i) => 2 * c + nearest([rows[i]], halves.slice(2 * c, 2 * c + 2))[0],
+      );
+      for (const shares of [undefined, centres.map((_, c) => c % 2)]) {
+        const [sides, totals] = [i32(rows.map(() => -1)), zeros(2 * k * (columns + 3))];
+        const args = { halves: pack(halves), k, labels: i32(labels), weights, scratch };
+        machine.call("assignHalves", chunk, {
+          ...args,
+          shares: shares && f64(shares),
+          sides,
+          totals,
+        });
+        const taken = labels.map((c) => shares?.[c] ?? 1);
+        expect([...sides]).toEqual(expected.map((side, i) => (taken[i] ? side : -1)));
+        const counted = taken.map((share, i) => share * weights[i]);
+        expectClose(totals, [...totalsOf(rows, halves, expected, counted, layout.sparse)], 1e-10);
+      }
+
+      const [leads, totals] = [zeros(rows.length), zeros(2 * k * (columns + 3))];
+      const args = {
+        halves: pack(halves),
+        k,
+        labels: i32(labels),
+        weights,
+        scratch,
+        totals,
+        leads,
+      };
+      const leadScales = f64(centres.map((_, c) => c + 1));
+      machine.call("assignHalves", chunk, { ...args, leadScales, sides: i32(labels) });
+      const gaps = labels.map(
+        (c, i) => squared(rows[i], halves[2 * c]) - squared(rows[i], halves[2 * c + 1]),
+      );
+      expectClose(
+        leads,
+        gaps.map((gap, i) => Math.abs(gap) * (labels[i] + 1) * weights[i]),
+        1e-10,
+      );
+      expectClose(totals, [...totalsOf(rows, halves, expected, leads, layout.sparse)], 1e-10);
+    }));
+
+  it("countBelow counts the small values that are not 0", () =>
+    atEveryTail(layout, ({ rows, count, chunk }) => {
+      const [limits, below, singles] = [[0.1, 0.4, 9], zeros(3), zeros(1)];
+      machine.call("countBelow", chunk, { limits: f64(limits), count: 3, below, singles });
+      expect([...below]).toEqual(
+        limits.map((limit) => rows.flat().filter((x) => x !== 0 && Math.abs(x) < limit).length),
+      );
+      expect(singles[0]).toBe(layout.single ? count : 0);
+    }));
+
   it("assign keeps to one owner's rows, and can total just the moves", () =>
     atEveryTail(layout, ({ rows, centres, columns, k, random, pack, weights, scratch, chunk }) => {
       const owners = i32(rows.map(() => random.below(2)));
@@ -114,9 +169,9 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       machine.call("separations", chunk, { centroids: pack(points), k, out, scratch });
       out.forEach((bound, i) => {
         const others = points.filter((_, c) => c !== start + i);
-        const least = Math.sqrt(
-          Math.min(...others.map((other) => squared(points[start + i], other))),
-        );
+        const distances = others.map((other) => Math.sqrt(squared(points[start + i], other)));
+        // A bound stays finite, so that a centroid's drift can lower it.
+        const least = Math.min(...distances, 2 ** 128);
         expect(bound <= least && bound >= least * (1 - 1e-6)).toBe(true);
       });
     }));
@@ -209,3 +264,19 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       }),
   );
 });
+
+it("cheapestMerges gives each mean's partner of least Ward cost", () =>
+  atEveryTail({ sparse: false, single: false }, ({ centres, k, random }) => {
+    const sizes = centres.map(() => 1 + random.below(50));
+    const start = k >> 2;
+    const out = machine.dirty(Float64Array, 2 * (k - start));
+    const chunk = machine.chunk(centres.slice(start), { sparse: false, single: false }, start);
+    machine.call("cheapestMerges", chunk, { means: f64(centres), sizes: f64(sizes), k, out });
+    const expected = centres.map((own, a) => {
+      const costs = centres.map((other, b) =>
+        a === b ? Infinity : squared(own, other) / (1 / sizes[a] + 1 / sizes[b]),
+      );
+      return [Math.min(...costs), costs.indexOf(Math.min(...costs))];
+    });
+    expectClose(out, expected.slice(start));
+  }));

@@ -52,6 +52,20 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
         weights,
         rows.map((row) => 1 / Math.max(2, toNearest(row, centres))),
       );
+
+      if (k < 2) return;
+      const costs = zeros(k);
+      machine.call("removalCosts", chunk, { centroids: pack(centres), k, costs, scratch });
+      const rise = (c) =>
+        rows.reduce(
+          (sum, row) => sum + toNearest(row, centres.toSpliced(c, 1)) - toNearest(row, centres),
+          0,
+        );
+      expectClose(
+        costs,
+        centres.map((_, c) => rise(c)),
+        1e-10,
+      );
     }));
 
   it("assignDocuments labels rows by the scalar extended Jaccard coefficient", () => {

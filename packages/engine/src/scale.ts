@@ -1,4 +1,5 @@
-import type { Rows, Workspace } from "./workspace.js";
+import { invalidInput } from "@shoal/data/internal";
+import { type Rows, type Workspace, sum } from "./workspace.js";
 
 export function largestMagnitude(values: Float64Array): number {
   let largest = 0;
@@ -23,16 +24,64 @@ export function scaled(values: Float64Array, scale: number): Float64Array {
   return result;
 }
 
+/** Squared gaps between values up to this can be summed 2⁴⁴ times in an f64. */
+const HIGHEST = 2 ** 488;
+
+/** The square of a value below this keeps fewer than 26 bits. */
+const LOWEST = 2 ** -524;
+
+/**
+ * A scale for the rows and for any `centroids` that they will be compared with, and whether the rows
+ * must become f64 to bear it. One huge value, such as a fill value, must not set the scale alone: the
+ * squares of all the others would underflow.
+ */
+export async function scaleFor(
+  work: Workspace,
+  rows: Rows,
+  centroids: Float64Array = new Float64Array(0),
+): Promise<{ scale: number; widen: boolean }> {
+  const magnitude = Math.max(rows.magnitude, largestMagnitude(centroids));
+  const usual = safeScale(magnitude);
+  if (usual >= 1) return { scale: usual, widen: false };
+
+  const highest = HIGHEST * usual;
+  // The values that are dwarfed by the largest, whose gaps need a larger scale than 1, and that no scale holds.
+  const limits = Float64Array.of(magnitude * 2 ** -48, 1 / HIGHEST, LOWEST / highest);
+  const { below, singles } = await work.run("countBelow", rows, 4 * rows.rowLength, {
+    limits,
+    count: limits.length,
+    below: sum(limits.length),
+    singles: sum(1),
+  });
+  const [dwarfed, tiny, lost] = limits.map((limit, i) =>
+    centroids.reduce((count, x) => count + Number(x !== 0 && Math.abs(x) < limit), below[i]),
+  );
+  if (dwarfed === 0) return { scale: usual, widen: false };
+  if (magnitude <= HIGHEST && tiny === 0) return { scale: 1, widen: false };
+  // Any data has a few values near 0, so it is most of the dwarfed ones that must be held.
+  if (magnitude > HIGHEST && 2 * lost > dwarfed) {
+    const message = `a value of magnitude ${magnitude} is too far from the others, which are below ${limits[2].toPrecision(1)}, for their squared distances to fit in float64. If it stands for a missing value, remove or replace it`;
+    throw invalidInput(message, magnitude);
+  }
+  return { scale: highest, widen: singles[0] > 0 };
+}
+
 /** The rows times a safe `scale`, which also suits the `centroids` they will be compared with. */
 export async function inSafeRange(
   work: Workspace,
   original: Rows,
   centroids?: Float64Array,
 ): Promise<{ rows: Rows; scale: number }> {
-  const scale = safeScale(
-    Math.max(original.magnitude, centroids ? largestMagnitude(centroids) : 0),
-  );
+  const { scale, widen } = await scaleFor(work, original, centroids);
   if (scale === 1) return { rows: original, scale };
+  if (widen) {
+    const { columns } = original;
+    const target = work.table(Float64Array, original.rows, columns);
+    await work.run("copyRows", original, columns, { scale, target, width: columns });
+    const rows = await work.rowsOf(target);
+    target.release();
+    return { rows, scale };
+  }
   const rows = await work.writable(original);
   await work.run("rescale", rows, rows.rowLength, { factor: scale });
   return { rows, scale };

@@ -90,7 +90,12 @@ export class Assigner {
   }
 }
 
-async function statisticsOf({ work, rows }: Space, centroids: Float64Array, totals: Float64Array) {
+/** The clusters that the kernels' `totals` describe. */
+export async function statisticsOf(
+  { work, rows }: Space,
+  centroids: Float64Array,
+  totals: Float64Array,
+): Promise<Omit<Partition, "stable">> {
   const { columns, sparse } = rows;
   const k = centroids.length / columns;
   const stride = columns + TOTALS.sums;

@@ -56,6 +56,35 @@ export async function packInSlices(
   return packed;
 }
 
+/** Scales `centroid` to unit length. If its points cancel out, it becomes `fallback` instead. */
+export function toUnitLength(centroid: Float64Array, fallback: Float64Array): Float64Array {
+  let squares = 0;
+  for (let j = 0; j < centroid.length; j++) squares += centroid[j] * centroid[j];
+  const length = Math.sqrt(squares);
+  if (length <= 1e-12) return fallback;
+  const unit = new Float64Array(centroid.length);
+  for (let j = 0; j < unit.length; j++) unit[j] = centroid[j] / length;
+  return unit;
+}
+
+/** The centroids that suit these means best: in a spherical space their directions, else themselves. */
+export async function centroidsFor(
+  { work, rows, spherical }: Space,
+  means: Float64Array,
+  fallbacks: Float64Array,
+): Promise<Float64Array> {
+  if (!spherical) return means;
+  const { columns } = rows;
+  const centroids = new Float64Array(means.length);
+  await inSlices(means.length / columns, 3 * columns, work.signal, (start, end) => {
+    for (let c = start; c < end; c++) {
+      const unit = toUnitLength(centroidAt(means, c, columns), centroidAt(fallbacks, c, columns));
+      centroids.set(unit, c * columns);
+    }
+  });
+  return centroids;
+}
+
 /** The sum of the squared distances that the centroids have moved. */
 export async function squaredShift(
   { work }: Space,

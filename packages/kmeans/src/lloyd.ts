@@ -4,7 +4,15 @@ import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
 import { squaredDistance, total } from "@shoal/linalg/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import { ONE_SLICE, centroidAt, joinInSlices, splitCentroids, squaredShift } from "./centroids.js";
+import {
+  ONE_SLICE,
+  centroidAt,
+  centroidsFor,
+  joinInSlices,
+  splitCentroids,
+  squaredShift,
+} from "./centroids.js";
+import { mergeAndSplit } from "./merge-split.js";
 import type { SearchMethod } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";
@@ -13,7 +21,7 @@ export interface LloydSettings {
   readonly maxIterations: number;
   readonly tolerance: number;
   readonly onProgress?: (progress: Progress) => void;
-  /** Where the centroids go next. Default: to their clusters' means. */
+  /** Where the centroids go next. Default: to their clusters' means, or the directions of those. */
   readonly move?: (partition: Partition) => Promise<Float64Array> | Float64Array;
   /** Hears of each centroid that lost all its rows, before it is reseeded. */
   readonly onEmptied?: (centroid: Float64Array) => void;
@@ -72,7 +80,8 @@ export async function lloyd(
   random: Random,
   settings: LloydSettings,
 ): Promise<Fit> {
-  const { maxIterations, tolerance, onProgress, onEmptied, move = ({ means }) => means } = settings;
+  const { maxIterations, tolerance, onProgress, onEmptied } = settings;
+  const { move = ({ means, centroids }) => centroidsFor(space, means, centroids) } = settings;
   const assigner = new Assigner(space, settings.method);
   let partition = await assignAndRepair(assigner, start, random, onEmptied);
   let iterations = 0;
@@ -109,6 +118,30 @@ export interface RestartSettings extends LloydSettings {
   /** How many runs that reach the least inertia are enough. Default: all. */
   readonly agreeing?: number;
   readonly init?: "k-means++" | "random";
+  /** Whether to end with Lloyd's algorithm, and try no mergers and splits. Default: if `init` is "random". */
+  readonly plain?: boolean;
+}
+
+/** Merges, splits and runs Lloyd's algorithm again while that helps, within `maxIterations` in all. */
+async function improve(
+  space: Space,
+  start: Fit,
+  random: Random,
+  settings: LloydSettings,
+): Promise<Fit> {
+  let best = start;
+  while (best.iterations < settings.maxIterations) {
+    const centroids = await mergeAndSplit(space, best);
+    if (!centroids) break;
+    const maxIterations = settings.maxIterations - best.iterations;
+    const next = await lloyd(space, centroids, random, { ...settings, maxIterations });
+    // The gains are those of means, and a centroid on the sphere can fall short of them.
+    const isBetter = next.inertia < best.inertia;
+    (isBetter ? best : next).labels.release();
+    if (!isBetter) break;
+    best = { ...next, iterations: best.iterations + next.iterations };
+  }
+  return best;
 }
 
 /** Up to ten restarts on problems so small that they cost little, and one on large problems. */
@@ -116,7 +149,7 @@ function affordableRestarts({ rows }: Space, k: number): number {
   return Math.max(1, Math.min(10, Math.floor(2e6 / (rows.rows * (rows.rowLength + 1) * k))));
 }
 
-/** Seeds and runs Lloyd's algorithm several times, and keeps the first run of least inertia. */
+/** Seeds and runs Lloyd's algorithm several times, and improves the first run of least inertia. */
 export async function bestOfRestarts(
   space: Space,
   random: Random,
@@ -129,6 +162,7 @@ export async function bestOfRestarts(
     onProgress,
     restarts = affordableRestarts(space, k),
     agreeing = restarts,
+    plain = init === "random",
   } = settings;
   const onSeed = (completed: number): void =>
     onProgress?.({ phase: "seeding", completed, total: k });
@@ -151,5 +185,5 @@ export async function bestOfRestarts(
     else if (other.inertia <= best.inertia * (1 + 1e-9)) agreed++;
     other.labels.release();
   }
-  return best;
+  return plain || space.owners ? best : improve(space, best, random, settings);
 }

@@ -28,7 +28,7 @@ function locate(shares: ArrayLike<number>, target: number): { index: number; res
 /** Draws a chunk and then a row in it, so that only that chunk's potentials are fetched. */
 async function drawRow(
   { work, rows }: Space,
-  potentials: Table<Float32Array>,
+  potentials: Table<Float64Array>,
   { total: chunks, chunkRows }: Potential,
   random: Random,
 ): Promise<number> {
@@ -52,8 +52,9 @@ export async function chooseSeeds(
   const { work, rows, weights, owners, owner } = space;
   const known = existing.length / rows.columns;
   const trials = Math.min(8, 2 + Math.floor(Math.log(known + count)));
-  const potentials = work.table(Float32Array, rows.rows);
+  const potentials = work.table(Float64Array, rows.rows);
   const marks = work.table(Uint8Array, rows.rows);
+  const spherical = Number(space.spherical ?? false);
   const shared = { weights, potentials, scratch: scratch(tileScratchBytes(known + trials, rows)) };
   const start = async (seeds: Float64Array): Promise<Potential> => {
     const k = seeds.length / rows.columns;
@@ -61,6 +62,7 @@ export async function chooseSeeds(
       ...shared,
       owners,
       owner,
+      spherical,
       k,
       seeds: await packInSlices(space, seeds),
       total: perChunk(1),
@@ -94,6 +96,7 @@ export async function chooseSeeds(
         ...shared,
         marks,
         chosen,
+        spherical,
         seed: packCentroids(seed, rows),
         total: perChunk(1),
       });

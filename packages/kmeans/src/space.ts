@@ -17,6 +17,10 @@ export interface Space {
   /** If given, only rows whose entry in `owners` is `owner` take part. */
   readonly owners?: Table<Int32Array>;
   readonly owner?: number;
+  /** Whether the rows have unit length, and the centroids are kept so. */
+  readonly spherical?: boolean;
+  /** If some rows are all zero and so have no direction, 0 for those and 1 for the others. */
+  readonly nonzero?: Table<Float64Array>;
 }
 
 /** `centroids` are any, in the caller's units, that the rows will be compared with. */
@@ -51,7 +55,7 @@ async function loadWeights(
     }
   });
   if (largest === 0) throw invalidInput("all weights are 0", 0);
-  // Seeding keeps weight × squared distance in an f32, so the largest weight is brought near 1.
+  // With the largest weight near 1, weight × squared distance cannot overflow.
   const scale = unitScale(largest);
   await inSlices(rows, 1, work.signal, (start, end) => {
     for (let row = start; row < end; row++) weights[row] *= scale;

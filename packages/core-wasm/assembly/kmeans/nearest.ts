@@ -1,6 +1,6 @@
 // Nearest-centroid assignment with one pair of bounds per row (Hamerly, 2010).
 import { accumulate, accumulateMoves } from "./accumulate";
-import { roundDown, roundUp } from "./bounds";
+import { finiteBounds, roundDown, roundUp } from "./bounds";
 import { BLOCK, Chunk, listRows, padList } from "../base/chunk";
 import {
   LIST,
@@ -43,7 +43,7 @@ function decide(
       bestHigh = f64x2.pmin(bestHigh, high);
     }
     const above = f32x4.mul(roots(bestLow, bestHigh), f32x4.splat(1.0000005));
-    const below = f32x4.mul(roots(secondLow, secondHigh), f32x4.splat(0.9999995));
+    const below = f32x4.mul(finiteBounds(roots(secondLow, secondHigh)), f32x4.splat(0.9999995));
     verdicts.setVector(lane, winners);
     verdicts.setVector(lane + SIFT_TILE, f32x4.add(above, f32x4.splat(TINY)));
     verdicts.setVector(lane + 2 * SIFT_TILE, f32x4.sub(below, f32x4.splat(TINY)));
@@ -229,7 +229,7 @@ export function labelNearest(
 }
 
 /**
- * Labels each row with its nearest centroid and adds it to `totals` (see accumulate.ts). With
+ * Labels each row with its nearest centroid and adds it to any `totals` (see accumulate.ts). With
  * `movesOnly`, the totals are just the changes that come from rows with a new label.
  *
  * With `owners`, only the rows of one `owner` are handled. `upper` and `lower` receive bounds, and
@@ -238,7 +238,7 @@ export function labelNearest(
  *
  * Instead of bounds, `tiles` may keep all dense rows as `sift` wants them, relative to `origin`, for
  * calls that say `tilesReady`. It needs room for a multiple of 16 rows.
- * @optional weights owners owner upper lower drifts separations tiles origin tilesReady movesOnly
+ * @optional weights owners owner upper lower drifts separations tiles origin tilesReady movesOnly totals
  */
 export function assign(
   chunk: Chunk,
@@ -293,6 +293,7 @@ export function assign(
       tileResults(scratch),
     );
     changed[0] += moves;
+    if (!totals.given) continue;
     if (movesOnly)
       accumulateMoves(chunk, list, moves, before, labels, weights, centroids, k, totals);
     else

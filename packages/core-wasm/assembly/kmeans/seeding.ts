@@ -1,11 +1,15 @@
 // k-means++ seeding. A row's potential is its weight times its squared distance to the nearest seed.
+// Potentials are f64, since one far row can put them further apart than an f32 reaches.
+//
+// With `spherical`, the rows were scaled to unit length. Rows of one direction then differ by rounding
+// alone, and count as lying on the same seed.
 import { BLOCK, Chunk, listRows, padList } from "../base/chunk";
 import { TILE, tileDistances, tileResults } from "../base/distances";
 import { Span } from "../base/span";
 
-function sumPotentials(potentials: Span<f32>, rows: i32): f64 {
+function sumPotentials(potentials: Span<f64>, rows: i32): f64 {
   let sum: f64 = 0;
-  for (let row = 0; row < rows; row++) sum += f64(potentials[row]);
+  for (let row = 0; row < rows; row++) sum += potentials[row];
   return sum;
 }
 
@@ -15,9 +19,11 @@ function setPotentials(
   seeds: Span<f64>,
   k: i32,
   weights: Span<f64>,
-  potentials: Span<f32>,
+  spherical: i32,
+  potentials: Span<f64>,
   scratch: Span<i32>,
 ): void {
+  const noise: f64 = !spherical ? 0 : chunk.single ? 1e-13 : 1e-28;
   const results = tileResults(scratch);
   padList(scratch, count, TILE);
   for (let first = 0; first < count; first += TILE) {
@@ -26,14 +32,15 @@ function setPotentials(
       const row = scratch[first + lane];
       let least = k > 0 ? results[lane] : 1;
       for (let c = 1; c < k; c++) least = min(least, results[c * TILE + lane]);
-      potentials[row] = f32(weights.given ? least * weights[row] : least);
+      if (least < noise) least = 0;
+      potentials[row] = weights.given ? least * weights[row] : least;
     }
   }
 }
 
 /**
  * Sets the potentials from k seeds, or to the weights if k is 0. Other owners' rows get 0.
- * @optional weights owners owner
+ * @optional weights owners owner spherical
  */
 export function startPotentials(
   chunk: Chunk,
@@ -42,14 +49,15 @@ export function startPotentials(
   weights: Span<f64>,
   owners: Span<i32>,
   owner: i32,
-  potentials: Span<f32>,
+  spherical: i32,
+  potentials: Span<f64>,
   total: Span<f64>,
   scratch: Span<i32>,
 ): void {
   potentials.clear(chunk.rows);
   for (let first = 0; first < chunk.rows; first += BLOCK) {
     const count = listRows(first, min(first + BLOCK, chunk.rows), owners, owner, scratch);
-    setPotentials(chunk, count, seeds, k, weights, potentials, scratch);
+    setPotentials(chunk, count, seeds, k, weights, spherical, potentials, scratch);
   }
   total[0] = sumPotentials(potentials, chunk.rows);
 }
@@ -64,7 +72,7 @@ export function tryCandidates(
   candidates: Span<f64>,
   k: i32,
   weights: Span<f64>,
-  potentials: Span<f32>,
+  potentials: Span<f64>,
   marks: Span<u8>,
   remaining: Span<f64>,
   scratch: Span<i32>,
@@ -84,7 +92,7 @@ export function tryCandidates(
         const a = scratch[first + lane];
         const b = scratch[first + lane + 1];
         // Padding repeats a row, which must not count twice.
-        const current = f64x2(f64(potentials[a]), a == b ? 0 : f64(potentials[b]));
+        const current = f64x2(potentials[a], a == b ? 0 : potentials[b]);
         const weight = weights.given ? f64x2(weights[a], weights[b]) : f64x2.splat(1);
         let bits = 0;
         for (let c = 0; c < k; c++) {
@@ -103,14 +111,15 @@ export function tryCandidates(
 
 /**
  * Adds the candidate numbered `chosen` as a seed, visiting only the rows that it marked.
- * @optional weights
+ * @optional weights spherical
  */
 export function acceptCandidate(
   chunk: Chunk,
   seed: Span<f64>,
   chosen: i32,
+  spherical: i32,
   weights: Span<f64>,
-  potentials: Span<f32>,
+  potentials: Span<f64>,
   marks: Span<u8>,
   total: Span<f64>,
   scratch: Span<i32>,
@@ -121,7 +130,7 @@ export function acceptCandidate(
       scratch[count] = row;
       count += (i32(marks[row]) >> chosen) & 1;
     }
-    setPotentials(chunk, count, seed, 1, weights, potentials, scratch);
+    setPotentials(chunk, count, seed, 1, weights, spherical, potentials, scratch);
   }
   total[0] = sumPotentials(potentials, chunk.rows);
 }

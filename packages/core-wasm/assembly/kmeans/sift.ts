@@ -1,4 +1,5 @@
 // Finds nearest centroids in f32, at twice the lanes of f64, and says when that is not sure enough.
+import { finiteBounds } from "./bounds";
 import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
 
@@ -131,7 +132,10 @@ function addSquare(sum: v128, a: v128, b: v128): v128 {
 function judge(sieve: Sieve, best: v128, second: v128, verdicts: Span<f32>): v128 {
   const absolute = f32x4.splat(sieve.absolute);
   const above = f32x4.add(f32x4.mul(f32x4.sqrt(best), f32x4.splat(1 + sieve.relative)), absolute);
-  const below = f32x4.sub(f32x4.mul(f32x4.sqrt(second), f32x4.splat(1 - sieve.relative)), absolute);
+  const below = f32x4.sub(
+    f32x4.mul(finiteBounds(f32x4.sqrt(second)), f32x4.splat(1 - sieve.relative)),
+    absolute,
+  );
   verdicts.setVector(0, v128.and(best, i32x4.splat(sieve.indexMask)));
   verdicts.setVector(SIFT_TILE, above);
   verdicts.setVector(2 * SIFT_TILE, below);

@@ -238,3 +238,29 @@ export function inverseDistances(
     }
   }
 }
+
+/** For each centroid, how much the sum of distances would rise if its rows went to their next nearest. */
+export function removalCosts(
+  chunk: Chunk,
+  centroids: Span<f64>,
+  k: i32,
+  costs: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  const results = tileResults(scratch);
+  for (let first = 0; first < chunk.rows; first += TILE) {
+    const rows = nextTileDistances(chunk, first, centroids, k, scratch);
+    for (let lane = 0; lane < rows; lane++) {
+      let own = 0;
+      let least = results[lane];
+      let second: f64 = Infinity;
+      for (let c = 1; c < k; c++) {
+        const squared = results[c * TILE + lane];
+        second = min(second, max(least, squared));
+        if (squared < least) own = c;
+        least = min(least, squared);
+      }
+      costs[own] += sqrt(second) - sqrt(least);
+    }
+  }
+}
