@@ -9,6 +9,7 @@ import {
   oneOf,
   optional,
 } from "@shoal/data/internal";
+import type { Edition } from "./word-rules.js";
 
 export interface TfidfOptions {
   /** "english" (the default), "none", or words of your own. */
@@ -52,7 +53,7 @@ export const settingsSchema = {
   normalise: optional(boolean, true),
 };
 
-export type Settings = Checked<typeof settingsSchema>;
+export type Settings = Checked<typeof settingsSchema> & { readonly wordRules: Edition };
 
 const schema = {
   ...settingsSchema,

@@ -4,6 +4,7 @@ import { chiSquared, countTerms, weigh } from "./counts.js";
 import { type TfidfOptions, checkFitOptions } from "./options.js";
 import { bucketOf } from "./tokens.js";
 import { Vocabulary } from "./vocabulary.js";
+import { LATEST_EDITION } from "./word-rules.js";
 
 export interface TfidfResult {
   /** A row for each document. One with no terms is all zero. */
@@ -19,7 +20,8 @@ export interface TfidfResult {
  * const { matrix, terms } = tfidf(["the cat sat", "a dog barked"]);
  */
 export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfResult {
-  const { minDocuments, maxDocumentShare, maxTerms, truth, ...settings } = checkFitOptions(options);
+  const { minDocuments, maxDocumentShare, maxTerms, truth, ...given } = checkFitOptions(options);
+  const settings = { ...given, wordRules: LATEST_EDITION };
   const { hashing, weighting } = settings;
   if (truth && maxTerms === undefined)
     throw invalidOption(

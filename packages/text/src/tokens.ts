@@ -2,8 +2,7 @@ import { invalidInput, show } from "@shoal/data/internal";
 import { stemmer } from "stemmer";
 import type { Settings } from "./options.js";
 import { ENGLISH } from "./stop-words.js";
-
-const WORD = /[\p{L}\p{N}][\p{L}\p{M}\p{N}]*(?:'\p{L}+)*/gu;
+import { EDITIONS } from "./word-rules.js";
 
 /** Scripts that put no spaces between words. */
 const UNSPACED =
@@ -11,35 +10,33 @@ const UNSPACED =
 
 const CLITIC = /'(s|re|ve|ll|d|m)$/;
 
-function foldCase(text: string): string {
-  return text.normalize("NFKC").toLowerCase().replaceAll("’", "'");
-}
-
 /** Gives each document's terms in order. Numbers and single letters are no terms. */
 export function* termsOf(
   texts: Iterable<string>,
-  { stopWords, stem }: Settings,
+  { stopWords, stem, wordRules }: Settings,
 ): Generator<string[]> {
   if (typeof texts !== "object" || typeof texts?.[Symbol.iterator] !== "function") {
     throw invalidInput(`texts must be an array of strings, got ${show(texts)}`, texts);
   }
+  const { fold, word: pattern, withoutElision } = EDITIONS[wordRules];
   const stopped = new Set(
     typeof stopWords === "string"
       ? stopWords === "english"
         ? ENGLISH
         : []
-      : stopWords.map(foldCase),
+      : stopWords.map((word) => withoutElision(fold(word))),
   );
   let segmenter: Intl.Segmenter | undefined;
   const interpret = (token: string): string[] => {
-    const word = token.replace(CLITIC, "");
+    const whole = withoutElision(token);
+    const word = whole.replace(CLITIC, "");
     if (UNSPACED.test(word)) {
       segmenter ??= new Intl.Segmenter("en", { granularity: "word" });
       return Array.from(segmenter.segment(word), ({ segment }) => segment).filter(
         (part) => !stopped.has(part),
       );
     }
-    if (word.length < 2 || stopped.has(word) || stopped.has(token) || !/\p{L}/u.test(word))
+    if (word.length < 2 || stopped.has(word) || stopped.has(whole) || !/\p{L}/u.test(word))
       return [];
     return [stem ? stemmer(word) : word];
   };
@@ -50,7 +47,7 @@ export function* termsOf(
     if (typeof text !== "string")
       throw invalidInput(`document ${row} is ${show(text)}, not a string`, text, { row });
     const terms: string[] = [];
-    for (const token of foldCase(text).match(WORD) ?? []) {
+    for (const token of fold(text).match(pattern) ?? []) {
       let meaning = known.get(token);
       if (!meaning) known.set(token, (meaning = interpret(token)));
       for (const term of meaning) terms.push(term);

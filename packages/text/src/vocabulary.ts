@@ -3,8 +3,17 @@ import { checkOptions, loadState, requireState, saveState } from "@shoal/data/in
 import { countTerms, weigh } from "./counts.js";
 import { type Settings, settingsSchema } from "./options.js";
 import { bucketOf } from "./tokens.js";
+import { EDITIONS, type Edition } from "./word-rules.js";
 
-const FORMAT = { model: "text-vocabulary", version: 1 };
+const FORMAT = { model: "text-vocabulary", version: 2 };
+
+interface Saved {
+  readonly settings: unknown;
+  /** Version 1 has none: it was always the first edition. */
+  readonly wordRules?: unknown;
+  readonly terms: string[];
+  readonly idf: Float64Array;
+}
 
 /** The columns and weights that `tfidf` fitted, for turning later documents into matching rows. */
 export class Vocabulary {
@@ -31,16 +40,10 @@ export class Vocabulary {
     return loadState(
       FORMAT,
       bytes,
-      ({
-        settings: saved,
-        terms,
-        idf,
-      }: {
-        settings: unknown;
-        terms: string[];
-        idf: Float64Array;
-      }) => {
-        const settings = checkOptions(settingsSchema, saved);
+      ({ settings: saved, wordRules, terms, idf }: Saved, version) => {
+        const edition = version < 2 ? 1 : wordRules;
+        requireState(typeof edition === "number" && edition in EDITIONS, "word rules");
+        const settings = { ...checkOptions(settingsSchema, saved), wordRules: edition as Edition };
         const named =
           terms.every((term) => typeof term === "string") &&
           idf.length === (settings.hashing ?? terms.length);
@@ -60,6 +63,7 @@ export class Vocabulary {
   }
 
   save(): Promise<Uint8Array> {
-    return saveState(FORMAT, { settings: this.#settings, terms: this.terms, idf: this.idf });
+    const { wordRules, ...settings } = this.#settings;
+    return saveState(FORMAT, { settings, wordRules, terms: this.terms, idf: this.idf });
   }
 }
