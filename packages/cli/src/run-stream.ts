@@ -63,6 +63,16 @@ export async function runStream(
     nextCheckpoint = performance.now() + Math.max(CHECKPOINT_MS, 9 * (performance.now() - start));
   }
 
+  /** A stream may be endless, so each kind of warning is given once, whatever its numbers. */
+  const warned = new Set<string>();
+  function warn(result: unknown): void {
+    for (const warning of (result as { warnings?: string[] }).warnings ?? []) {
+      const kind = warning.replace(/-?\d[\d.e+-]*( points?)?/g, "");
+      if (!warned.has(kind)) onNote(warning);
+      warned.add(kind);
+    }
+  }
+
   async function print(part: Part): Promise<void> {
     const { columns = part.columns ?? [], roles = {}, time } = input.files.first ?? {};
     const length =
@@ -72,6 +82,7 @@ export async function runStream(
           ? spanLength(span, "horizon", time, part.moment ?? 0, () => {})
           : Number(span);
     const outcome = await model.cluster(length);
+    warn(outcome);
     const { scale, moments } = notes;
     const centroids =
       scale && moments
@@ -132,7 +143,7 @@ export async function runStream(
           subjectOf(part).points ?? { data: new Float64Array(0), rows: 0, columns: 0 },
           part.moment,
         )
-        .catch((error: unknown) => {
+        .then(warn, (error: unknown) => {
           throw locateError(error, part);
         });
       rows += part.size;

@@ -49,6 +49,21 @@ it("takes times, windows and a horizon with units", async () => {
   ]);
 });
 
+it("goes on after a row dated far ahead, and tells of it and of late rows once", async () => {
+  const times = Array.from({ length: 60 }, (_, i) => ({ 20: 1e9, 30: 5, 31: 6 })[i] ?? i);
+  const { stdout, stderr } = await shell().shoal(
+    "clustream - -k 1 --time at --horizon 10 --json",
+    csv(
+      "at,x",
+      times.map((time) => [time, time]),
+    ),
+  );
+  expect(JSON.parse(stdout).steps).toMatchObject([
+    { weights: [10], centroids: [[54.5]], window: { start: 49, end: 59 } },
+  ]);
+  expect(stderr.match(/leapt|ahead|came late/g)).toEqual(["leapt", "ahead", "came late"]);
+});
+
 it("keeps what came before a bad row", async () => {
   const { shoal, folder } = shell({ "f.csv": csv("x,y", [...pointsOf(30_000), [1, "oops"]]) });
   expect((await shoal("clustream f.csv -k 2 --state model")).status).toBe(1);

@@ -1,10 +1,11 @@
 import type { DensePoints } from "@shoal/data";
 import { badCell, invalidInput, isList, requireColumns, show } from "@shoal/data/internal";
+import type { Clock } from "./clock.js";
 
 export interface Buffered {
   readonly values: Float64Array;
   readonly columns: number;
-  readonly time?: number;
+  readonly times?: Float64Array;
 }
 
 /** The largest value, in the units of a stream, whose squares can still be added up. */
@@ -22,19 +23,20 @@ export function checkPoint(point: unknown): number[] {
   return cells;
 }
 
-/** Single points that wait to make a batch. Its time is that of the last one. */
+/** Single points that wait to make a batch. Either all have a time or none has. */
 export class PointBuffer {
   #values: number[] = [];
   #columns = 0;
-  time: number | undefined;
+  #times: number[] = [];
+  /** The stream's clock after these times. */
+  clock: Clock | undefined;
 
-  constructor(saved?: Buffered) {
-    if (saved)
-      [this.#values, this.#columns, this.time] = [
-        Array.from(saved.values),
-        saved.columns,
-        saved.time,
-      ];
+  constructor(saved?: Buffered, clock?: Clock) {
+    if (!saved) return;
+    this.#values = Array.from(saved.values);
+    this.#columns = saved.columns;
+    this.#times = Array.from(saved.times ?? []);
+    this.clock = clock;
   }
 
   get rows(): number {
@@ -55,10 +57,19 @@ export class PointBuffer {
       );
   }
 
-  push(point: readonly number[], time: number | undefined): void {
+  push(point: readonly number[], timed?: { time: number; clock: Clock }): void {
+    if (timed) {
+      // Points that waited without a time count with the first that has one.
+      while (this.#times.length < this.rows) this.#times.push(timed.clock.latest);
+      this.#times.push(timed.time);
+      this.clock = timed.clock;
+    }
     for (const value of point) this.#values.push(value);
     this.#columns = point.length;
-    if (time !== undefined) this.time = Math.max(time, this.time ?? time);
+  }
+
+  get times(): Float64Array | undefined {
+    return this.#times.length > 0 ? new Float64Array(this.#times) : undefined;
   }
 
   get points(): DensePoints & { data: Float64Array } {
@@ -67,7 +78,7 @@ export class PointBuffer {
 
   get contents(): Buffered | undefined {
     return this.rows > 0
-      ? { values: this.points.data, columns: this.#columns, time: this.time }
+      ? { values: this.points.data, columns: this.#columns, times: this.times }
       : undefined;
   }
 }

@@ -1,95 +1,111 @@
 // What is kept of the past, under either way of making windows.
-import { MICRO, SUMMARY } from "@shoal/core-wasm";
+import { SUMMARY } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
-import { joinCentroids } from "@shoal/kmeans/internal";
-import { squaredDistance } from "@shoal/linalg/internal";
-import { splitRecords } from "./online.js";
+import type { Rows, Workspace } from "@shoal/engine/internal";
+import type { Entry, Shrink } from "./entry.js";
+import { composeFates, poolByOwner } from "./subtraction.js";
 
-/** A stretch of the stream, which ends at a snapshot of the pyramid. */
-export interface Entry {
-  /** The times of its first and last batch. */
-  readonly first: number;
-  readonly time: number;
-  /** The clock's reading at which it is folded into the next. The latest entry has none. */
-  readonly expiry?: number;
-  /** Under "segments", a summary of its own points. Under "subtraction", the micro-clusters at its end. */
-  readonly records: Float64Array;
-  /**
-   * Under "subtraction", where each micro-cluster of the entry before is in this one, or −1. These
-   * links do the work of the paper's id lists, which would grow with every merge.
-   */
-  readonly fates?: Int32Array;
+async function joinRecords(
+  entries: readonly Entry[],
+  signal: AbortSignal | undefined,
+): Promise<Float64Array> {
+  const joined = new Float64Array(
+    entries.reduce((length, { records }) => length + records.length, 0),
+  );
+  let at = 0;
+  await inSlices(entries.length, 16 + joined.length / entries.length, signal, (start, end) => {
+    for (let i = start; i < end; i++) {
+      joined.set(entries[i].records, at);
+      at += entries[i].records.length;
+    }
+  });
+  return joined;
 }
 
-function follow(fates: Int32Array, onwards: Int32Array): Int32Array {
-  return fates.map((slot) => onwards[slot] ?? -1);
-}
-
-/** One entry for two that follow each other. `condense` shrinks a summary. */
+/** One entry for several that follow each other. */
 export async function mergeEntries(
-  earlier: Entry,
-  later: Entry,
-  condense: (records: Float64Array) => Promise<Float64Array>,
+  group: readonly Entry[],
+  columns: number,
+  shrink: Shrink,
+  signal: AbortSignal | undefined,
 ): Promise<Entry> {
-  const { first } = earlier;
-  if (earlier.fates && later.fates)
-    return { ...later, first, fates: follow(earlier.fates, later.fates) };
-  return {
-    ...later,
-    first,
-    records: await condense(joinCentroids([earlier.records, later.records])),
-  };
+  const [{ first, owners }, { time }] = [group[0], group[group.length - 1]];
+  if (!owners) return { first, time, records: await shrink(await joinRecords(group, signal)) };
+  return { first, time, ...(await poolByOwner(group, columns, signal, shrink)) };
 }
 
-/** Takes an earlier micro-cluster out of the later one that holds it, leaving a summary record. */
-function subtract(rest: Float64Array, earlier: Float64Array): void {
-  const [before, taken] = [rest[SUMMARY.weight], earlier[MICRO.weight]];
-  const weight = (rest[SUMMARY.weight] = before - taken);
-  if (weight <= 0) return;
-  const [mean, other] = [rest.subarray(SUMMARY.mean), earlier.subarray(MICRO.mean)];
-  const between = (squaredDistance(mean, other) * before * taken) / weight;
-  rest[SUMMARY.spread] = Math.max(0, rest[SUMMARY.spread] - earlier[MICRO.spread] - between);
-  mean.forEach((value, j) => (mean[j] = value + ((value - other[j]) * taken) / weight));
-}
-
-/** Summary records for the points of entries `from` up to `to`. */
+/** Summary records for the points of entries that follow each other. */
 export async function summaryOf(
   entries: readonly Entry[],
-  from: number,
-  to: number,
   columns: number,
   signal: AbortSignal | undefined,
 ): Promise<Float64Array> {
-  const inside = entries.slice(from, to);
-  if (!inside[0]?.fates) {
-    const joined = new Float64Array(
-      inside.reduce((length, { records }) => length + records.length, 0),
-    );
-    let at = 0;
-    await inSlices(inside.length, joined.length / inside.length, signal, (start, end) => {
-      for (const { records } of inside.slice(start, end)) {
-        joined.set(records, at);
-        at += records.length;
-      }
-    });
-    return joined;
-  }
+  if (!entries[0]?.owners) return joinRecords(entries, signal);
+  return (await poolByOwner(entries, columns, signal)).records;
+}
 
-  const rests = splitRecords(entries[to - 1].records, columns).map((record) =>
-    Float64Array.from([record[MICRO.weight], record[MICRO.spread], ...record.subarray(MICRO.mean)]),
-  );
-  const fates = inside
-    .slice(1)
-    .reduce((so, { fates: onwards = so }) => follow(so, onwards), inside[0].fates);
-  fates.forEach((slot, old) => {
-    if (slot >= 0)
-      subtract(
-        rests[slot],
-        entries[from - 1].records.subarray(
-          old * (columns + MICRO.mean),
-          (old + 1) * (columns + MICRO.mean),
-        ),
-      );
+/** An entry for each run of rows with one time, in the given order. `labels` are their owners. */
+export async function entriesByTime(
+  work: Workspace,
+  rows: Rows,
+  times: Float64Array,
+  order: Int32Array,
+  labels: Int32Array | undefined,
+): Promise<Entry[]> {
+  const { columns } = rows;
+  const stride = columns + SUMMARY.mean;
+  const values = await work.take(rows, order);
+  const entries: Entry[] = [];
+  let [records, owners]: [Float64Array, Int32Array?] = [new Float64Array(0)];
+  let [opened, closed] = [0, 0];
+  await inSlices(order.length, columns + 64, work.signal, (start, end) => {
+    for (let at = start; at < end; at++) {
+      if (at === closed) {
+        const time = times[order[at]];
+        for (opened = at; closed < order.length && times[order[closed]] === time;) closed++;
+        records = new Float64Array((closed - opened) * stride);
+        owners = labels && new Int32Array(closed - opened);
+        entries.push({ first: time, time, expiry: undefined, records, owners, fates: undefined });
+      }
+      const record = (at - opened) * stride;
+      records[record + SUMMARY.weight] = 1;
+      for (let j = 0; j < columns; j++)
+        records[record + SUMMARY.mean + j] = values[at * columns + j];
+      if (owners && labels) owners[at - opened] = labels[order[at]];
+    }
   });
-  return joinCentroids(rests.filter((record) => record[SUMMARY.weight] > 0));
+  return entries;
+}
+
+/** An entry that is dated ahead of the clock. Its place in time is not its place among the batches. */
+function unlinked(entry: Entry): Entry {
+  return { ...entry, owners: entry.owners?.map(() => -1), fates: undefined };
+}
+
+/**
+ * The history with a batch's entries, ascending by their first time. `fates` are the batch's, `latest`
+ * is the clock's time after it, and `rewound` the time to which it set the clock back, or Infinity.
+ */
+export function withBatch(
+  history: readonly Entry[],
+  added: readonly Entry[],
+  fates: Int32Array | undefined,
+  latest: number,
+  rewound: number,
+): Entry[] {
+  const byFirst = (a: Entry, b: Entry): number => a.first - b.first;
+  let [earlier, later] = [history, [...added]];
+  if (rewound < Infinity) {
+    const ahead = history.filter(({ first }) => first > rewound);
+    fates = ahead.reduceRight((onwards, entry) => composeFates(entry.fates, onwards), fates);
+    earlier = history.map((entry) =>
+      entry.time < rewound
+        ? entry
+        : { ...(entry.first > rewound ? unlinked(entry) : entry), expiry: undefined },
+    );
+    later = later.sort(byFirst).map((entry) => (entry.first > latest ? unlinked(entry) : entry));
+  }
+  later[0] = { ...later[0], fates };
+  const all = earlier.concat(later);
+  return later[0].first < (earlier.at(-1)?.first ?? -Infinity) ? all.sort(byFirst) : all;
 }

@@ -4,6 +4,7 @@ import {
   check,
   checkOptions,
   integer,
+  invalidOption,
   isList,
   isObject,
   optional,
@@ -17,6 +18,7 @@ import {
   withWorkspace,
 } from "@shoal/engine/internal";
 import { PointBuffer, checkPoint } from "./buffer.js";
+import { advance } from "./clock.js";
 import { type MicroCluster, describeMicroClusters, scoreOutliers } from "./inspection.js";
 import { type Comparison, type WindowClusters, clusterWindow, compareWindows } from "./offline.js";
 import * as schemas from "./options.js";
@@ -29,14 +31,14 @@ import type {
   UpdateOptions,
 } from "./options.js";
 import { decode, encode } from "./state.js";
-import { type Stream, type UpdateResult, ingest, requireInTime } from "./stream.js";
+import { type Stream, type UpdateResult, ingest } from "./stream.js";
 
 /** A point or a batch, with or without its time. */
 export type StreamItem =
   | ArrayLike<number>
   | Points
   | { readonly point: ArrayLike<number>; readonly time?: Time }
-  | { readonly points: Points; readonly time?: Time };
+  | { readonly points: Points; readonly time?: Time; readonly times?: ArrayLike<Time> };
 
 const sideSchema = { k: optional(integer(1)), ...schemas.windowSchema };
 const side = (value: unknown, name: string) =>
@@ -69,13 +71,13 @@ export class CluStream {
 
   /** A model that continues exactly where the saved one stood, with all its history. */
   static load(this: void, bytes: Uint8Array, options?: RunOptions): CluStream {
-    const { settings, stream, buffered } = decode(bytes);
+    const { settings, stream, buffered, bufferedClock } = decode(bytes);
     const model = new CluStream({
       ...settings,
       ...inheritOptions(checkOptions(runSchema, options), settings),
     });
     model.#stream = stream;
-    model.#buffer = new PointBuffer(buffered);
+    model.#buffer = new PointBuffer(buffered, bufferedClock);
     return model;
   }
 
@@ -96,26 +98,36 @@ export class CluStream {
 
   /** Takes in a batch. If that fails or is aborted, the model stays as it was. */
   async update(points: Points, options?: UpdateOptions): Promise<UpdateResult> {
-    const { time, ...own } = checkOptions(schemas.updateSchema, options);
+    const { time, times, ...own } = checkOptions(schemas.updateSchema, options);
+    if (time !== undefined && times)
+      throw invalidOption("time", "left out if times is given", time);
     const run = inheritOptions(own, this.#run);
     return this.#calls.run(async () => {
       const [stream, result] = await withWorkspace(run, points, async (work) =>
-        ingest(work, await this.#withBuffer(work), points, time, this.#settings, run),
+        ingest(work, await this.#withBuffer(work), points, { time, times }, this.#settings, run),
       );
       this.#commit(stream);
       return result;
     }, run.signal);
   }
 
-  /** Takes in one point. Points wait until there are `batchSize`, but queries see them at once. */
+  /**
+   * Takes in one point. Points wait until there are `batchSize`, but queries see them at once. Each
+   * keeps its own time. Among points with times, one without counts at the latest.
+   */
   async add(point: ArrayLike<number>, options?: { readonly time?: Time }): Promise<void> {
     const time = options && checkOptions({ time: schemas.time }, options).time;
     const cells = checkPoint(point);
     return this.#calls.run(async () => {
       this.#buffer.requireFit(cells, this.#stream);
-      requireInTime(time, this.#buffer.time ?? this.#stream?.clock.latest, this.#settings);
       if (this.#buffer.rows >= this.#settings.batchSize) await this.#flush(this.#run);
-      this.#buffer.push(cells, time);
+      const clock = this.#buffer.clock ?? this.#stream?.clock;
+      const amongTimed = this.#buffer.clock !== undefined || this.#stream?.timedByPoint;
+      const own = time ?? (amongTimed ? clock?.latest : undefined);
+      this.#buffer.push(
+        cells,
+        own === undefined ? undefined : { time: own, clock: advance(clock, own, this.#settings) },
+      );
     });
   }
 
@@ -150,7 +162,11 @@ export class CluStream {
       else if (isObject(item) && "point" in item)
         await this.add(item.point, { time: item.time as Time });
       else if (isObject(item) && "points" in item)
-        await this.update(item.points, { ...whole, time: item.time as Time });
+        await this.update(item.points, {
+          ...whole,
+          time: item.time as Time,
+          times: item.times as ArrayLike<Time>,
+        });
       else await this.update(item as Points, whole);
       run.signal?.throwIfAborted();
     }
@@ -205,12 +221,10 @@ export class CluStream {
 
   /** The stream as it would be with the waiting points. */
   async #withBuffer(work: Workspace): Promise<Stream | undefined> {
-    const { rows, points, time } = this.#buffer;
-    return rows === 0
-      ? this.#stream
-      : (
-          await ingest(work, this.#stream, points, time, this.#settings, { seed: this.#run.seed })
-        )[0];
+    const { rows, points, times } = this.#buffer;
+    if (rows === 0) return this.#stream;
+    const [timing, run] = [{ times, oneByOne: true }, { seed: this.#run.seed }];
+    return (await ingest(work, this.#stream, points, timing, this.#settings, run))[0];
   }
 
   #commit(stream: Stream | undefined): void {

@@ -14,10 +14,10 @@ import {
 import type { ClusterEvent } from "@shoal/metrics";
 import { optimalAssignment } from "@shoal/metrics/internal";
 import { summaryOf } from "./history.js";
-import { reading } from "./pyramid.js";
 import type { Stream } from "./stream.js";
+import { warningsOf } from "./warnings.js";
 
-/** The batches with start < time ≤ end. It covers the window that was asked for. */
+/** The points with start < time ≤ end. It covers the window that was asked for. */
 export interface Window {
   readonly start: number;
   readonly end: number;
@@ -36,6 +36,8 @@ export interface WindowClusters extends Clustering, Predictor {
   readonly labels: Int32Array;
   readonly iterations: number;
   readonly converged: boolean;
+  /** Present if any of the stream's points came late, or are dated far ahead of the others. */
+  readonly warnings?: string[];
 }
 
 export interface Query extends RunOptions {
@@ -45,27 +47,29 @@ export interface Query extends RunOptions {
   readonly restarts?: number;
 }
 
-/** The entries that hold any batch of the window. */
+/** The entries that hold any point of the window. */
 function locate(
   { entries, clock }: Stream,
-  { horizon, end = clock.latest }: Query,
+  { horizon, end = horizon < Infinity ? clock.latest : entries[entries.length - 1].time }: Query,
 ): { from: number; to: number; window: Window } {
-  const [opens, closes] = [reading(clock, end - horizon), reading(clock, end)];
-  const from = entries.findLastIndex(({ time }) => reading(clock, time) <= opens) + 1;
-  const to = entries.findLastIndex(({ first }) => reading(clock, first) <= closes) + 1;
-  if (from >= to) return { from, to: from, window: { start: end - horizon, end, horizon } };
-  // Where the window opens in a gap between batches, it can start exactly as asked.
-  const beginning = clock.first - (clock.unit ?? 1);
-  const isExact = reading(clock, entries[from].first) > opens;
-  const start = Math.max(
-    beginning,
-    isExact ? end - horizon : (entries[from - 1]?.time ?? beginning),
-  );
+  const { unit = 1 } = clock;
+  const opens = end - horizon;
+  // 1 − 0.3 is not quite 0.7, but a window that opens there is meant to leave 0.7 out.
+  const rounding = Math.max(1e-9 * Math.min(unit, horizon), 2 * Number.EPSILON * Math.abs(end));
+  const margin = Math.min(rounding, horizon / 2);
+  const from = entries.findLastIndex(({ time }) => time <= opens + margin && time < end) + 1;
+  const to = entries.findLastIndex(({ first }) => first <= end + margin) + 1;
+  const previous = from > 0 ? entries[from - 1].time : -Infinity;
+  if (from >= to)
+    return { from, to: from, window: { start: Math.max(opens, previous), end, horizon } };
+  // Where the window opens in a gap between points, it can start exactly as asked.
+  const beginning = clock.first - Math.max(unit, Number.EPSILON * Math.abs(clock.first));
+  const start = Math.max(beginning, previous, entries[from].first > opens ? opens : -Infinity);
   const last = entries[to - 1].time;
   return { from, to, window: { start, end: last, horizon: last - start } };
 }
 
-function emptyWindow(window: Window): WindowClusters {
+function emptyWindow(window: Window, notes: Pick<WindowClusters, "warnings">): WindowClusters {
   const predict = (): Promise<never> =>
     Promise.reject(
       new ShoalError("NOT_READY", "the window is not ready to predict: it holds no points"),
@@ -80,6 +84,7 @@ function emptyWindow(window: Window): WindowClusters {
     window,
     iterations: 0,
     converged: true,
+    ...notes,
   };
   return Object.defineProperty(result, "predict", { value: predict }) as typeof result & Predictor;
 }
@@ -92,10 +97,11 @@ export async function clusterWindow(
   const { columns, scale } = stream;
   requireRows(stream.points, query.k);
   const { from, to, window } = locate(stream, query);
-  const records = await summaryOf(stream.entries, from, to, columns, work.signal);
+  const records = await summaryOf(stream.entries.slice(from, to), columns, work.signal);
+  const notes = warningsOf(stream, stream.late);
   const stride = columns + SUMMARY.mean;
   const count = records.length / stride;
-  if (count === 0) return emptyWindow(window);
+  if (count === 0) return emptyWindow(window, notes);
 
   const data = new Float64Array(count * columns);
   const weights = new Float64Array(count);
@@ -130,6 +136,7 @@ export async function clusterWindow(
     radii: sizes.map((size, c) => Math.sqrt(squares[c] / size) / scale),
     inertia: squares.reduce((total, sum) => total + sum) / scale / scale,
     window,
+    ...notes,
   };
   return predictingNearest(result, query, unscaled(fit.centroids, space.scale * scale), columns);
 }

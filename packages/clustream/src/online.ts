@@ -22,6 +22,8 @@ export interface Batch {
   /** The clock's reading, and the reading before which a micro-cluster is stale. */
   readonly now: number;
   readonly staleBefore: number;
+  /** Each row's own reading, if they differ. */
+  readonly readings?: Float64Array;
   /** Whether the stream is still being initialised. */
   readonly initial: boolean;
   readonly random: Random;
@@ -31,6 +33,14 @@ export interface Maintained extends Herd {
   /** For each earlier micro-cluster, the one that holds it now, or −1 if it was deleted. */
   readonly fates: Int32Array;
   readonly outliers: number;
+  /** The earlier micro-clusters with the points that they absorbed, before any was merged or deleted. */
+  readonly grown: Float64Array;
+}
+
+/** For each group of points, the mean of their readings and the sum of squared deviations from it. */
+interface TimeMoments {
+  readonly means: Float64Array;
+  readonly spreads: Float64Array;
 }
 
 export function splitRecords(records: Float64Array, columns: number): Float64Array[] {
@@ -66,13 +76,58 @@ export async function runAbsorb(
   return { labels, totals, outliers: outliers[0] };
 }
 
+/** Each row's nearest micro-cluster. */
+export async function nearestSlots(work: Workspace, rows: Rows, herd: Herd): Promise<Int32Array> {
+  const records = splitRecords(herd.records, rows.columns);
+  const reach = new Float64Array(records.length).fill(Infinity);
+  return work.read((await runAbsorb(work, rows, records, reach)).labels);
+}
+
+/** The micro-clusters with times that are possible once the clock has gone back to the reading `now`. */
+export function setBack(herd: Herd, columns: number, now: number): Herd {
+  const records = herd.records.slice();
+  for (const record of splitRecords(records, columns)) {
+    const mean = (record[MICRO.timeMean] = Math.min(record[MICRO.timeMean], now));
+    // The Bhatia–Davis bound on the variance of readings from 1 to `now`.
+    const widest = record[MICRO.weight] * (now - mean) * Math.max(0, mean - 1);
+    record[MICRO.timeSpread] = Math.min(record[MICRO.timeSpread], widest);
+  }
+  return { ...herd, records };
+}
+
+/** The moments for the rows of each label from 0 to k − 1. */
+async function timeMomentsOf(
+  { work, now, readings }: Batch,
+  table: Table<Int32Array>,
+  k: number,
+): Promise<TimeMoments> {
+  const [means, spreads] = [new Float64Array(k), new Float64Array(k)];
+  if (!readings) return { means: means.fill(now), spreads };
+  const [labels, counts] = [await work.read(table), new Float64Array(k)];
+  await inSlices(labels.length, 4, work.signal, (start, end) => {
+    for (let row = start; row < end; row++) {
+      const label = labels[row];
+      if (label < 0) continue;
+      const lag = readings[row] - means[label];
+      means[label] += lag / ++counts[label];
+      spreads[label] += lag * (readings[row] - means[label]);
+    }
+  });
+  return { means, spreads };
+}
+
 /** Adds the points that a micro-cluster absorbed, given as sums of offsets from its centre. */
-function takeIn(record: Float64Array, absorbed: Float64Array, now: number): void {
+function takeIn(
+  record: Float64Array,
+  absorbed: Float64Array,
+  timeMean: number,
+  timeSpread: number,
+): void {
   const added = absorbed[TOTALS.weight];
   if (added === 0) return;
   const weight = record[MICRO.weight] + added;
-  const lag = now - record[MICRO.timeMean];
-  record[MICRO.timeSpread] += (lag * lag * record[MICRO.weight] * added) / weight;
+  const lag = timeMean - record[MICRO.timeMean];
+  record[MICRO.timeSpread] += timeSpread + (lag * lag * record[MICRO.weight] * added) / weight;
   record[MICRO.timeMean] += (lag * added) / weight;
   let spread = absorbed[TOTALS.squaredDistance];
   for (let j = 0; j < absorbed.length - TOTALS.sums; j++) {
@@ -99,11 +154,28 @@ async function outliersIn(
   return outliers;
 }
 
+/** Groups of points that ask for a micro-cluster. Without the optional fields they are single ones. */
+interface Arrivals {
+  readonly means: Float64Array;
+  readonly timeMeans: ArrayLike<number>;
+  readonly sizes?: Float64Array;
+  readonly spreads?: Float64Array;
+  readonly timeSpreads?: Float64Array;
+}
+
+/** A call of the kernel measures distances worth about this many multiply-adds, so that an abort is prompt. */
+const LOT_COST = 2e7;
+
 /** The micro-clusters while one batch's arrivals are admitted. See the kernel for the state's layout. */
 class Admission {
   #state: Float64Array;
   #nextId: number;
+  /** How many micro-clusters there were at first, and how many have had their distances measured. */
+  readonly #earlier: number;
+  #measured = 0;
   readonly #stride: number;
+  /** How many micro-clusters one call can measure against all the others. */
+  readonly lot: number;
 
   constructor(
     private readonly batch: Batch,
@@ -114,7 +186,9 @@ class Admission {
   ) {
     const stride = (this.#stride = batch.rows.columns + MICRO.mean);
     this.#nextId = nextId;
-    this.#state = new Float64Array(capacity * (stride + 2)).fill(-1, capacity * (stride + 1));
+    this.#earlier = records.length;
+    this.lot = Math.ceil(LOT_COST / capacity / (batch.rows.columns + 8));
+    this.#state = new Float64Array(capacity * (stride + 3)).fill(-1, capacity * (stride + 1));
     records.forEach((record, slot) => {
       const { weight, timeMean, timeSpread } = MICRO;
       // A stamp is never before the mean time, and takes longer to work out.
@@ -128,55 +202,66 @@ class Admission {
     });
   }
 
-  /** Admits groups of points, which are single ones unless `sizes` and `spreads` are given. */
   async admit(
-    means: Float64Array,
+    { means, timeMeans, sizes, spreads, timeSpreads }: Arrivals,
     reachFactor: number,
-    sizes?: Float64Array,
-    spreads?: Float64Array,
   ): Promise<void> {
-    const { work, rows, now } = this.batch;
-    const { capacity } = this;
-    const { columns } = rows;
-    const arrivalCount = means.length / columns;
-    const arrivals = new Float64Array(arrivalCount * this.#stride);
-    for (let i = 0, at = 0; i < arrivalCount; i++, at += this.#stride) {
+    const { columns } = this.batch.rows;
+    const arrivals = new Float64Array(timeMeans.length * this.#stride);
+    for (let i = 0, at = 0; i < timeMeans.length; i++, at += this.#stride) {
       arrivals[at + MICRO.weight] = sizes?.[i] ?? 1;
       arrivals[at + MICRO.spread] = spreads?.[i] ?? 0;
-      arrivals[at + MICRO.timeMean] = now;
+      arrivals[at + MICRO.timeMean] = timeMeans[i];
+      arrivals[at + MICRO.timeSpread] = timeSpreads?.[i] ?? 0;
       arrivals[at + MICRO.id] = this.#nextId++;
       arrivals.set(centroidAt(means, i, columns), at + MICRO.mean);
     }
-    const cost = (capacity / 2 + 3 * arrivalCount) * capacity * (columns + 8);
-    const args = { state: this.#state, capacity, columns, arrivals, arrivalCount, reachFactor };
-    this.#state = (
-      await work.run("admit", 1, cost, {
-        ...args,
-        out: sum(this.#state.length),
-        scratch: scratch(4 * capacity + 16),
-      })
-    ).out;
+    while (this.#measured + this.lot < this.#earlier)
+      await this.#run(this.#measured + this.lot, arrivals.subarray(0, 0), reachFactor);
+    const length = this.lot * this.#stride;
+    for (let at = 0; at === 0 || at < arrivals.length; at += length)
+      await this.#run(this.capacity, arrivals.subarray(at, at + length), reachFactor);
   }
 
-  finish(earlier: number): Omit<Maintained, "outliers"> {
+  async #run(measureTo: number, arrivals: Float64Array, reachFactor: number): Promise<void> {
+    const { capacity } = this;
+    const { work, rows } = this.batch;
+    const arrivalCount = arrivals.length / this.#stride;
+    const unmeasured = Math.max(0, Math.min(measureTo, this.#earlier) - this.#measured);
+    const cost = ((unmeasured * measureTo) / 2 + 3 * arrivalCount * capacity) * (rows.columns + 8);
+    const { out } = await work.run("admit", 1, cost + this.#state.length, {
+      state: this.#state,
+      capacity,
+      columns: rows.columns,
+      measured: this.#measured,
+      measureTo,
+      arrivals,
+      arrivalCount,
+      reachFactor,
+      out: sum(this.#state.length),
+      scratch: scratch(4 * capacity + 16),
+    });
+    this.#state = out;
+    this.#measured = measureTo;
+  }
+
+  finish(): Omit<Maintained, "outliers" | "grown"> {
     const [state, stride] = [this.#state, this.#stride];
     let count = 0;
     while (count < this.capacity && state[count * stride + MICRO.weight] > 0) count++;
     const fates = Int32Array.from(
-      state.subarray(this.capacity * (stride + 1)).subarray(0, earlier),
+      state.subarray(this.capacity * (stride + 1)).subarray(0, this.#earlier),
     );
     return { records: state.slice(0, count * stride), nextId: this.#nextId, fates };
   }
 }
 
-/** Outliers go to the kernel in lots of about this many multiply-adds, so that an abort is prompt. */
-const LOT_COST = 2e7;
-
 export async function maintain(batch: Batch, herd: Herd, settings: Settings): Promise<Maintained> {
-  const { work, rows, now, random } = batch;
+  const { work, rows, now, readings, random } = batch;
   const { microClusters, boundary } = settings;
   const { columns } = rows;
-  const records = splitRecords(herd.records.slice(), columns);
+  const grown = herd.records.slice();
+  const records = splitRecords(grown, columns);
   const capacity = Math.min(microClusters, records.length + rows.rows);
 
   if (batch.initial) {
@@ -195,22 +280,29 @@ export async function maintain(batch: Batch, herd: Herd, settings: Settings): Pr
       return Math.max(0, squares - fit.sizes[c] * shift);
     });
     const admission = new Admission(batch, capacity, records, herd.nextId, settings);
-    await admission.admit(fit.means, 0, fit.sizes, spreads);
-    return { ...admission.finish(records.length), outliers: 0 };
+    const { means, sizes } = fit;
+    const times = await timeMomentsOf(batch, fit.labels, sizes.length);
+    await admission.admit(
+      { means, sizes, spreads, timeMeans: times.means, timeSpreads: times.spreads },
+      0,
+    );
+    return { ...admission.finish(), outliers: 0, grown };
   }
 
   const reach = Float64Array.from(records, (record) => reachOf(record, boundary));
   const { labels, totals, outliers: count } = await runAbsorb(work, rows, records, reach);
+  const { means, spreads } = await timeMomentsOf(batch, labels, records.length);
   records.forEach((record, slot) =>
-    takeIn(record, centroidAt(totals, slot, columns + TOTALS.sums), now),
+    takeIn(record, centroidAt(totals, slot, columns + TOTALS.sums), means[slot], spreads[slot]),
   );
 
   const outliers = await outliersIn(work, labels, count);
   const admission = new Admission(batch, capacity, records, herd.nextId, settings);
-  const lot = Math.max(capacity, Math.ceil(LOT_COST / capacity / (columns + 8)));
   // This runs even with no outliers, to bring the distances between micro-clusters up to date.
-  for (let start = 0; start === 0 || start < count; start += lot) {
-    await admission.admit(await work.take(rows, outliers.subarray(start, start + lot)), boundary);
+  for (let start = 0; start === 0 || start < count; start += admission.lot) {
+    const lot = outliers.subarray(start, start + admission.lot);
+    const timeMeans = Array.from(lot, (row) => readings?.[row] ?? now);
+    await admission.admit({ means: await work.take(rows, lot), timeMeans }, boundary);
   }
-  return { ...admission.finish(records.length), outliers: count };
+  return { ...admission.finish(), outliers: count, grown };
 }

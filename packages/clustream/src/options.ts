@@ -2,6 +2,7 @@ import {
   type Checked,
   integer,
   invalidOption,
+  isList,
   number,
   oneOf,
   optional,
@@ -31,13 +32,15 @@ export interface CluStreamOptions extends RunOptions {
   readonly pyramidPrecision?: number;
   /** How many single points make a batch. Default 1000. */
   readonly batchSize?: number;
-  /** A batch from before the latest time counts as arriving now (the default), or is refused. */
+  /** A point from before the latest time counts as arriving now (the default), or is refused. */
   readonly late?: "accept" | "reject";
 }
 
 export interface UpdateOptions extends RunOptions {
   /** Default: one step after the batch before, starting at 1. */
   readonly time?: Time;
+  /** Instead of `time`, a time for each row, in any order. */
+  readonly times?: ArrayLike<Time>;
 }
 
 export interface WindowOptions {
@@ -58,10 +61,22 @@ export interface CompareOptions extends Omit<ClusterOptions, keyof WindowOptions
   readonly after?: WindowOptions & { readonly k?: number };
 }
 
-export const time = optional((value, name): number => {
-  const moment = types.isDate(value) ? value.getTime() : value;
+const numberOf = (value: unknown): unknown => (types.isDate(value) ? value.getTime() : value);
+
+function checkTime(value: unknown, name: string): number {
+  const moment = numberOf(value);
   if (!Number.isFinite(moment)) throw invalidOption(name, "a finite number or a valid Date", value);
   return moment as number;
+}
+
+export const time = optional(checkTime);
+
+const times = optional((value, name): Float64Array => {
+  if (!isList(value)) throw invalidOption(name, "an array with a time for each row", value);
+  return new Float64Array(value.length).map((_, row) => {
+    const moment = numberOf(value[row]);
+    return Number.isFinite(moment) ? (moment as number) : checkTime(value[row], `${name}[${row}]`);
+  });
 });
 
 /** The options that are saved with a model. */
@@ -81,7 +96,7 @@ export const settingsSchema = {
 
 export type Settings = Checked<typeof settingsSchema>;
 
-export const updateSchema = { time, ...runSchema };
+export const updateSchema = { time, times, ...runSchema };
 
 export const windowSchema = {
   horizon: optional(

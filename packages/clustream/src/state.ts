@@ -1,6 +1,8 @@
 import { MICRO, SUMMARY } from "@shoal/core-wasm";
 import { checkOptions, loadState, requireState, saveState } from "@shoal/data/internal";
 import type { Buffered } from "./buffer.js";
+import { type Clock, advance } from "./clock.js";
+import { type SavedVersion1, fromVersion1 } from "./migration.js";
 import { type Settings, settingsSchema } from "./options.js";
 import type { Stream } from "./stream.js";
 
@@ -10,58 +12,77 @@ export interface Saved {
   readonly buffered?: Buffered;
 }
 
-const FORMAT = { model: "clustream", version: 1 };
+const FORMAT = { model: "clustream", version: 2 };
 
 export function encode(saved: Saved): Promise<Uint8Array> {
   return saveState(FORMAT, saved);
 }
 
+function isClock({ first, latest, unit = 1, ticks, steps }: Omit<Clock, "leaps">): boolean {
+  const times = [first, latest, unit].every(Number.isFinite) && first <= latest && unit > 0;
+  return times && Number.isInteger(ticks) && ticks > 0 && Number.isInteger(steps);
+}
+
 function checkStream(
-  { columns, scale, batches, points, clock, herd, entries }: Stream,
+  { columns, scale, batches, points, late, clock, herd, entries }: Stream,
   { windows, microClusters }: Settings,
 ): void {
-  const counters = [columns, batches, points, clock.ticks].every(
+  const counters = [columns, batches, points, late + 1].every(
     (count) => Number.isInteger(count) && count > 0,
   );
-  const times = [clock.first, clock.latest, clock.unit ?? 1, herd.nextId].every(Number.isFinite);
-  requireState(counters && times && scale > 0 && (clock.unit ?? 1) > 0, "counters");
+  const leaps = clock.leaps.every(({ from, to }) => isClock(from) && from.latest < to);
+  requireState(
+    counters && isClock(clock) && leaps && Number.isFinite(herd.nextId) && scale > 0,
+    "counters",
+  );
 
-  const countOf = (records: Float64Array, header: number): number => {
+  const countOf = (records: Float64Array, header: number, most: number): number => {
     const count = records.length / (columns + header);
     const weighted =
       records instanceof Float64Array &&
       records.every((value, at) =>
         at % (columns + header) === 0 ? value > 0 : !Number.isNaN(value),
       );
-    requireState(
-      Number.isInteger(count) && count > 0 && count <= microClusters && weighted,
-      "micro-clusters",
-    );
+    requireState(Number.isInteger(count) && count <= most && weighted, "micro-clusters");
     return count;
   };
-  countOf(herd.records, MICRO.mean);
-  let [earlier, since] = [0, -Infinity];
-  for (const { first, time, records, fates } of entries) {
-    const count = countOf(records, windows === "segments" ? SUMMARY.mean : MICRO.mean);
+  requireState(countOf(herd.records, MICRO.mean, microClusters) > 0, "micro-clusters");
+  const areSlots = (slots: Int32Array): boolean =>
+    slots instanceof Int32Array && slots.every((slot) => slot >= -1 && slot < microClusters);
+  let since = -Infinity;
+  for (const { first, time, records, owners, fates } of entries) {
+    // Under "subtraction" there can be as many records again whose micro-clusters are gone.
+    const count = countOf(records, SUMMARY.mean, (owners ? 2 : 1) * microClusters);
     const linked =
       windows === "segments"
-        ? !fates
-        : fates?.length === earlier && fates.every((slot) => slot < count);
+        ? !owners && !fates
+        : owners?.length === count && areSlots(owners) && (!fates || areSlots(fates));
     requireState(linked && since < first && first <= time, "snapshots");
-    [earlier, since] = [count, time];
+    since = time;
   }
-  requireState(since === clock.latest && entries.at(-1)?.expiry === undefined, "snapshots");
+  const spansClock = entries[0].first === clock.first && since >= clock.latest;
+  requireState(spansClock && entries.at(-1)?.expiry === undefined, "snapshots");
 }
 
-export function decode(bytes: Uint8Array): Saved {
-  return loadState(FORMAT, bytes, ({ settings: given, stream, buffered }: Saved) => {
-    const settings = checkOptions(settingsSchema, given);
+/** `bufferedClock` is the clock after the waiting points, if they have times. */
+export function decode(bytes: Uint8Array): Saved & { readonly bufferedClock?: Clock } {
+  return loadState(FORMAT, bytes, (saved: Saved | SavedVersion1, version) => {
+    const settings = checkOptions(settingsSchema, saved.settings);
+    const { stream, buffered } = version < 2 ? fromVersion1(saved) : (saved as Saved);
     if (stream) checkStream(stream, settings);
-    if (buffered)
+    if (buffered) {
+      const { values, columns, times } = buffered;
+      const timed =
+        !times || (times.length * columns === values.length && times.every(Number.isFinite));
       requireState(
-        buffered.values.length % buffered.columns === 0 && buffered.values.every(Number.isFinite),
+        values.length % columns === 0 && values.every(Number.isFinite) && timed,
         "waiting points",
       );
-    return { settings, stream, buffered };
+    }
+    const bufferedClock = buffered?.times?.reduce(
+      (clock, time) => advance(clock, time, settings),
+      stream?.clock,
+    );
+    return { settings, stream, buffered, bufferedClock };
   });
 }

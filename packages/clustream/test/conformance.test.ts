@@ -35,7 +35,9 @@ for (const windows of ["segments", "subtraction"]) {
     load: CluStream.load,
     advance,
     feedBadInput: (model) => model.update([[1, 2]]),
-    fixtures: [new URL(`fixtures/${windows}-version-1.shoal`, import.meta.url)],
+    fixtures: [1, 2].map(
+      (version) => new URL(`fixtures/${windows}-version-${version}.shoal`, import.meta.url),
+    ),
   });
 }
 

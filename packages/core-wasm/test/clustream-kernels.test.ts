@@ -52,6 +52,8 @@ function summaryOf(parts, q, seed, start) {
 }
 
 const summaryRoom = (count, q, columns) => ({
+  drawn: 0,
+  drawTo: q,
   out: zeros(q * (columns + 2)),
   scratch: machine.dirty(Uint8Array, summaryScratchBytes(count, q, columns)),
 });
@@ -90,6 +92,19 @@ describe.each(LAYOUTS.filter(({ sparse }) => !sparse))("kernels on rows with %o"
       machine.call("summariseRows", machine.chunk(rows, layout, 32), { q, seed: count, ...room });
       const parts = rows.map((mean) => ({ weight: 1, spread: 0, mean }));
       expectClose(room.out, summaryOf(parts, q, count, 32), 1e-11);
+    }));
+
+  it("summariseRows gives the same bits when it draws its seeds over several passes", () =>
+    atEveryTail(layout, ({ rows, columns, k: q, count }) => {
+      const chunk = machine.chunk(rows, layout, 32);
+      const [once, parts] = [summaryRoom(count, q, columns), summaryRoom(count, q, columns)];
+      machine.call("summariseRows", chunk, { q, seed: count, ...once });
+      const scratch = machine.dirty(Float64Array, count * (columns + 4));
+      for (let drawn = 0; drawn < q; drawn += 2) {
+        const pass = { drawn, drawTo: Math.min(q, drawn + 2), scratch };
+        machine.call("summariseRows", chunk, { q, seed: count, ...parts, ...pass });
+      }
+      expect([...parts.out]).toEqual([...once.out]);
     }));
 });
 
@@ -191,7 +206,7 @@ it("admit equals scalar code that measures every pair afresh", () => {
         draw(Math.max(0, random.next() - 0.7)),
       );
       const fates = range(0, capacity - 1).map((slot) => (slot < clusters.length ? slot : -1));
-      const stateOf = (gap) => [
+      const stateOf = (gap, nearestTo) => [
         padded(
           clusters.flatMap((own) => recordOf(own, gap(own))),
           capacity * (columns + 6),
@@ -201,24 +216,45 @@ it("admit equals scalar code that measures every pair afresh", () => {
           capacity,
         ),
         fates,
+        range(0, capacity - 1).map((slot) => (clusters[slot] ? nearestTo(clusters[slot]) : -1)),
       ];
-      const [state, arrivals] = [f64(stateOf(() => 0)), filled(count).map(() => draw(-1))];
-      const out = zeros(state.length);
-      machine.call("admit", machine.counted(1), {
-        state,
-        capacity,
-        columns,
-        arrivals: f64(arrivals.map((own) => recordOf(own, 0))),
-        arrivalCount: count,
-        reachFactor,
-        out,
-        scratch: machine.dirty(Int32Array, capacity + 4),
-      });
+      const arrivals = filled(count).map(() => draw(-1));
+      // The distances are measured in two calls, and the arrivals come in two.
+      const [half, middle] = [clusters.length >> 1, count >> 1];
+      let out = f64(
+        stateOf(
+          () => 0,
+          () => -1,
+        ),
+      );
+      for (const [measured, measureTo, lot] of [
+        [0, half, []],
+        [half, capacity, arrivals.slice(0, middle)],
+        [capacity, capacity, arrivals.slice(middle)],
+      ]) {
+        const state = out;
+        out = zeros(state.length);
+        machine.call("admit", machine.counted(1), {
+          state,
+          capacity,
+          columns,
+          measured,
+          measureTo,
+          arrivals: f64(lot.map((own) => recordOf(own, 0))),
+          arrivalCount: lot.length,
+          reachFactor,
+          out,
+          scratch: machine.dirty(Int32Array, capacity + 4),
+        });
+      }
       for (const arrival of arrivals)
         ways.add(admitPlainly(clusters, fates, arrival, capacity, reachFactor));
       expectClose(
         out,
-        stateOf((own) => gapOf(clusters, own)),
+        stateOf(
+          (own) => gapOf(clusters, own),
+          (own) => (clusters.length > 1 ? indexOfLeast(gapsFrom(clusters, own)) : -1),
+        ),
       );
     });
   }

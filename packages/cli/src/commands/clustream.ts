@@ -33,10 +33,11 @@ export const clustream: StreamCommand = {
     ),
     countFlag("--pyramid-base <n>", "(default: 2)"),
     countFlag("--pyramid-precision <n>", "(default: 10)"),
-    choiceFlag("--late <rule>", "for rows from before the latest time (default: accept)", [
-      "accept",
-      "reject",
-    ]),
+    choiceFlag(
+      "--late <rule>",
+      "rows from before the latest time count at it, with a note, or are refused (default: accept)",
+      ["accept", "reject"],
+    ),
   ],
   async open({ k, restarts, ...settings }, run, saved) {
     const { CluStream } = await import("@shoal/clustream");

@@ -146,15 +146,20 @@ function vacate(herd: Herd, ages: Span<f64>, fates: Span<f64>): i32 {
  * Runs once. Takes the `arrivals`, which are records, in order. With a `reachFactor` above 0 one may
  * join a micro-cluster made in this batch; otherwise it gets a slot of its own, of at most `capacity`.
  *
- * `state` is the records, then an age for each slot, then each one's fate, and comes back changed in
- * `out`. An age is −1 if made in this batch, how long overdue if stale, else 0. A fate is the slot
- * where an earlier micro-cluster is now, or −1. Scratch: 4 × (capacity + 4) bytes.
+ * `state` is the records, then an age for each slot, then each one's fate, then each one's nearest
+ * other, and comes back changed in `out`. An age is −1 if made in this batch, how long overdue if
+ * stale, else 0. A fate is the slot where an earlier micro-cluster is now, or −1.
+ *
+ * Gaps and nearest others are known among the first `measured` slots. They are first found for those
+ * up to `measureTo`, which must reach all if there are arrivals. Scratch: 4 × (capacity + 4) bytes.
  */
 export function admit(
   chunk: Chunk,
   state: Span<f64>,
   capacity: i32,
   columns: i32,
+  measured: i32,
+  measureTo: i32,
   arrivals: Span<f64>,
   arrivalCount: i32,
   reachFactor: f64,
@@ -162,9 +167,10 @@ export function admit(
   scratch: Span<i32>,
 ): void {
   const stride = columns + MICRO.mean;
-  for (let i = 0; i < capacity * (stride + 2) * chunk.rows; i++) out[i] = state[i];
+  for (let i = 0; i < capacity * (stride + 3) * chunk.rows; i++) out[i] = state[i];
   const ages = out.from(capacity * stride);
   const fates = ages.from(capacity);
+  const nearest = fates.from(capacity);
   const herd = changetype<Herd>(scratch);
   herd.columns = columns;
   herd.address = out.address;
@@ -174,6 +180,8 @@ export function admit(
     herd.count++
   ) {
     const slot = herd.count;
+    herd.nearest[slot] = i32(nearest[slot]);
+    if (slot < measured || slot >= measureTo) continue;
     herd.record(slot)[MICRO.gap] = Infinity;
     for (let other = 0; other < slot; other++) {
       const squared = between(herd, herd.record(slot), herd.record(other));
@@ -194,4 +202,6 @@ export function admit(
     }
     moved(herd, slot);
   }
+  for (let slot = 0; slot < herd.count; slot++)
+    nearest[slot] = isFinite(herd.record(slot)[MICRO.gap]) ? herd.nearest[slot] : -1;
 }

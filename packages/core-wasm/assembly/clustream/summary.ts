@@ -18,7 +18,10 @@ function locate(potentials: Span<f64>, rows: i32, target: f64): i32 {
   return found;
 }
 
-/** Row r's coordinates start at points[r × stride]. With `records`, they are summary records themselves. */
+/**
+ * Row r's coordinates start at points[r × stride]. With `records`, they are summary records themselves.
+ * Draws the seeds from `drawn` up to `drawTo`, and writes `out` if that is all q.
+ */
 function summarise<T extends number>(
   points: Span<T>,
   records: Span<f64>,
@@ -26,6 +29,8 @@ function summarise<T extends number>(
   rows: i32,
   columns: i32,
   q: i32,
+  drawn: i32,
+  drawTo: i32,
   key: u64,
   out: Span<f64>,
   scratch: Span<f64>,
@@ -33,17 +38,21 @@ function summarise<T extends number>(
   const squares = scratch;
   const potentials = squares.from(rows);
   const apart = potentials.from(rows);
-  const seeds = apart.from(q);
-  const owners = seeds.from(q * columns).as<i32>();
+  const most = min(q, rows);
+  const seeds = apart.from(most);
+  const owners = seeds.from(most * columns).as<i32>();
   let total: f64 = 0;
+  let count = 0;
   for (let row = 0; row < rows; row++) {
-    squares[row] = Infinity;
-    owners[row] = 0;
-    total += potentials[row] = records.given ? records[row * stride + SUMMARY.weight] : 1;
+    if (drawn == 0) {
+      squares[row] = Infinity;
+      owners[row] = 0;
+      potentials[row] = records.given ? records[row * stride + SUMMARY.weight] : 1;
+    } else count = max(count, owners[row] + 1);
+    total += potentials[row];
   }
 
-  let count = 0;
-  for (; count < q && total > 0; count++) {
+  for (; count < min(drawTo, most) && total > 0; count++) {
     const uniform = f64(scramble(key + u64(count)) >> 11) / 9007199254740992;
     const chosen = points.from(locate(potentials, rows, uniform * total) * stride);
     const seed = seeds.from(count * columns);
@@ -66,6 +75,7 @@ function summarise<T extends number>(
       total += potentials[row];
     }
   }
+  if (drawTo < q) return;
 
   for (let row = 0; row < rows; row++) {
     const record = out.from(owners[row] * (columns + SUMMARY.mean));
@@ -106,10 +116,16 @@ function keyOf(chunk: Chunk, seed: i32): u64 {
   return scramble((u64(seed) << 32) + u64(chunk.start) + 1);
 }
 
-/** q records for the chunk's dense rows. Unused ones have weight 0. */
+/**
+ * q records for the chunk's dense rows. Unused ones have weight 0. One pass draws the seeds from `drawn`
+ * up to `drawTo`. If that is not all, `scratch` must be a table of columns + 4 numbers a row, which
+ * carries the work to the next pass.
+ */
 export function summariseRows(
   chunk: Chunk,
   q: i32,
+  drawn: i32,
+  drawTo: i32,
   seed: i32,
   out: Span<f64>,
   scratch: Span<f64>,
@@ -124,6 +140,8 @@ export function summariseRows(
       chunk.rows,
       columns,
       q,
+      drawn,
+      drawTo,
       keyOf(chunk, seed),
       out,
       scratch,
@@ -136,6 +154,8 @@ export function summariseRows(
       chunk.rows,
       columns,
       q,
+      drawn,
+      drawTo,
       keyOf(chunk, seed),
       out,
       scratch,
@@ -148,6 +168,8 @@ export function summariseRecords(
   records: Span<f64>,
   columns: i32,
   q: i32,
+  drawn: i32,
+  drawTo: i32,
   seed: i32,
   out: Span<f64>,
   scratch: Span<f64>,
@@ -161,6 +183,8 @@ export function summariseRecords(
     chunk.rows,
     columns,
     q,
+    drawn,
+    drawTo,
     keyOf(chunk, seed),
     out,
     scratch,
