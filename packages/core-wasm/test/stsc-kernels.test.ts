@@ -46,9 +46,11 @@ describe.each(range(1, 9))("with %i eigenvectors", (k) => {
       const x = [...draw(random, count, width), filled(width)];
       const [axes, turns, start] = [draw(random, k, k), random.rows(k, k), 16 * (count % 2)];
       const labels = machine.dirty(Int32Array, x.length);
+      const weights = count % 3 ? x.map((_, row) => 1 + (row % 5)) : undefined;
       const [turned, sizes, costs, slopes, bends] = [k * k, k, k, k * k, k * k].map(zeros);
       machine.call("measureAlignment", machine.counted(x.length, start), {
         x: f64(x),
+        weights: weights && f64(weights),
         width,
         k,
         axes: f64(axes),
@@ -84,8 +86,9 @@ describe.each(range(1, 9))("with %i eigenvectors", (k) => {
         const label = indexOfGreatest(z.map(Math.abs));
         expect(labels[i]).toBe(label);
         const ratios = z.map((value) => value / z[label] || 0);
-        const cost = dot(ratios, ratios) || 1;
-        expected.sizes[label] += 1;
+        const weight = weights?.[i] ?? 1;
+        const cost = weight * (dot(ratios, ratios) || 1);
+        expected.sizes[label] += weight;
         expected.costs[label] += cost;
         ratios.forEach((ratio, j) => {
           expected.slopes[label * k + j] += cost * ratio;

@@ -1,24 +1,15 @@
 // The locally scaled affinity exp(−d²/σᵢσⱼ), normalised, and divided into its connected pieces.
 import type { Random } from "@shoal/data";
-import { type Adjacency, inRowSlices, orderByCode } from "@shoal/data/internal";
+import { type Adjacency, orderByCode, sequence } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
-import {
-  connectedComponents,
-  contract,
-  degreesOf,
-  normalisingFactors,
-  scaleGraph,
-} from "@shoal/graph/internal";
-import { sparseOperator } from "@shoal/linalg/internal";
-import {
-  type Anchors,
-  NORMALISED_BOUNDS,
-  multilevelStart,
-  pointSimilarity,
-  relax,
-} from "@shoal/spectral/internal";
+import { contract } from "@shoal/graph/internal";
+import { type Anchors, pointSimilarity, relax } from "@shoal/spectral/internal";
+import { piecesOfGraph, withoutLinksAcross, withoutNegligibleLinks } from "./components.js";
+import { discreteGraph } from "./discrete.js";
 import type { ScalingSettings } from "./options.js";
-import { Piece, type Problem, SOLVER } from "./piece.js";
+import { Piece, type Problem } from "./piece.js";
+import { separateSmallGroups } from "./small-groups.js";
+import { TOLERANCES, mostSoundUnbounded } from "./soundness.js";
 
 export interface Pieces {
   readonly pieces: Piece[];
@@ -27,37 +18,6 @@ export interface Pieces {
   readonly distinct: number;
   /** The rows in a range that is safe to square. */
   readonly rows: Rows;
-}
-
-/** A link under this share of the degrees at both its ends changes no cost that matters. */
-const NEGLIGIBLE = 1e-9;
-
-/** It uses the graph's arrays again. */
-async function withoutNegligibleLinks(
-  graph: Adjacency,
-  signal: AbortSignal | undefined,
-): Promise<Adjacency> {
-  const { size, indptr, indices, values } = graph;
-  const degrees = await degreesOf(graph, signal);
-  const starts = new Int32Array(size + 1);
-  await inRowSlices(graph, signal, (start, end) => {
-    for (let node = start, stored = starts[start]; node < end; node++) {
-      const degree = degrees[node];
-      for (let at = indptr[node], last = indptr[node + 1]; at < last; at++) {
-        indices[stored] = indices[at];
-        values[stored] = values[at];
-        if (values[at] > NEGLIGIBLE * degree || values[at] > NEGLIGIBLE * degrees[indices[at]])
-          stored++;
-      }
-      starts[node + 1] = stored;
-    }
-  });
-  return {
-    size,
-    indptr: starts,
-    indices: indices.subarray(0, starts[size]),
-    values: values.subarray(0, starts[size]),
-  };
 }
 
 /** One node for each distinct point. The links among its copies become a loop. */
@@ -73,80 +33,76 @@ async function mergeCopies(
   return contract(graph, codes, firsts.length, orderByCode({ codes, sizes }), signal);
 }
 
-/** Below this size a piece's eigenvectors are as quickly found from noise. */
-const COARSEN_FROM = 5000;
-
-async function piecesOfGraph(work: Workspace, graph: Adjacency, random: Random): Promise<Piece[]> {
-  const { signal } = work;
-  const { of: codes, sizes } = await connectedComponents(graph, signal);
-  const order = orderByCode({ codes, sizes });
-  const places = new Int32Array(graph.size);
-  let first = 0;
-  return sizes.map((size) => {
-    const nodes = order.subarray(first, (first += size));
-    nodes.forEach((node, place) => (places[node] = place));
-    const pose = async (): Promise<Problem> => {
-      const own = await contract(graph, places, size, nodes, signal);
-      const degrees = await degreesOf(own, signal);
-      return {
-        operator: await sparseOperator(
-          work,
-          await scaleGraph(own, normalisingFactors(degrees), signal),
-          NORMALISED_BOUNDS,
-        ),
-        start: async (count) =>
-          size < COARSEN_FROM
-            ? undefined
-            : multilevelStart(work, own, degrees, undefined, { ...SOLVER, count, random }),
-      };
-    };
-    return new Piece(work, nodes, pose, random);
-  });
-}
-
 export async function piecesOf(
   work: Workspace,
   loaded: Rows,
   settings: ScalingSettings & { graph: "neighbours" | "full" },
   random: Random,
 ): Promise<Pieces> {
-  const similarity = await pointSimilarity(work, loaded, { ...settings, affinity: "gaussian" });
+  const { signal } = work;
+  const { graph: kind, neighbours, scaleNeighbour } = settings;
+  const similarity = await pointSimilarity(work, loaded, {
+    graph: kind,
+    neighbours,
+    scaleNeighbour,
+    affinity: "gaussian",
+  });
   const anchors = similarity.anchors as Anchors;
   const { firsts, twins, rows } = anchors;
   const nodes = twins.map((twin) => anchors.nodes?.[twin] ?? twin);
   const common = { nodes, distinct: firsts.length, rows };
-  const whole = async (): Promise<Problem> => ({
+  const pose = async (): Promise<Problem> => ({
     ...(await relax(work, similarity, "normalised", 1)),
     exacting: true,
   });
-
-  // A few piles of equal points give no scale to tell near from far: each is a cluster.
   const copies = new Int32Array(rows.rows);
   for (const twin of twins) copies[twin]++;
-  if (firsts.length <= settings.scaleNeighbour && firsts.every((row) => copies[row] > 1)) {
-    return {
-      ...common,
-      pieces: Array.from(
-        firsts,
-        (row) => new Piece(work, Int32Array.of(nodes[row]), whole, random),
-      ),
-    };
+
+  // A few piles of equal points give no scale to tell near from far. Each is a cluster, unless they
+  // are the steps of a scale, as four or more even steps in one column are,
+  // or form clusters on a grid.
+  const areFewPiles = firsts.length <= scaleNeighbour && firsts.every((row) => copies[row] > 1);
+  const discrete = await discreteGraph(work, anchors, copies, settings);
+  if (discrete) {
+    const graph = await withoutNegligibleLinks(discrete.graph, signal);
+    const pieces = await piecesOfGraph(work, graph, random, discrete.weights);
+    const isScale = rows.columns === 1 && firsts.length > 3;
+    if (
+      !areFewPiles ||
+      isScale ||
+      pieces.length > 1 ||
+      (await mostSoundUnbounded(pieces[0], TOLERANCES.each)) > 1
+    )
+      return { ...common, nodes: discrete.nodes, pieces };
   }
-  if (similarity.kind !== "sparse")
-    return {
-      ...common,
-      pieces: [
-        new Piece(
-          work,
-          nodes.map((_, row) => row),
-          whole,
-          random,
-        ),
-      ],
-    };
+  if (areFewPiles) {
+    const pieces = Array.from(
+      firsts,
+      (row) => new Piece(work, Int32Array.of(nodes[row]), { pose }, random),
+    );
+    return { ...common, pieces };
+  }
+
+  if (similarity.kind !== "sparse") {
+    // Only the sparse graph can be cut. Small groups are found among so few points that it links most pairs.
+    if (await separateSmallGroups(work, rows, [firsts], scaleNeighbour))
+      return piecesOf(work, loaded, { ...settings, graph: "neighbours" }, random);
+    return { ...common, pieces: [new Piece(work, sequence(rows.rows), { pose }, random)] };
+  }
   const graph = await withoutNegligibleLinks(
-    await mergeCopies(similarity.adjacency, anchors, work.signal),
-    work.signal,
+    await mergeCopies(similarity.adjacency, anchors, signal),
+    signal,
   );
-  return { ...common, pieces: await piecesOfGraph(work, graph, random) };
+  const pieces = await piecesOfGraph(work, graph, random);
+  const rowOfNode = new Int32Array(graph.size);
+  for (const row of firsts) rowOfNode[nodes[row]] = row;
+  const members = pieces.map((piece) => piece.nodes.map((node) => rowOfNode[node]));
+  const groups = await separateSmallGroups(work, rows, members, scaleNeighbour);
+  if (!groups) return { ...common, pieces };
+  const cut = await withoutLinksAcross(
+    graph,
+    rowOfNode.map((row) => groups[row]),
+    signal,
+  );
+  return { ...common, pieces: await piecesOfGraph(work, cut, random) };
 }

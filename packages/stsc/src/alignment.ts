@@ -10,16 +10,32 @@ export interface Alignment {
   readonly cost: number;
   /** Of the clusters, the largest mean cost of a row, less 1. It is infinite if one is empty. */
   readonly worstExcess: number;
+  /** Of the pairs of clusters, the largest part of one's excess that lies along the other's axis. */
+  readonly worstOverlap: number;
+}
+
+/** Eigenvectors in columns, and how much each row counts if not 1. */
+export interface Embedding {
+  readonly x: Block;
+  readonly weights?: Table<Float64Array>;
+}
+
+/** One cluster is always perfectly aligned. */
+export function trivialAlignment(cost: number): Alignment {
+  return { k: 1, axes: Float64Array.of(1), cost, worstExcess: 0, worstOverlap: 0 };
 }
 
 const MAX_STEPS = 60;
+
+/** The first few steps make most of the gain. */
+const ROUGH_STEPS = 3;
 
 /** Descent ends once a step gains less than this share of the cost. */
 const SETTLED = 1e-6;
 
 async function measure(
   work: Workspace,
-  x: Block,
+  { x, weights }: Embedding,
   k: number,
   axes: Float64Array,
   turns: Float64Array,
@@ -31,6 +47,7 @@ async function measure(
     k * (k + 8),
     {
       x,
+      weights,
       width: x.width,
       k,
       axes,
@@ -51,21 +68,28 @@ async function measure(
     return (slope - slopes[mirror]) / (bends[at] + bends[mirror]) || 0;
   });
   const cost = costs.reduce((total, each) => total + each);
-  return { k, axes: turned, cost, worstExcess: Math.max(...excesses), steps };
+  // A bend is the sum of cost × (1 + 3z²) over a cluster's rows.
+  const worstOverlap = bends.reduce((worst, bend, at) => {
+    const own = Math.floor(at / k);
+    if (own === at % k) return worst;
+    return Math.max(worst, sizes[own] > 0 ? (bend / costs[own] - 1) / 3 : Infinity);
+  }, 0);
+  return { k, axes: turned, cost, worstExcess: Math.max(...excesses), worstOverlap, steps };
 }
 
 async function descend(
   work: Workspace,
-  x: Block,
+  embedding: Embedding,
   k: number,
   start: Float64Array,
   labels: Table<Int32Array>,
+  maxSteps: number,
 ): Promise<Alignment> {
-  let best = await measure(work, x, k, start, new Float64Array(k * k), labels);
-  for (let step = 0, stride = 1; step < MAX_STEPS && stride > 0.1; step++) {
+  let best = await measure(work, embedding, k, start, new Float64Array(k * k), labels);
+  for (let step = 0, stride = 1; step < maxSteps && stride > 0.1; step++) {
     const trial = await measure(
       work,
-      x,
+      embedding,
       k,
       best.axes,
       best.steps.map((turn) => stride * turn),
@@ -104,17 +128,22 @@ async function pivotedAxes(work: Workspace, x: Block, k: number): Promise<Float6
   return found;
 }
 
-/** Aligns the first k columns of x, from a pivoted QR and from the alignment of k − 1 if there is one. */
+/**
+ * Aligns the first k > 1 columns, from a pivoted QR and from the alignment of k − 1 if there is one.
+ * A rough alignment takes only a few steps.
+ */
 export async function align(
   work: Workspace,
-  x: Block,
+  embedding: Embedding,
   k: number,
-  fewer: Alignment | undefined,
+  { fewer, rough }: { fewer?: Alignment; rough?: boolean } = {},
 ): Promise<Alignment> {
-  if (k === 1) return { k, axes: Float64Array.of(1), cost: x.rows, worstExcess: 0 };
+  const { x } = embedding;
+  const from = (start: Float64Array): Promise<Alignment> =>
+    descend(work, embedding, k, start, labels, rough ? ROUGH_STEPS : MAX_STEPS);
   const labels = work.table(Int32Array, x.rows);
-  const pivoted = await descend(work, x, k, await pivotedAxes(work, x, k), labels);
-  const incremental = fewer && (await descend(work, x, k, extended(fewer), labels));
+  const pivoted = await from(await pivotedAxes(work, x, k));
+  const incremental = fewer && (await from(extended(fewer)));
   labels.release();
   return incremental && incremental.cost < pivoted.cost ? incremental : pivoted;
 }
@@ -126,7 +155,7 @@ export async function labelsOf(
   { k, axes }: Alignment,
 ): Promise<Int32Array> {
   const table = work.table(Int32Array, x.rows);
-  await measure(work, x, k, axes, new Float64Array(k * k), table);
+  await measure(work, { x }, k, axes, new Float64Array(k * k), table);
   const labels = await work.read(table);
   table.release();
   return labels;

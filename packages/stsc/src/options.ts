@@ -10,9 +10,12 @@ import {
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
+import { metricName } from "@shoal/linalg/internal";
 import { TileTree } from "./tiles/tree.js";
 
 export interface ScalingOptions extends RunOptions {
+  /** "haversine" takes a latitude and a longitude in degrees. Default "euclidean", or that of `tree`. */
+  readonly metric?: "euclidean" | "cosine" | "haversine";
   /** How many neighbours each point is linked to. Default 30. */
   readonly neighbours?: number;
   /** A point's scale σ is its distance to this neighbour. Default 7. */
@@ -24,7 +27,7 @@ export interface ScalingOptions extends RunOptions {
 export interface StscOptions extends ScalingOptions {
   /** Default 2. */
   readonly minClusters?: number;
-  /** Default 20, or `minClusters` if that is more. */
+  /** Default: as many as are found. With `selection: "paper"`, 20. */
   readonly maxClusters?: number;
   /** "full" is the paper's dense affinity, which takes n² memory. Default "neighbours". */
   readonly graph?: "neighbours" | "full";
@@ -36,9 +39,9 @@ export interface StscOptions extends ScalingOptions {
 }
 
 export interface StscTiledOptions extends ScalingOptions {
-  /** The most points in a tile, not counting its border. Default 2000. */
+  /** The most points in a tile, not counting its border. Where many rows repeat, copies count once. Default 2000. */
   readonly maxTilePoints?: number;
-  /** How far a tile looks beyond its edges: one width, or one for each column. Default: estimated. */
+  /** How far a tile looks beyond its edges: one width, or one for each column. Under "haversine" it is one width in kilometres, and under "cosine" one value of 1 − cos. Default: estimated. */
   readonly borderWidth?: number | readonly number[];
   /** Tiles from an earlier result, instead of new ones. */
   readonly tree?: TileTree;
@@ -57,16 +60,20 @@ export const stscSchema = {
   maxClusters: optional(integer(1)),
   graph: optional(oneOf("neighbours", "full"), "neighbours"),
   selection: optional(oneOf("each", "paper"), "each"),
+  metric: optional(metricName),
   ...scalingSchema,
   ...runSchema,
 };
+
+/** Without `maxClusters`, every count up to this one is aligned, and larger ones only if the data call for them. */
+const USUAL_MOST = 20;
 
 export function rangeOf({ minClusters, maxClusters }: Checked<typeof stscSchema>): {
   least: number;
   most: number;
 } {
   const least = minClusters ?? Math.min(2, maxClusters ?? 2);
-  const most = maxClusters ?? Math.max(20, least);
+  const most = maxClusters ?? Math.max(USUAL_MOST, least);
   if (most < least)
     throw invalidOption("maxClusters", `at least minClusters, which is ${least}`, most);
   return { least, most };
@@ -82,6 +89,7 @@ export const tiledSchema = {
     ),
   ),
   tree: optional(check<TileTree>("a TileTree", (value) => value instanceof TileTree)),
+  metric: optional(metricName),
   ...scalingSchema,
   ...runSchema,
 };

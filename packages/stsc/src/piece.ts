@@ -1,5 +1,5 @@
 import type { Random } from "@shoal/data";
-import type { Workspace } from "@shoal/engine/internal";
+import type { Table, Workspace } from "@shoal/engine/internal";
 import {
   type Block,
   type Operator,
@@ -8,7 +8,7 @@ import {
   largestEigenpairs,
   productOf,
 } from "@shoal/linalg/internal";
-import { type Alignment, align, labelsOf } from "./alignment.js";
+import { type Alignment, align, labelsOf, trivialAlignment } from "./alignment.js";
 
 /** The operator of a piece, and for a large one a start that fits this many eigenvectors. */
 export interface Problem {
@@ -16,6 +16,15 @@ export interface Problem {
   /** Whether eigenvalues that differ by as little as 1e-12 must come out in order, as in one dense matrix. */
   readonly exacting?: boolean;
   start?(count: number): Promise<Start | undefined>;
+}
+
+/** What a piece's eigenvectors are found from. */
+export interface Source {
+  pose(): Promise<Problem>;
+  /** The pieces that are left if the links between different labels are cut. */
+  divide?(labels: Int32Array): Promise<Piece[]>;
+  /** For the values of discrete data, how many rows have each. */
+  readonly weights?: Float64Array;
 }
 
 /** An error of this angle in the eigenvectors adds its square to the cost of a row. */
@@ -32,21 +41,27 @@ export class Piece {
   iterations = 0;
   converged = true;
   #vectors: Block | undefined;
+  #weights: Table<Float64Array> | undefined;
   readonly #alignments = new Map<number, Alignment>();
 
   constructor(
     private readonly work: Workspace,
     /** Its nodes in the whole graph. */
     readonly nodes: Int32Array,
-    private readonly pose: () => Promise<Problem>,
+    readonly source: Source,
     private readonly random: Random,
   ) {}
+
+  /** The cost of a perfect alignment. */
+  get leastCost(): number {
+    return this.source.weights?.reduce((total, weight) => total + weight) ?? this.nodes.length;
+  }
 
   /** A rough look at the second eigenvalue, which is enough to rule out most pieces. It errs upwards. */
   async mayReach(eigenvalue: number): Promise<boolean> {
     const { work, random, nodes } = this;
     if (nodes.length < 2) return false;
-    const { operator } = await this.pose();
+    const { operator } = await this.source.pose();
     const { values, residuals, vectors } = await largestEigenpairs(work, operator, {
       ...SOLVER,
       angle: 0.1,
@@ -63,7 +78,7 @@ export class Piece {
     const { work, random } = this;
     const count = Math.min(wanted, this.nodes.length);
     if (count <= this.eigenvalues.length) return;
-    const problem = await this.pose();
+    const problem = await this.source.pose();
     const { operator } = problem;
     const known = this.#vectors && {
       block: this.#vectors,
@@ -94,13 +109,15 @@ export class Piece {
     this.converged = converged;
   }
 
-  /** For k up to the number of eigenpairs that are known. */
-  async aligned(k: number): Promise<Alignment> {
-    if (!this.#vectors)
-      return { k: 1, axes: Float64Array.of(1), cost: this.nodes.length, worstExcess: 0 };
+  /** For k up to the number of eigenpairs that are known. The first alignment of each k is kept. */
+  async aligned(k: number, rough = false): Promise<Alignment> {
+    if (!this.#vectors || k === 1) return trivialAlignment(this.leastCost);
+    const { work, source } = this;
+    this.#weights ??= source.weights && (await work.tableOf(source.weights));
+    const embedding = { x: this.#vectors, weights: this.#weights };
     const alignment =
       this.#alignments.get(k) ??
-      (await align(this.work, this.#vectors, k, this.#alignments.get(k - 1)));
+      (await align(work, embedding, k, rough ? { rough } : { fewer: this.#alignments.get(k - 1) }));
     this.#alignments.set(k, alignment);
     return alignment;
   }
@@ -108,5 +125,10 @@ export class Piece {
   async labels(k: number): Promise<Int32Array> {
     if (!this.#vectors || k === 1) return new Int32Array(this.nodes.length);
     return labelsOf(this.work, this.#vectors, await this.aligned(k));
+  }
+
+  /** Frees the eigenvectors of a piece that is no longer needed. */
+  release(): void {
+    for (const table of [this.#vectors, this.#weights]) table?.release();
   }
 }

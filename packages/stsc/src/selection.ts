@@ -1,43 +1,55 @@
 // How many clusters each piece gets.
 import type { Piece } from "./piece.js";
+import { countClusters } from "./soundness.js";
 
 /** A number of clusters for each piece. */
 export interface Candidate {
   readonly counts: readonly number[];
   readonly k: number;
   readonly cost: number;
+  /** Of its two least distinct clusters. It is infinite if a cluster loses most of its weight to others. */
+  readonly overlap: number;
 }
 
-export const TOLERANCES = { each: 0.05, paper: 1e-4 };
-
-/** A cluster keeps at least this share of its links' weight inside, as its eigenvalue shows. */
-const LEAST_EIGENVALUE = 0.96;
-
-/** Within one cluster the values 1 − λ rise evenly. After the last true cluster they jump at least this much. */
-const LEAST_JUMP = 1.3;
+export interface Choice {
+  readonly chosen: Candidate;
+  /** The counts of the sound clusters, if the range is too small for them. */
+  readonly finer?: readonly number[];
+  readonly hasMore?: boolean;
+  readonly guessed?: boolean;
+}
 
 export async function candidateOf(
   pieces: readonly Piece[],
   counts: readonly number[],
+  rough = false,
 ): Promise<Candidate> {
-  let [k, cost] = [0, 0];
+  let [k, cost, overlap] = [0, 0, 0];
   for (const [i, piece] of pieces.entries()) {
+    const alignment = await piece.aligned(counts[i], rough);
+    const holds = piece.eigenvalues[counts[i] - 1] >= 1 / 2;
     k += counts[i];
-    cost += (await piece.aligned(counts[i])).cost;
+    cost += alignment.cost;
+    overlap = Math.max(overlap, holds ? alignment.worstOverlap : Infinity);
   }
-  return { counts: [...counts], k, cost };
+  return { counts, k, cost, overlap };
 }
 
-/** The paper's candidates: the top k eigenvectors of all the pieces together, for each k in the range. */
-export async function* byEigenvalue(
+/**
+ * The paper's candidates: the top k eigenvectors of all the pieces together, for each k in the range.
+ * No piece gets more than its cap.
+ */
+export function* byEigenvalue(
   pieces: readonly Piece[],
   least: number,
   most: number,
-): AsyncGenerator<Candidate> {
+  caps?: readonly number[],
+): Generator<number[]> {
   const counts = pieces.map(() => 1);
-  const next = (i: number): number => pieces[i].eigenvalues[counts[i]] ?? -Infinity;
+  const next = (i: number): number =>
+    counts[i] === caps?.[i] ? -Infinity : (pieces[i].eigenvalues[counts[i]] ?? -Infinity);
   for (let k = pieces.length; k <= most; k++) {
-    if (k >= least) yield await candidateOf(pieces, counts);
+    if (k >= least) yield [...counts];
     counts[counts.reduce((best, _, i) => (next(i) > next(best) ? i : best), 0)]++;
   }
 }
@@ -48,46 +60,35 @@ export function nearLeastCost(candidates: readonly Candidate[], tolerance: numbe
   return candidates.findLast(({ cost }) => cost <= least * (1 + tolerance)) ?? candidates[0];
 }
 
-/**
- * Whether each of k clusters is aligned within the tolerance. The total cost would not do: there, one
- * cluster that is wrongly split hides among many good ones, and one that nearly touches another loses
- * to any perfect grouping.
- */
-export async function isSound(piece: Piece, k: number, tolerance: number): Promise<boolean> {
-  if (k === 1) return true;
-  const [last, next = -1] = piece.eigenvalues.slice(k - 1);
-  if (last < LEAST_EIGENVALUE || (1 - next < LEAST_JUMP * (1 - last) && 1 - next > 1e-6))
-    return false;
-  return (await piece.aligned(k)).worstExcess <= tolerance;
-}
-
-/** The most sound clusters in the piece, up to `most`, among the eigenpairs that are known. */
-export async function mostSound(piece: Piece, most: number, tolerance: number): Promise<number> {
-  let k = Math.min(most, piece.eigenvalues.length);
-  while (!(await isSound(piece, k, tolerance))) k--;
-  return k;
-}
-
-/** The most eigenvectors that are sought in a piece when no range is given. */
-const MOST_UNBOUNDED = 128;
-
-/** As `mostSound`, finding as many eigenpairs as could belong to clusters. */
-export async function mostSoundUnbounded(
-  piece: Piece,
+/** The most clusters that are all sound, or the nearest to them from `least` to `limit`. */
+export async function soundest(
+  pieces: readonly Piece[],
+  candidates: readonly Candidate[],
+  { least, limit }: { least: number; limit: number },
   tolerance: number,
-): Promise<{ k: number; mayBeMore: boolean }> {
-  if (piece.nodes.length < 200 && !(await piece.mayReach(LEAST_EIGENVALUE)))
-    return { k: 1, mayBeMore: false };
-  const isOpen = (): boolean =>
-    (piece.eigenvalues.at(-1) ?? 0) >= LEAST_EIGENVALUE &&
-    piece.eigenvalues.length < piece.nodes.length;
-  for (
-    let count = 3 + Math.floor(piece.nodes.length / 80);
-    isOpen() && piece.eigenvalues.length < MOST_UNBOUNDED;
-    count *= 2
-  ) {
-    await piece.solve(Math.min(count, MOST_UNBOUNDED));
+): Promise<Choice> {
+  const counts: number[] = [];
+  let [k, crowded] = [0, false];
+  for (const piece of pieces) {
+    const found = await countClusters(piece, tolerance);
+    counts.push(found.count);
+    k += found.count;
+    crowded ||= found.crowded;
   }
-  const k = await mostSound(piece, Infinity, tolerance);
-  return { k, mayBeMore: k === MOST_UNBOUNDED };
+  if (k > limit) {
+    const [fewer] = byEigenvalue(pieces, limit, limit, counts);
+    return { chosen: await candidateOf(pieces, fewer), finer: counts, hasMore: true };
+  }
+  const widest = candidates.at(-1);
+  if (crowded && widest && widest.k > k) return { chosen: widest, hasMore: true, guessed: true };
+  if (k >= least)
+    return { chosen: await candidateOf(pieces, counts), hasMore: crowded, guessed: crowded };
+
+  // Sound clusters are cut as little as the range allows. Without any, the total cost would nearly
+  // always favour the least count, since it grows with the number of borders. One pair's overlap does not.
+  const chosen =
+    k > 1
+      ? candidates[0]
+      : candidates.reduce((best, each) => (each.overlap < best.overlap ? each : best));
+  return { chosen, guessed: true };
 }

@@ -2,98 +2,34 @@
 // point by its own neighbourhood, take the top eigenvectors of the normalised affinity, find for each
 // count the rotation that best aligns them with the axes, and keep the largest count that aligns well.
 import { type Clustering, type Points, Random } from "@shoal/data";
-import { type Labelling, checkOptions, compact, requireRows } from "@shoal/data/internal";
-import { type Workspace, delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
-import { bestOfRestarts, joinCentroids, meansOf } from "@shoal/kmeans/internal";
-import { type Pieces, piecesOf } from "./affinity.js";
+import { checkOptions, requireRows } from "@shoal/data/internal";
+import { delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
+import { piecesOf } from "./affinity.js";
+import { groupComponents, keepingWhole, labelRows } from "./labelling.js";
+import { embedded } from "./metric.js";
 import { type StscOptions, rangeOf, stscSchema } from "./options.js";
-import type { Piece } from "./piece.js";
 import {
   type Candidate,
-  TOLERANCES,
+  type Choice,
   byEigenvalue,
   candidateOf,
-  isSound,
-  mostSound,
   nearLeastCost,
+  soundest,
 } from "./selection.js";
+import { TOLERANCES } from "./soundness.js";
 
 export interface StscResult extends Clustering {
   /** The alignment cost J of each count in the range. Its least possible value is the number of points. */
   readonly costs: { readonly k: number; readonly cost: number }[];
-  /** True if k is `maxClusters`, so that a wider range might find more clusters. */
+  /** True if the data have more clusters than k, or may have, because k is `maxClusters`. */
   readonly mayBeMore: boolean;
+  /** True if no count in the range gives clusters that are clearly apart, so that k is a best guess. */
+  readonly guessed: boolean;
   /** The number of connected components. */
   readonly components: number;
   /** The eigensolver's products, and whether it converged. */
   readonly iterations: number;
   readonly converged: boolean;
-}
-
-/** Each row's cluster, given how many each piece has. */
-export async function labelRows(
-  { pieces, nodes }: Pieces,
-  counts: readonly number[],
-): Promise<Labelling> {
-  const byNode = new Int32Array(nodes.length);
-  let offset = 0;
-  for (const [i, piece] of pieces.entries()) {
-    (await piece.labels(counts[i])).forEach(
-      (label, place) => (byNode[piece.nodes[place]] = offset + label),
-    );
-    offset += counts[i];
-  }
-  return compact(
-    nodes.map((node) => byNode[node]),
-    offset,
-  );
-}
-
-/** With more components than clusters, those whose means lie close share one. */
-async function groupComponents(
-  work: Workspace,
-  found: Pieces,
-  k: number,
-  random: Random,
-): Promise<Labelling> {
-  const { rows, pieces } = found;
-  const { labels } = await labelRows(
-    found,
-    pieces.map(() => 1),
-  );
-  const data = joinCentroids(await meansOf({ work, rows, scale: 1 }, labels, pieces.length));
-  const means = await work.load({ data, rows: pieces.length, columns: rows.columns });
-  const fit = await bestOfRestarts({ work, rows: means, scale: 1 }, random, {
-    k,
-    maxIterations: 100,
-    tolerance: 0,
-  });
-  const groups = await work.read(fit.labels);
-  return compact(
-    labels.map((component) => groups[component]),
-    k,
-  );
-}
-
-/** The most clusters that are all sound, or failing any in the range, the count of least cost. */
-async function soundest(
-  pieces: readonly Piece[],
-  candidates: readonly Candidate[],
-  tolerance: number,
-): Promise<Candidate> {
-  const [least, most] = [candidates[0].k, candidates[candidates.length - 1].k];
-  const counts: number[] = [];
-  for (const piece of pieces)
-    counts.push(await mostSound(piece, most - pieces.length + 1, tolerance));
-  const free = await candidateOf(pieces, counts);
-  if (free.k >= least && free.k <= most) return free;
-  for (const candidate of free.k > most ? candidates.toReversed() : []) {
-    let sound = true;
-    for (const [i, piece] of pieces.entries())
-      sound &&= await isSound(piece, candidate.counts[i], tolerance);
-    if (sound) return candidate;
-  }
-  return nearLeastCost(candidates, TOLERANCES.paper);
 }
 
 /**
@@ -106,11 +42,17 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
   const settings = checkOptions(stscSchema, options);
   const range = rangeOf(settings);
   const { selection, costTolerance = TOLERANCES[selection], onProgress } = settings;
+  const limit = selection === "paper" ? range.most : (settings.maxClusters ?? Infinity);
   return withWorkspace(settings, points, async (work) => {
     const loaded = await work.load(points);
     requireRows(loaded.rows, range.least, "minClusters");
     const random = new Random(seedOf(settings));
-    const found = await piecesOf(work, loaded, settings, random);
+    const found = await piecesOf(
+      work,
+      await embedded(work, loaded, settings.metric),
+      settings,
+      random,
+    );
     const { pieces, distinct } = found;
     const [least, most] = [Math.min(range.least, distinct), Math.min(range.most, distinct)];
 
@@ -120,31 +62,43 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
       onProgress?.({ phase: "solving", completed: i + 1, total: pieces.length });
     }
     const candidates: Candidate[] = [];
-    for await (const candidate of byEigenvalue(pieces, least, most)) {
-      candidates.push(candidate);
-      onProgress?.({ phase: "aligning", completed: candidate.k, total: most });
+    for (const counts of byEigenvalue(pieces, least, most)) {
+      candidates.push(await candidateOf(pieces, counts));
+      onProgress?.({
+        phase: "aligning",
+        completed: candidates[candidates.length - 1].k,
+        total: most,
+      });
     }
-    let chosen: Candidate | undefined;
-    if (candidates.length > 0) {
-      chosen =
+    let choice: Choice | undefined;
+    if (pieces.length <= limit) {
+      choice =
         selection === "paper"
-          ? nearLeastCost(candidates, costTolerance)
-          : await soundest(pieces, candidates, costTolerance);
+          ? { chosen: nearLeastCost(candidates, costTolerance) }
+          : await soundest(pieces, candidates, { least, limit }, costTolerance);
     }
-    const labelling = chosen
-      ? await labelRows(found, chosen.counts)
+    let labelling = choice
+      ? await labelRows(found, choice.chosen.counts)
       : await groupComponents(work, found, most, random);
+    if (choice?.finer) labelling = keepingWhole(labelling, await labelRows(found, choice.finer));
 
+    const last = Math.max(most, choice?.chosen.k ?? 0);
+    // An alignment takes time by k², so those that only fill the list of costs are rough.
+    for (const counts of byEigenvalue(pieces, most + 1, last - 1, choice?.chosen.counts))
+      candidates.push(await candidateOf(pieces, counts, true));
+    if (choice) candidates.push(choice.chosen);
+    const known = new Map(candidates.map(({ k, cost }) => [k, cost]));
     // Any grouping of whole components is perfectly aligned.
-    const perfect = pieces.reduce((total, piece) => total + piece.nodes.length, 0);
-    const costs = Array.from({ length: most - least + 1 }, (_, i) => least + i).map((k) => ({
-      k,
-      cost: [chosen, ...candidates].find((candidate) => candidate?.k === k)?.cost ?? perfect,
+    const perfect = pieces.reduce((total, piece) => total + piece.leastCost, 0);
+    const costs = Array.from({ length: last - least + 1 }, (_, i) => ({
+      k: least + i,
+      cost: known.get(least + i) ?? perfect,
     }));
     return {
       ...(await delivered(work, labelling)),
       costs,
-      mayBeMore: labelling.k === range.most,
+      mayBeMore: labelling.k === limit || (choice?.hasMore ?? !choice),
+      guessed: choice?.guessed ?? false,
       components: pieces.length,
       iterations: pieces.reduce((total, piece) => total + piece.iterations, 0),
       converged: pieces.every((piece) => piece.converged),

@@ -4,17 +4,20 @@ import { type Clustering, type Points, Random } from "@shoal/data";
 import { checkOptions, invalidOption, requireColumns, toRows } from "@shoal/data/internal";
 import { inSafeRange, scaled, seedOf, unscaled, withWorkspace } from "@shoal/engine/internal";
 import { measureClusters } from "@shoal/kmeans/internal";
+import { type Metric, chordOfDistance, distanceOfChord } from "@shoal/linalg/internal";
+import { centroidOf, embedded } from "./metric.js";
 import { type StscTiledOptions, tiledSchema } from "./options.js";
 import { estimateBorder, pilotTiles } from "./tiles/border.js";
-import { plantTree } from "./tiles/sample.js";
+import { plantCuts } from "./tiles/sample.js";
 import { Tiling, clusterAsOneTile } from "./tiles/tiling.js";
-import type { TileTree } from "./tiles/tree.js";
+import { TileTree } from "./tiles/tree.js";
 
 export interface StscTiledResult extends Clustering {
+  /** The means. Under "cosine" they have length 1, and under "haversine" they are places. */
   readonly centroids: number[][];
   readonly sizes: number[];
   readonly tree: TileTree;
-  /** For each column, as given or estimated. */
+  /** For each column, as given or estimated. Under "cosine" and "haversine" all are the same. */
   readonly borderWidth: number[];
   /** Clusters that reach beyond a tile's border. They are joined where the tiles agree, but may be cut. */
   readonly wideClusters: number[];
@@ -22,6 +25,23 @@ export interface StscTiledResult extends Clustering {
   readonly mayBeMore: boolean;
   /** Whether the eigensolver converged in every tile. */
   readonly converged: boolean;
+}
+
+/** A unit vector's columns are not the caller's, so other metrics than the Euclidean have one width for all. */
+function requireWidths(
+  borderWidth: StscTiledOptions["borderWidth"],
+  columns: number,
+  metric: Metric,
+): void {
+  if (typeof borderWidth !== "object") return;
+  if (borderWidth.length !== columns)
+    throw invalidOption(
+      "borderWidth",
+      `one number, or one for each of the ${columns} columns`,
+      borderWidth,
+    );
+  if (metric !== "euclidean" && new Set(borderWidth).size > 1)
+    throw invalidOption("borderWidth", `one number under the metric "${metric}"`, borderWidth);
 }
 
 /**
@@ -37,39 +57,58 @@ export async function stscTiled(
   const settings = checkOptions(tiledSchema, options);
   const { neighbours, scaleNeighbour, costTolerance, borderWidth, onProgress } = settings;
   const scaling = { neighbours, scaleNeighbour, costTolerance, seed: seedOf(settings) };
+  const metric = settings.metric ?? settings.tree?.metric ?? "euclidean";
+  if (settings.tree && settings.tree.metric !== metric)
+    throw invalidOption(
+      "metric",
+      `"${settings.tree.metric}", which the tree was built for`,
+      metric,
+    );
   return withWorkspace(settings, points, async (work) => {
-    const loaded = await work.load(points);
+    const given = await work.load(points);
+    const loaded = await embedded(work, given, metric);
     const { columns } = loaded;
-    if (typeof borderWidth === "object" && borderWidth.length !== columns) {
-      throw invalidOption(
-        "borderWidth",
-        `one number, or one for each of the ${columns} columns`,
-        borderWidth,
-      );
-    }
+    requireWidths(borderWidth, given.columns, metric);
     const tree =
       settings.tree ??
-      (await plantTree(work, loaded, settings.maxTilePoints, new Random(scaling.seed)));
-    requireColumns(columns, tree.columns);
+      TileTree.of(
+        given.columns,
+        await plantCuts(work, loaded, settings.maxTilePoints, new Random(scaling.seed)),
+        metric,
+      );
+    requireColumns(given.columns, tree.columns);
 
     const boxes = tree.tiles;
     const tiling =
       boxes.length > 1 && new Tiling(work, await work.blocksOf(loaded), tree, scaling, onProgress);
-    let border =
+    const everywhere = (width: number, length: number): number[] =>
+      new Array<number>(length).fill(width);
+    const borderOf = (widths: number[]): number[] =>
+      metric === "euclidean" ? widths : everywhere(chordOfDistance(metric, widths[0]), columns);
+    let widths =
       typeof borderWidth === "object"
         ? Array.from(borderWidth)
-        : new Array<number>(columns).fill(borderWidth ?? 0);
+        : everywhere(borderWidth ?? 0, given.columns);
     if (tiling && borderWidth === undefined) {
       const { results } = await tiling.cluster(
         "estimating the border",
-        border,
+        borderOf(widths),
         pilotTiles(boxes.length),
       );
-      border = estimateBorder(
+      widths = estimateBorder(
         columns,
         [...results].map(([tile, view]) => ({ ...view, tile: boxes[tile] })),
       );
+      if (metric !== "euclidean")
+        widths = everywhere(
+          distanceOfChord(
+            metric,
+            widths.reduce((a, b) => Math.max(a, b)),
+          ),
+          given.columns,
+        );
     }
+    const border = borderOf(widths);
     const { views, labels, centres, wideClusters } = tiling
       ? await tiling.stitch(border, await tiling.cluster("clustering tiles", border))
       : await clusterAsOneTile(work, loaded, scaling, onProgress);
@@ -80,10 +119,10 @@ export async function stscTiled(
     return {
       k,
       labels: await work.deliver(labels),
-      centroids: toRows(unscaled(means, scale), columns),
+      centroids: toRows(unscaled(means, scale), columns).map((mean) => centroidOf(mean, metric)),
       sizes: Array.from(sizes),
       tree,
-      borderWidth: border,
+      borderWidth: widths,
       wideClusters,
       mayBeMore: views.some(({ mayBeMore }) => mayBeMore),
       converged: views.every(({ converged }) => converged),

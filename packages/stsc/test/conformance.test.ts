@@ -12,12 +12,14 @@ conformsOnPoints({
   cluster: findingK(stsc, { maxClusters: 6 }),
   manyRows: 4000,
   findsK: true,
+  takesMetric: true,
 });
 conformsOnPoints({
   name: "stscTiled",
   cluster: findingK(stscTiled, { maxTilePoints: 400 }),
   manyRows: 3200,
   findsK: true,
+  takesMetric: true,
 });
 runsInEveryHost(
   "@shoal/stsc",

@@ -1,11 +1,19 @@
 import { expectError, expectSamePartition } from "@shoal/conformance";
 import { withWorkspace } from "@shoal/engine/internal";
-import { Random, asRows, blobs, gridOfClusters, moons } from "@shoal/generators";
-import { adjustedRand } from "@shoal/metrics";
+import {
+  Random,
+  asRows,
+  blobs,
+  gridOfClusters,
+  moons,
+  noisyBackground,
+  touchingBlobs,
+} from "@shoal/generators";
+import { adjustedRand, purity } from "@shoal/metrics";
 import { blockOfColumns } from "@shoal/linalg/internal";
 import { describe, expect, it } from "vitest";
 import { align } from "../src/alignment.js";
-import { stsc } from "../src/index.js";
+import { stsc, stscTiled } from "../src/index.js";
 
 const SEEDS = [1, 2, 3, 4, 5];
 
@@ -35,13 +43,14 @@ describe("the alignment", () => {
       const { axes, cost } = await withWorkspace({}, undefined, async (work) =>
         align(
           work,
-          await blockOfColumns(
-            work,
-            rows.length,
-            rows[0].map((_, j) => rows.map((row) => row[j])),
-          ),
+          {
+            x: await blockOfColumns(
+              work,
+              rows.length,
+              rows[0].map((_, j) => rows.map((row) => row[j])),
+            ),
+          },
           k,
-          undefined,
         ),
       );
       const turned = rows.map((row) =>
@@ -164,4 +173,116 @@ it("takes a far pile of equal points for a cluster", async () => {
     (await stsc(rows, { minClusters: 1 })).labels,
     rows.map((_, row) => row < 200),
   );
+});
+
+const blob = (random, count, centre, deviation = 1) =>
+  Array.from({ length: count }, () => centre.map((x) => random.normal(x, deviation)));
+const truthOf = (groups) => groups.flatMap((group, label) => group.map(() => label));
+const lattice = (side, gap, each) => {
+  const random = new Random(side);
+  return Array.from({ length: side * side }, (_, c) =>
+    blob(random, each, [gap * (c % side), gap * Math.floor(c / side)]),
+  );
+};
+
+describe("without maxClusters", () => {
+  it.each([
+    [5, 5.2],
+    [6, 30],
+  ])("finds %i² clusters that lie %f apart, with a cost for each count", async (side, gap) => {
+    const groups = lattice(side, gap, 60);
+    const { k, labels, costs, mayBeMore, guessed } = await stsc(groups.flat());
+    expect({ k, mayBeMore, guessed }).toEqual({ k: side * side, mayBeMore: false, guessed: false });
+    expect(adjustedRand(truthOf(groups), labels)).toBeGreaterThan(0.93);
+    expect(costs.map((entry) => entry.k)).toEqual(Array.from({ length: k - 1 }, (_, i) => i + 2));
+  });
+
+  it("says that k is a guess where there are no clusters", async () => {
+    const rows = blob(new Random(1), 300, [0, 0]);
+    expect(await stsc(rows)).toMatchObject({ guessed: true, mayBeMore: false });
+    expect(await stsc(rows, { minClusters: 1 })).toMatchObject({ k: 1, guessed: false });
+  });
+});
+
+it.each([3, 12])(
+  "fills a range that ends at %i with whole clusters, and says that there are more",
+  async (maxClusters) => {
+    const groups = lattice(5, 6, 60);
+    const { k, labels, mayBeMore } = await stsc(groups.flat(), { maxClusters });
+    expect([k, mayBeMore]).toEqual([maxClusters, true]);
+    expect(purity(labels, (await stsc(groups.flat())).labels)).toBeGreaterThan(0.999);
+  },
+);
+
+describe.each([stsc, stscTiled])("%o", (method) => {
+  it.each([[[3, 3]], [[3, 9]], [[2, 4]], [[4, 4, 4]], [[5, 5, 5, 5, 5, 5, 5]], [[100, 4, 4]]])(
+    "finds tiny groups of %j points",
+    async (sizes) => {
+      for (const seed of SEEDS) {
+        const random = new Random(seed);
+        const groups = sizes.map((size, c) => blob(random, size, [20 * c, 0]));
+        expectSamePartition((await method(groups.flat())).labels, truthOf(groups));
+      }
+    },
+  );
+
+  it.each([
+    [300, 5, [[1.5], [4.5]]],
+    [
+      300,
+      5,
+      [
+        [1.5, 1.5],
+        [4.5, 4.5],
+      ],
+    ],
+    [
+      3000,
+      5,
+      [
+        [1.5, 1.5],
+        [4.5, 4.5],
+        [1.5, 4.5],
+      ],
+    ],
+    [
+      200,
+      10,
+      [
+        [2, 2, 2],
+        [8, 8, 2],
+        [2, 8, 8],
+        [8, 2, 8],
+      ],
+    ],
+  ])("finds groups of %i ratings from 1 to %i around %j", async (count, top, centres) => {
+    const random = new Random(count);
+    const rate = (x) => Math.min(top, Math.max(1, Math.round(x))) / 10;
+    const groups = centres.map((centre) =>
+      blob(random, count, centre, 0.11 * top).map((row) => row.map(rate)),
+    );
+    const { k, labels } = await method(groups.flat());
+    expect(k).toBe(centres.length);
+    expect(adjustedRand(truthOf(groups), labels)).toBeGreaterThan(0.9);
+  });
+
+  it.each([
+    [touchingBlobs, 13],
+    [noisyBackground, 12],
+  ])("finds the clusters of %o", async (generate, seed) => {
+    const { points, truth } = generate(seed);
+    const { labels } = await method(points);
+    const planted = (_, row) => truth[row] >= 0;
+    expect(adjustedRand(truth.filter(planted), labels.filter(planted))).toBeGreaterThan(0.9);
+  });
+});
+
+it("finds tiny groups on the full graph, and seldom any in one small cloud", async () => {
+  const random = new Random(1);
+  const groups = [0, 20, 40].map((x) => blob(random, 4, [x, 0]));
+  expectSamePartition((await stsc(groups.flat(), { graph: "full" })).labels, truthOf(groups));
+  let split = 0;
+  for (let draw = 0; draw < 200; draw++)
+    if ((await stsc(blob(random, 4 + (draw % 20), [0, 0]), { minClusters: 1 })).k > 1) split++;
+  expect(split).toBeLessThanOrEqual(2);
 });

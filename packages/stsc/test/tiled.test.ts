@@ -1,4 +1,9 @@
-import { expectError, expectSameBits, expectWellFormed } from "@shoal/conformance";
+import {
+  expectError,
+  expectSameBits,
+  expectSamePartition,
+  expectWellFormed,
+} from "@shoal/conformance";
 import { asRows, gridOfClusters, moons, scatteredClusters, uniform } from "@shoal/generators";
 import { Random } from "@shoal/data";
 import { withWorkspace } from "@shoal/engine/internal";
@@ -7,7 +12,7 @@ import fc from "fast-check";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { TileTree, stscTiled } from "../src/index.js";
-import { plantTree } from "../src/tiles/sample.js";
+import { plantCuts } from "../src/tiles/sample.js";
 
 it.each([gridOfClusters, scatteredClusters])(
   "finds the 100 clusters of %o, and their centres, with default options",
@@ -74,7 +79,11 @@ describe("the tree", () => {
   it("is nearly as even when it is built from a sample", async () => {
     const points = uniform(40_000, 2);
     const tree = await withWorkspace({}, undefined, async (work) =>
-      plantTree(work, await work.load(points), 3000, new Random(1), 4000),
+      TileTree.of(
+        2,
+        await plantCuts(work, await work.load(points), 3000, new Random(1), 4000),
+        "euclidean",
+      ),
     );
     const counts = tree.tiles.map(() => 0);
     for (const row of asRows(points)) counts[tree.tileOf(row)]++;
@@ -100,8 +109,98 @@ describe("the tree", () => {
   it("opens as version 1 saved it", async () => {
     const fixture = new URL("fixtures/tree-version-1.shoal", import.meta.url);
     const tree = (await stscTiled(uniform(200, 2), { maxTilePoints: 40 })).tree;
+    expect(TileTree.load(readFileSync(fixture))).toMatchObject({
+      tiles: tree.tiles,
+      metric: "euclidean",
+    });
+  });
+
+  it("opens as version 2 saved it", async () => {
+    const fixture = new URL("fixtures/tree-version-2.shoal", import.meta.url);
+    const { tree } = await stscTiled(uniform(200, 2), { maxTilePoints: 40, metric: "haversine" });
     if (process.env.SHOAL_WRITE_FIXTURES && !existsSync(fixture))
       writeFileSync(fixture, await tree.save());
-    expect(TileTree.load(readFileSync(fixture)).tiles).toEqual(tree.tiles);
+    expect(TileTree.load(readFileSync(fixture))).toMatchObject({
+      tiles: tree.tiles,
+      columns: 2,
+      metric: "haversine",
+    });
+  });
+});
+
+it.each([0, 1e-6])(
+  "keeps together places that are each recorded 80 times with a jitter of %s",
+  async (jitter) => {
+    const random = new Random(3);
+    const places = Array.from({ length: 240 }, (_, place) => [
+      random.normal(20 * (place % 8)),
+      random.normal(),
+    ]);
+    const rows = places.flatMap((place) =>
+      Array.from({ length: 80 }, () => place.map((x) => random.normal(x, jitter))),
+    );
+    const { labels, tree } = await stscTiled(rows, { maxTilePoints: 100 });
+    expect(tree.tiles.length).toBe(4);
+    expectSamePartition(
+      labels,
+      rows.map((_, row) => Math.floor(row / 80) % 8),
+    );
+  },
+);
+
+describe("with another metric", () => {
+  const random = new Random(1);
+  const centres = [-60, 0, 70].flatMap((latitude) =>
+    [180, 170, -170, 20].map((longitude) => [latitude, longitude]),
+  );
+  const places = centres.flatMap(([latitude, longitude]) =>
+    Array.from({ length: 100 }, () => [
+      random.normal(latitude, 0.1),
+      ((random.normal(longitude, 0.1) + 540) % 360) - 180,
+    ]),
+  );
+  const truth = places.map((_, row) => Math.floor(row / 100));
+
+  it("gives places as centroids, and borders in kilometres", async () => {
+    const result = await stscTiled(places, { metric: "haversine", maxTilePoints: 400 });
+    const { labels, centroids, borderWidth, tree } = result;
+    expectSamePartition(labels, truth);
+    centres.forEach(([latitude, longitude], c) => {
+      const found = centroids[labels[100 * c]];
+      expect(
+        Math.hypot(found[0] - latitude, ((found[1] - longitude + 540) % 360) - 180),
+      ).toBeLessThan(0.05);
+    });
+    // A deviation of 0.1° is 11 km.
+    expect(borderWidth.map((width) => width > 25 && width < 70)).toEqual([true, true]);
+    expect(
+      tree.tiles.map((_, tile) => places.filter((place) => tree.tileOf(place) === tile).length),
+    ).toEqual([300, 300, 300, 300]);
+    expectSameBits(
+      await stscTiled(places, { tree: TileTree.load(await tree.save()), borderWidth }),
+      result,
+    );
+    await expectError(
+      () => stscTiled(places, { tree, metric: "euclidean" }),
+      "INVALID_OPTION",
+      /"haversine"/,
+    );
+    await expectError(
+      () => stscTiled(places, { tree, borderWidth: [1, 2] }),
+      "INVALID_OPTION",
+      /one number/,
+    );
+  });
+
+  it("gives directions as centroids under cosine", async () => {
+    const rows = truth.map((c) => {
+      const [length, angle] = [100 ** random.uniform(), random.normal(c / 2, 0.01)];
+      return [Math.cos(angle), Math.sin(angle), random.normal(0, 0.01)].map((x) => length * x);
+    });
+    const { labels, centroids } = await stscTiled(rows, { metric: "cosine", maxTilePoints: 400 });
+    expectSamePartition(labels, truth);
+    expect(centroids[labels[200]]).toEqual(
+      [Math.cos(1), Math.sin(1), 0].map((x) => expect.closeTo(x, 2)),
+    );
   });
 });

@@ -15,7 +15,12 @@ export const stsc: StaticCommand = {
   example: "sightings.csv --columns x,y --tiled",
   flags: () => [
     countFlag("--min-clusters <n>", "fewest clusters (default: 2)"),
-    countFlag("--max-clusters <n>", "most clusters (default: 20)"),
+    countFlag("--max-clusters <n>", "most clusters (default: as many as are found)"),
+    choiceFlag(
+      "--metric <name>",
+      "the distance; haversine takes latitude and longitude, and kilometres (default: euclidean)",
+      ["euclidean", "cosine", "haversine"],
+    ),
     choiceFlag("--graph <name>", "which points are linked (default: neighbours)", [
       "neighbours",
       "full",
@@ -39,12 +44,16 @@ export const stsc: StaticCommand = {
       const stray = TILED_ONLY.find((name) => name in settings);
       if (stray) throw new UsageError(`${flagFor(stray)} needs --tiled`);
       const result = await stsc(points as Points, { ...settings, ...run });
-      return {
-        ...result,
-        warnings: result.mayBeMore
-          ? ["there may be more clusters: raise --max-clusters, or try --tiled"]
-          : [],
-      };
+      const warnings = [];
+      if (result.mayBeMore) {
+        const raise = "maxClusters" in settings ? "raise --max-clusters, or " : "";
+        warnings.push(`there may be more clusters: ${raise}try --tiled`);
+      }
+      if (result.guessed)
+        warnings.push(
+          "no count in the range gives clusters that are clearly apart, so k is a best guess",
+        );
+      return { ...result, warnings };
     }
     const { tree, ...result } = await stscTiled(points as Points, { ...settings, ...run });
     const warnings = [];
@@ -55,6 +64,7 @@ export const stsc: StaticCommand = {
         `${counted(result.wideClusters.length, "cluster")} reached the end of a tile's border, and may be cut: see --border-width`,
       );
     }
-    return { ...result, tiles: tree.tiles, warnings };
+    // Under the other metrics the tiles are boxes of unit vectors, which the file's columns cannot show.
+    return { ...result, ...(tree.metric === "euclidean" && { tiles: tree.tiles }), warnings };
   },
 };

@@ -46,11 +46,13 @@ export function pivotAxes(
  * With M a row's largest entry and S its squared length, which no rotation changes, its cost is S / M².
  * Turning its own axis a towards b changes that at the rate −2·S·Z_b / M³. For each cluster a this
  * sums its size, its cost, `slopes[a × k + b]` = Σ S·Z_b / M³ and `bends[a × k + b]`, half the second
- * derivative. Scratch: k × (k + 1).
+ * derivative. With `weights`, each row counts that many times. Scratch: k × (k + 1).
+ * @optional weights
  */
 export function measureAlignment(
   chunk: Chunk,
   x: Span<f64>,
+  weights: Span<f64>,
   width: i32,
   k: i32,
   axes: Span<f64>,
@@ -83,10 +85,11 @@ export function measureAlignment(
       if (abs(z[j]) > abs(z[label])) label = j;
     }
     labels[row] = label;
-    sizes[label] += 1;
+    const weight = weights.given ? weights[row] : 1;
+    sizes[label] += weight;
     const inverse = z[label] == 0 ? 0 : 1 / z[label];
     for (let j = 0; j < k; j++) z[j] *= inverse;
-    const cost = max(1, dot(z, z, k));
+    const cost = weight * max(1, dot(z, z, k));
     costs[label] += cost;
     addScaled(slopes.from(label * k), cost, z, k);
     for (let j = 0; j < k; j++) z[j] = 1 + 3 * z[j] * z[j];

@@ -33,7 +33,11 @@ export function tileOf(cuts: readonly Cut[], point: ArrayLike<number>, at = 0): 
 const MEDIAN_SAMPLE = 2048;
 
 /** The widest column's median, or nothing if the rows are all equal. */
-function chooseCut({ data, columns }: Cloud, rows: Int32Array): Omit<Cut, "children"> | undefined {
+function chooseCut(
+  { data, columns }: Cloud,
+  rows: Int32Array,
+  between: boolean,
+): Omit<Cut, "children"> | undefined {
   const values = new Float64Array(Math.min(rows.length, MEDIAN_SAMPLE));
   /** Fills `values`, and gives half their range. */
   const sample = (column: number): number => {
@@ -50,7 +54,10 @@ function chooseCut({ data, columns }: Cloud, rows: Int32Array): Omit<Cut, "child
   if (sample(column) === 0) return undefined;
   values.sort();
   // Equal values cannot be parted, and the first child must not be empty.
-  return { column, value: values[Math.max(values.length >> 1, values.lastIndexOf(values[0]) + 1)] };
+  const value = values[Math.max(values.length >> 1, values.lastIndexOf(values[0]) + 1)];
+  const below = values[values.indexOf(value) - 1];
+  const middle = below / 2 + value / 2;
+  return { column, value: between && middle > below ? middle : value };
 }
 
 /** The rows whose value in the column is at least `from` and under `below`. */
@@ -74,12 +81,20 @@ async function within(
   return kept.subarray(0, count);
 }
 
-/** Cuts the widest column at its median until no tile has more than `most` of the points. */
-export async function chooseCuts(cloud: Cloud, most: number, signal?: AbortSignal): Promise<Cut[]> {
+/**
+ * Cuts the widest column at its median until no tile has more than `most` of the points. With
+ * `between`, a cut lies halfway from the median to the value below, and so parts no near copies.
+ */
+export async function chooseCuts(
+  cloud: Cloud,
+  most: number,
+  between: boolean,
+  signal?: AbortSignal,
+): Promise<Cut[]> {
   const cuts: Cut[] = [];
   let tiles = 0;
   const grow = async (rows: Int32Array): Promise<number> => {
-    const chosen = rows.length > most ? chooseCut(cloud, rows) : undefined;
+    const chosen = rows.length > most ? chooseCut(cloud, rows, between) : undefined;
     if (!chosen) return ~tiles++;
     const cut: Cut = { ...chosen, children: [0, 0] };
     const index = cuts.push(cut) - 1;

@@ -2,6 +2,7 @@
 // cluster is kept by the tile that holds its centre, which alone can label a point twice or not at all.
 import { pace } from "@shoal/data/internal";
 import { DisjointSets } from "@shoal/graph/internal";
+import { tileOf } from "./cuts.js";
 import { PairCounts, type Parts, type Tally } from "./tally.js";
 import type { TileTree } from "./tree.js";
 import { type View, reachesEdge } from "./views.js";
@@ -33,7 +34,7 @@ export async function partsOf(
     firsts[tile] = tiles.length;
     for (const shape of shapes) {
       tiles.push(tile);
-      owned.push(Number(tree.tileOf(shape.centre) === tile));
+      owned.push(Number(tileOf(tree.cuts, shape.centre) === tile));
       centres.push(shape.centre);
       truncated.push(reachesEdge(shape, boxes[tile], border));
     }

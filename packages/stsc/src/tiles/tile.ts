@@ -2,9 +2,9 @@
 import { Random } from "@shoal/data";
 import type { Workspace } from "@shoal/engine/internal";
 import { piecesOf } from "../affinity.js";
+import { labelRows } from "../labelling.js";
 import type { ScalingSettings } from "../options.js";
-import { TOLERANCES, mostSoundUnbounded } from "../selection.js";
-import { labelRows } from "../stsc.js";
+import { MOST_IN_PIECE, TOLERANCES, mostSoundUnbounded } from "../soundness.js";
 import type { Cloud } from "./cuts.js";
 import { type View, shapesOf } from "./views.js";
 
@@ -23,17 +23,14 @@ export async function clusterTile(
     { ...settings, graph: "neighbours" },
     new Random(seed),
   );
-  const answers = [];
+  const counts = [];
   for (const piece of found.pieces)
-    answers.push(await mostSoundUnbounded(piece, settings.costTolerance ?? TOLERANCES.each));
-  const labelling = await labelRows(
-    found,
-    answers.map(({ k }) => k),
-  );
+    counts.push(await mostSoundUnbounded(piece, settings.costTolerance ?? TOLERANCES.each));
+  const labelling = await labelRows(found, counts);
   return {
     labels: labelling.labels,
     shapes: shapesOf(points, labelling),
-    mayBeMore: answers.some(({ mayBeMore }) => mayBeMore),
+    mayBeMore: counts.includes(MOST_IN_PIECE),
     converged: found.pieces.every((piece) => piece.converged),
   };
 }

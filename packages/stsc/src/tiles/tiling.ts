@@ -39,7 +39,7 @@ export class Tiling {
     only?: readonly number[],
   ): Promise<Mapped<View>> {
     const { work, blocks, tree, settings } = this;
-    const layout = { columns: tree.columns, blockRows: blocks.blockRows };
+    const layout = { columns: border.length, blockRows: blocks.blockRows };
     const overlap = Math.max(MAX_OVERLAP, Math.floor(2 ** 24 / blocks.rows));
     const { parcels } = await work.map(deal, blocks, {
       ...layout,

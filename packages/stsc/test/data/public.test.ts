@@ -1,4 +1,4 @@
-import { readPoints } from "@shoal/generators";
+import { readPoints, readSuite } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { expect, it } from "vitest";
 import { stsc } from "../../src/index.js";
@@ -29,4 +29,17 @@ it("the dense costs on zelnik5 are within 0.1% of the last column of Grillet's t
     Math.abs(costs[i].cost / printed - 1),
   );
   expect(Math.max(...ratios)).toBeLessThan(0.001);
+});
+
+it.each([
+  ["sipu-d31", 31],
+  ["sipu-a2", 35],
+])("%s has %i clusters, and a smaller range says so", async (name, expected) => {
+  const { points, truths } = readSuite(name);
+  const { k, labels } = await stsc(points);
+  expect(k).toBe(expected);
+  expect(adjustedRand(truths[0], labels)).toBeGreaterThan(0.93);
+  const within = await stsc(points, { maxClusters: 20 });
+  expect(within).toMatchObject({ k: 20, mayBeMore: true });
+  expect(adjustedRand(truths[0], within.labels)).toBeGreaterThan(0.6);
 });
