@@ -271,6 +271,8 @@ export async function maintain(batch: Batch, herd: Herd, settings: Settings): Pr
       restarts: 1,
       maxIterations: 10,
       tolerance: 1e-2,
+      // The upkeep merges micro-clusters anyway, so a rough start is enough.
+      plain: true,
     });
     const spreads = fit.squaredDistances.map((squares, c) => {
       const shift = squaredDistance(
