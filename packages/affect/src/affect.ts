@@ -1,6 +1,6 @@
 // One step of AFFECT (Xu, Kliger and Hero, 2014; Fu, 2017, §4.3): estimate the forgetting factor α
 // from the clusters so far, smooth Ψ = α·Ψ_previous + (1 − α)·W, cluster Ψ, and repeat.
-import type { Labelling } from "@shoal/data/internal";
+import { type Labelling, compact } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
 import {
   type Blendable,
@@ -11,6 +11,7 @@ import {
   termsOfKind,
 } from "@shoal/spectral/internal";
 import { type Objects, placesNow } from "@shoal/timeline/internal";
+import { attendedOnly, leastAttended, placeAbsentees, reclaim, subsetOf } from "./absentees.js";
 import { forgettingFactor } from "./forgetting.js";
 import { factorSmoother } from "./low-rank.js";
 import { type Attempt, type Clustered, cluster, judge } from "./methods.js";
@@ -43,29 +44,55 @@ async function termsOf({ work, past, objects, reading }: SimilarityStep<Past>): 
   return terms;
 }
 
-/** Clusters at the step's k, or at each k of the range, keeping the best. */
+/** Clusters at the step's k, or at each k of the range, keeping what is best for the present objects. */
 async function clusterAtBestK(
   step: SimilarityStep<Past>,
+  smoother: Smoother,
   smoothed: Blendable,
   settings: Settings,
   attempt: Omit<Attempt, "k">,
 ): Promise<Clustered> {
-  const { size } = step.objects;
+  const { objects, work } = step;
+  const known = await subsetOf(step, smoothed, (absentee) => objects.previous[absentee] >= 0);
+  const present = await subsetOf(step, smoothed, () => false);
+
+  /** The clusters of the present objects, with the help of the absentees unless those take one. */
+  async function clusterAt(k: number, fresh: boolean): Promise<Clustered> {
+    const clusterAlone = (): Promise<Clustered> =>
+      cluster(step, present, settings, { ...attempt, k, fresh: true });
+    // The caller's method may keep what it is given, so its last call is the one with the absentees.
+    const isEager = typeof settings.method === "function" && known.members.length > objects.present;
+    const early = isEager ? await clusterAlone() : undefined;
+    const informed = await cluster(step, known, settings, { ...attempt, k, fresh });
+    const users = leastAttended(informed, objects.present);
+    if (users < Infinity) {
+      const alone = early ?? (await clusterAlone());
+      const distinct = await smoother.distinctions(alone);
+      const labels = await reclaim(informed, alone, distinct, users, work.signal);
+      if (labels) return { ...alone, ...compact(labels, alone.k) };
+    }
+    return { ...informed, ...attendedOnly(informed, known.members, objects) };
+  }
+
   const { minClusters = 2, maxClusters = 0 } = settings;
   const fixed = step.k ?? settings.k;
-  let best = await cluster(step, smoothed, settings, {
-    ...attempt,
-    k: Math.min(fixed ?? minClusters, size),
-  });
-  if (fixed !== undefined) return best;
-  const rate = await judge(step, smoothed, settings);
-  let bestScore = await rate(best);
-  for (let k = minClusters + 1; k <= Math.min(maxClusters, size); k++) {
-    const candidate = await cluster(step, smoothed, settings, { ...attempt, k, fresh: true });
-    const score = await rate(candidate);
-    if (score > bestScore) [best, bestScore] = [candidate, score];
+  let best = await clusterAt(fixed ?? minClusters, attempt.fresh);
+  if (fixed === undefined) {
+    const score = await judge(step, present.similarity, settings);
+    const rate = ({ labels, k }: Labelling): Promise<number> =>
+      score({ labels: labels.subarray(0, objects.present), k });
+    let bestRating = await rate(best);
+    for (let k = minClusters + 1; k <= Math.min(maxClusters, known.members.length); k++) {
+      const candidate = await clusterAt(k, true);
+      const rating = await rate(candidate);
+      if (rating > bestRating) [best, bestRating] = [candidate, rating];
+    }
   }
-  return best;
+  known.release();
+  present.release();
+  // Where k is chosen, away clusters keep their places only while the number of clusters does not grow.
+  const most = fixed ?? Math.min(maxClusters, objects.attendance.length);
+  return { ...best, ...(await placeAbsentees(objects, best, most, work.signal)) };
 }
 
 export async function stepAffect(
@@ -104,7 +131,7 @@ export async function stepAffect(
 
   let weights = await weigh(step.previous);
   let smoothed = await smoother.smooth(weights);
-  let found = await clusterAtBestK(step, smoothed, settings, {
+  let found = await clusterAtBestK(step, smoother, smoothed, settings, {
     previous: step.previous,
     fresh: true,
   });
@@ -115,7 +142,10 @@ export async function stepAffect(
     if (next.every((weight, i) => Math.abs(weight - weights[i]) < 1e-12)) break;
     weights = next;
     smoothed = await smoother.smooth(weights);
-    found = await clusterAtBestK(step, smoothed, settings, { previous: found, fresh: false });
+    found = await clusterAtBestK(step, smoother, smoothed, settings, {
+      previous: found,
+      fresh: false,
+    });
   }
 
   const { labels, k, ...progress } = found;

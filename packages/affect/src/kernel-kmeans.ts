@@ -7,10 +7,12 @@ const MAX_SWEEPS = 100;
 /**
  * Moves one node at a time to the cluster that raises Σ_c Σ_{j,l∈c} wⱼₗ / |c| most. That is the same
  * objective, but unlike moving all at once it cannot cycle on a matrix that is not positive definite.
+ * Only the first `present` nodes count. The others keep their labels.
  */
 export async function kernelKMeans(
   graph: Adjacency,
   start: Labelling,
+  present: number,
   signal: AbortSignal | undefined,
 ): Promise<Labelling & { iterations: number; converged: boolean }> {
   const { indptr, indices, values } = graph;
@@ -18,10 +20,11 @@ export async function kernelKMeans(
   const labels = start.labels.slice();
   const [sizes, inside, links] = [0, 1, 2].map(() => new Float64Array(k));
   await inRowSlices(graph, signal, (first, end) => {
-    for (let node = first; node < end; node++) {
+    for (let node = first; node < Math.min(end, present); node++) {
       sizes[labels[node]]++;
       for (let at = indptr[node]; at < indptr[node + 1]; at++) {
-        if (labels[indices[at]] === labels[node]) inside[labels[node]] += values[at];
+        if (indices[at] < present && labels[indices[at]] === labels[node])
+          inside[labels[node]] += values[at];
       }
     }
   });
@@ -29,19 +32,20 @@ export async function kernelKMeans(
   /** Whether the node moved. */
   const reconsider = (node: number): boolean => {
     const own = labels[node];
-    if (sizes[own] === 1) return false;
+    if (node >= present || sizes[own] === 1) return false;
     let loop = 0;
     links.fill(0);
     for (let at = indptr[node]; at < indptr[node + 1]; at++) {
       if (indices[at] === node) loop += values[at];
-      else links[labels[indices[at]]] += values[at];
+      else if (indices[at] < present) links[labels[indices[at]]] += values[at];
     }
     inside[own] -= 2 * links[own] + loop;
     sizes[own]--;
     const gain = (c: number): number =>
       (inside[c] + 2 * links[c] + loop) / (sizes[c] + 1) - inside[c] / sizes[c];
     let best = own;
-    for (let c = 0; c < k; c++) if (gain(c) > gain(best) + 1e-12 * Math.abs(gain(best))) best = c;
+    for (let c = 0; c < k; c++)
+      if (sizes[c] > 0 && gain(c) > gain(best) + 1e-12 * Math.abs(gain(best))) best = c;
     inside[best] += 2 * links[best] + loop;
     sizes[(labels[node] = best)]++;
     return best !== own;

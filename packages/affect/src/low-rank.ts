@@ -11,7 +11,7 @@ import {
   diagonalize,
 } from "@shoal/linalg/internal";
 import { type SimilarityStep, remember } from "@shoal/spectral/internal";
-import { blockSumsOf, momentsOf, pastFit, presentFit } from "./moments.js";
+import { blockSumsOf, lieApart, momentsOf, pastFit, presentFit } from "./moments.js";
 import type { Smoother } from "./smoother.js";
 
 /** A step costs objects × rank². Small sets can afford a high rank; large ones keep the columns of four steps. */
@@ -93,7 +93,14 @@ export async function factorSmoother(
 
     smooth(weights) {
       const factor = blend.at(hasAbsentees ? [weights[0] - 1, 1] : weights);
-      return Promise.resolve({ kind: "factor", factor });
+      return Promise.resolve({ kind: "factor", factor, anchors: reading.similarity.anchors });
+    },
+
+    async distinctions({ labels, k }) {
+      const all = new Int32Array(objects.size).fill(-1);
+      all.set(labels);
+      const moments = await momentsOf(work, blend, { labels: all, k });
+      return (a, b) => lieApart(moments[a], moments[b]);
     },
 
     async qualities(all, known) {

@@ -14,11 +14,14 @@ import { graphSettings } from "@shoal/neighbours/internal";
 import {
   type Blendable,
   type SimilarityStep,
+  averageTwins,
   cutSimilarity,
   fitFromLabels,
+  uniteTwins,
   usualCut,
   warmStart,
 } from "@shoal/spectral/internal";
+import type { Subset } from "./absentees.js";
 import { kernelKMeans } from "./kernel-kmeans.js";
 import type { ClusteringMethod, Settings, Smoothed } from "./options.js";
 
@@ -49,13 +52,15 @@ async function pointsOf(work: Workspace, factor: Factor): Promise<Block> {
 }
 
 async function byKMeans(
-  { work, random }: SimilarityStep<unknown>,
+  { work, random, reading }: SimilarityStep<unknown>,
   factor: Factor,
   { k, previous, fresh }: Attempt,
 ): Promise<Clustered> {
   const block = await pointsOf(work, factor);
-  const rows = await work.rowsOf(block);
+  const averaged = await averageTwins(work, block, reading.similarity.anchors);
+  const rows = await work.rowsOf(averaged ?? block);
   block.release();
+  averaged?.release();
   const space = await euclideanSpace(work, rows);
   const fit = await fitFromLabels(space, {
     k,
@@ -147,14 +152,15 @@ async function expose(
 
 async function byCaller(
   step: SimilarityStep<unknown>,
-  smoothed: Blendable,
+  { members, similarity: smoothed }: Subset,
   method: ClusteringMethod,
   { k, previous }: Attempt,
 ): Promise<Clustered> {
-  const { size, ids } = step.objects;
+  const { ids } = step.objects;
+  const size = members.length;
   const given = await method({
     size,
-    ids: ids?.slice(),
+    ids: ids && Array.from(members, (object) => ids[object]),
     k,
     labels: previous?.labels.slice(),
     ...(await expose(step, smoothed)),
@@ -165,14 +171,15 @@ async function byCaller(
   return { labels: codes, k: sizes.length, iterations: 0, converged: true };
 }
 
-export async function cluster(
+async function byMethod(
   step: SimilarityStep<unknown>,
-  smoothed: Blendable,
+  subset: Subset,
   settings: Settings,
   attempt: Attempt,
 ): Promise<Clustered> {
+  const { similarity: smoothed } = subset;
   const { method = smoothed.kind === "factor" ? "kmeans" : "spectral" } = settings;
-  if (typeof method === "function") return byCaller(step, smoothed, method, attempt);
+  if (typeof method === "function") return byCaller(step, subset, method, attempt);
   if (method === "spectral") return bySpectrum(step, smoothed, settings, attempt);
   if (smoothed.kind === "factor") return byKMeans(step, smoothed.factor, attempt);
   // k-means on a sparse matrix hardly moves from a poor start, so the spectral clusters provide one.
@@ -183,7 +190,26 @@ export async function cluster(
     signed ? { ...settings, cut: "association" } : settings,
     attempt,
   );
-  return { ...start, ...(await kernelKMeans(smoothed.adjacency, start, step.work.signal)) };
+  return {
+    ...start,
+    ...(await kernelKMeans(smoothed.adjacency, start, step.objects.present, step.work.signal)),
+  };
+}
+
+/** Labels the subset's members. `attempt.previous` has labels for all of the step's objects. */
+export async function cluster(
+  step: SimilarityStep<unknown>,
+  subset: Subset,
+  settings: Settings,
+  { k, previous, fresh }: Attempt,
+): Promise<Clustered> {
+  const { members, similarity } = subset;
+  const found = await byMethod(step, subset, settings, {
+    k: Math.min(k, members.length),
+    previous: previous && { ...previous, labels: members.map((object) => previous.labels[object]) },
+    fresh,
+  });
+  return { ...found, ...(await uniteTwins(found, similarity.anchors, step.work.signal)) };
 }
 
 /** The silhouette is quadratic, so it is taken on this many objects. */

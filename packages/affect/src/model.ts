@@ -12,7 +12,11 @@ import { decode, encode } from "./state.js";
 
 export interface AffectResult extends StepResult, Figures {}
 
-/** In networks of contacts, people come and go all the time. */
+/**
+ * A node with no edges in a step is absent, so absences are routine in graphs. This spans the usual
+ * one at each usual length of step: a night in half hours, a week in days, a season in weeks. Absentees
+ * take no cluster, so a longer memory than is needed costs time and room, but little accuracy.
+ */
 const GRAPH_MEMORY = 50;
 
 const IDLE: Figures = {

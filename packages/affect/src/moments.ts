@@ -106,6 +106,22 @@ export async function blockSumsOf(
   return sums;
 }
 
+/**
+ * The means of the halves of a Gaussian lie 1.3 times the sum of their deviations apart, and those of
+ * an even spread √3 times. Beyond that there is a dip between them.
+ */
+const APART = 2;
+
+/** Whether two clusters' points are separate groups, along the line through their means. */
+export function lieApart(a: Moments, b: Moments): boolean {
+  const line = a.sum.map((sum, j) => sum / a.size - b.sum[j] / b.size);
+  const deviation = ({ size, sum, scatter }: Moments): number => {
+    const squares = dot(line, mix(rowsOf(scatter, line.length), line));
+    return Math.sqrt(Math.max(0, squares / size - (dot(line, sum) / size) ** 2));
+  };
+  return dot(line, line) > APART * (deviation(a) + deviation(b));
+}
+
 /** The share of the variance that lies between the clusters, under an inner `product`. */
 function explainedVariance(
   clusters: Pick<Moments, "size" | "sum" | "norms">[],

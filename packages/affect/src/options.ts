@@ -15,7 +15,7 @@ import { type Origin, cutSchema, originSchema } from "@shoal/spectral/internal";
 
 /** The smoothed similarities of one round, for a method of your own. */
 export interface Smoothed {
-  /** The number of objects: those present, in input order, and then any that are absent but remembered. */
+  /** The number of objects: those present, in input order, and then any absentees that take part. */
   readonly size: number;
   readonly ids: readonly Id[] | undefined;
   readonly k: number;

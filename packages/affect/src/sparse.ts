@@ -4,6 +4,7 @@ import { largestMagnitude } from "@shoal/engine/internal";
 import { type GraphTerm, blendGraphs, graphOfTerm } from "@shoal/graph/internal";
 import { modularityOf } from "@shoal/metrics/internal";
 import type { SimilarityStep } from "@shoal/spectral/internal";
+import { linkApart } from "./distinct.js";
 import { BlockSums } from "./forgetting.js";
 import type { Smoother } from "./smoother.js";
 
@@ -110,11 +111,14 @@ export function sparseSmoother(
         terms.length > 0
           ? await blendGraphs(present, objects.size, terms, weights, signal)
           : present;
-      return {
-        kind: "sparse",
-        adjacency,
-        anchors: objects.size === present.size ? reading.similarity.anchors : undefined,
-      };
+      return { kind: "sparse", adjacency, anchors: reading.similarity.anchors };
+    },
+
+    async distinctions({ labels, k }) {
+      const sums = new BlockSums(k);
+      for (const label of labels) sums.sizes[label]++;
+      await addBlocks(present, labels, k, { sums: sums.present, squares: sums.squares }, signal);
+      return (a, b) => linkApart(sums, a, b);
     },
 
     qualities: async ({ labels, k }, known) => ({

@@ -28,7 +28,8 @@ interface Saved extends PackedHistory<PackedPast> {
   readonly ownMethod: boolean;
 }
 
-const FORMAT = { model: "affect", version: 1 };
+/** From version 2 on, an absentee may be in no cluster. Version 1 needs no migration. */
+const FORMAT = { model: "affect", version: 2 };
 
 async function packPast({ smoothed, points, recent }: Past): Promise<PackedPast> {
   return {

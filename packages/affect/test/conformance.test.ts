@@ -2,10 +2,15 @@ import {
   conformsAsModel,
   conformsOnGraphs,
   conformsOnPoints,
+  conformsUnderTurnover,
   graphAt,
+  keepsItsMetric,
+  keepsTwinsTogether,
   pointsAt,
   runsInEveryHost,
 } from "@shoal/conformance";
+import { spectral } from "@shoal/spectral";
+import { inspect } from "node:util";
 import { Affect } from "../src/index.js";
 
 /** Two steps on the same snapshot, so that smoothing takes part. */
@@ -19,6 +24,7 @@ conformsOnPoints({
   name: "Affect",
   cluster: (points, options) => twice(() => ({ points }), options),
   manyRows: 70_000,
+  takesMetric: true,
 });
 conformsOnGraphs({
   name: "Affect",
@@ -40,8 +46,40 @@ for (const [name, snapshotAt, options] of [
     load: Affect.load,
     advance: (model, step, run) => model.step(snapshotAt(step), run),
     feedBadInput: (model) => model.step({ edges: [[0, 1, -1]] }),
-    fixtures: [new URL(`fixtures/${name}-version-1.shoal`, import.meta.url)],
+    fixtures: [1, 2].map(
+      (version) => new URL(`fixtures/${name}-version-${version}.shoal`, import.meta.url),
+    ),
   });
 }
+
+const bySpectral = async ({ matrix, k }) => (await spectral({ similarity: matrix }, { k })).labels;
+
+for (const [name, input, options] of [
+  ["Affect", "graphs", (k) => ({ k })],
+  ["Affect by k-means", "graphs", (k) => ({ k, method: "kmeans" })],
+  ["Affect by the caller's method", "graphs", (k) => ({ k, method: bySpectral })],
+  ["Affect choosing k", "graphs", (k) => ({ maxClusters: k + 1 })],
+  ["Affect with a filter", "graphs", (k) => ({ k, forgetting: "linear" })],
+  ["Affect", "points", (k) => ({ k })],
+  ["Affect with memory", "points", (k) => ({ k, memory: 10 })],
+  ["Affect with memory, choosing k", "points", (k) => ({ maxClusters: k + 1, memory: 10 })],
+  ["Affect with memory, Gaussian", "points", (k) => ({ k, memory: 10, affinity: "gaussian" })],
+]) {
+  conformsUnderTurnover({ name, input, create: (k) => new Affect(options(k)) });
+}
+
+for (const [options, jitter] of [
+  [{}],
+  [{ method: "spectral" }],
+  [{ method: ({ ids }) => ids.map((id) => Math.floor(id / 10_000)) }],
+  [{ affinity: "cosine", graph: "full" }],
+  [{ affinity: "gaussian", method: "kmeans" }],
+  [{ affinity: "gaussian" }, 1e-7],
+]) {
+  const create = (k) => new Affect({ k, forgetting: 0.8, ...options });
+  keepsTwinsTogether({ name: `Affect with ${inspect(options)}`, create }, jitter);
+}
+
+keepsItsMetric("Affect", (options) => new Affect({ ...options, memory: 2 }), Affect.load);
 
 runsInEveryHost("@shoal/affect", 150_000, "new shoal.Affect({ k: 3 }).step({ points })");

@@ -22,14 +22,15 @@ export class Flows {
     if (from >= 0) this.counts[from * this.later + to] += count;
   }
 
-  /** Counts `objects`, each of which went from `from(object)` to `to[object]`. */
+  /** Counts `objects`, each of which went from `from(object)` to `to[object]`, or to none if that is −1. */
   async addAll(
     from: (object: number) => number,
     to: Int32Array,
     signal?: AbortSignal,
   ): Promise<this> {
     await inSlices(to.length, 8, signal, (start, end) => {
-      for (let object = start; object < end; object++) this.add(from(object), to[object]);
+      for (let object = start; object < end; object++)
+        if (to[object] >= 0) this.add(from(object), to[object]);
     });
     return this;
   }
@@ -48,15 +49,24 @@ export class Flows {
     return predecessors;
   }
 
-  /** The events, given each cluster's label. "Most" of a cluster means more than half. */
-  events<Label>(before: readonly Label[], after: readonly Label[]): ClusterEvent<Label>[] {
+  /**
+   * The events, given each cluster's label. "Most" of a cluster means more than half. With the earlier
+   * clusters' sizes, one that is gone because most of its members have left has ended, wherever the rest went.
+   */
+  events<Label>(
+    before: readonly Label[],
+    after: readonly Label[],
+    earlierSizes?: ArrayLike<number>,
+  ): ClusterEvent<Label>[] {
+    const lasting = new Set(after);
     const destinations = new Map<Label, Label>();
     const origins = new Map<Label, Label>();
     for (let from = 0; from < this.earlier; from++) {
       const outflow = this.counts.subarray(from * this.later, (from + 1) * this.later);
       const stayed = outflow.reduce((sum, count) => sum + count, 0);
+      const hasLeft = !lasting.has(before[from]) && stayed < (earlierSizes?.[from] ?? 0) / 2;
       outflow.forEach((count, to) => {
-        if (count > stayed / 2) destinations.set(before[from], after[to]);
+        if (count > stayed / 2 && !hasLeft) destinations.set(before[from], after[to]);
         if (count > this.sizes[to] / 2) origins.set(after[to], before[from]);
       });
     }

@@ -8,6 +8,7 @@ import {
   type Factor,
   type KeptFactor,
   type Operator,
+  type Start,
   assemble,
   combine,
   diagonalize,
@@ -17,6 +18,7 @@ import {
   wantedVectors,
 } from "@shoal/linalg/internal";
 import { type SimilarityStep, eigenSettings, embed, warmStart } from "@shoal/spectral/internal";
+import { newcomersFormCluster, withNewcomers } from "./newcomers.js";
 import type { Settings } from "./options.js";
 import { type Figures, conclude, plan, relaxToUnit } from "./present.js";
 
@@ -69,31 +71,51 @@ export async function stepPcm(
   const solving = { ...plan(step, settings), changeParameter };
   const present = await relaxToUnit(work, reading.similarity, solving);
   const carried = step.past && (await carryOver(work, step.past, objects.picks));
-  const past = carried && operatorOf(work, carried);
-  const start = carried && warmStart(carried.block, Math.min(solving.k, carried.block.width));
+  const startAt = (factor: Factor | undefined): Start | undefined =>
+    factor && warmStart(factor.block, Math.min(solving.k, factor.block.width));
 
   const solveAlone = (): Promise<Eigenpairs> =>
-    embed(work, reading.similarity, present, solving, start);
+    embed(work, reading.similarity, present, solving, startAt(carried));
 
   // With nobody left from before, there is no past to preserve.
-  const smooths = past && changeParameter > 0 && objects.picks.some((old) => old >= 0);
+  const smooths = changeParameter > 0 && objects.picks.some((old) => old >= 0);
+  const projectAlone = async (): Promise<Factor> => {
+    const alone = await solveAlone();
+    return projectionOnto(await wantedVectors(work, alone), alone.values.length);
+  };
+  const own = smooths && objects.picks.includes(-1) ? await projectAlone() : undefined;
+  const isNew = own && (await newcomersFormCluster(work, own, objects.picks));
+  const known =
+    isNew && step.past ? await withNewcomers(work, step.past, objects.picks, own) : carried;
+  const past = known && operatorOf(work, known);
   const blended =
     smooths &&
+    past &&
     (await sumOperator(work, [
       [changeParameter, past],
       [1 - changeParameter, present.operator],
     ]));
   const pairs = blended
-    ? await largestEigenpairs(work, blended, { ...eigenSettings(solving), start })
+    ? await largestEigenpairs(work, blended, { ...eigenSettings(solving), start: startAt(known) })
     : await solveAlone();
-  const { vectors, ...found } = await conclude(step, solving, pairs, present, past);
+  const { vectors, ...found } = await conclude(
+    step,
+    solving,
+    pairs,
+    present,
+    past,
+    Boolean(own && !isNew),
+  );
 
   let next = projectionOnto(vectors, pairs.values.length);
-  if (smooths && settings.history === "averaged") {
-    const alone = await solveAlone();
-    const own = projectionOnto(await wantedVectors(work, alone), alone.values.length);
-    next = await averaged(work, past, own, changeParameter, 2 * solving.k);
-  }
+  if (blended && settings.history === "averaged")
+    next = await averaged(
+      work,
+      past,
+      own ?? (await projectAlone()),
+      changeParameter,
+      2 * solving.k,
+    );
   return {
     ...found,
     past: { kind: "factor", block: await work.keep(next.block), weights: next.weights },

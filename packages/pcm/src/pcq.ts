@@ -26,6 +26,7 @@ async function blendAt(
   if (similarity.kind === "sparse") {
     return {
       kind: "sparse",
+      anchors: similarity.anchors,
       adjacency: await blendGraphs(
         similarity.adjacency,
         size,

@@ -17,12 +17,14 @@ import {
   type Similarity,
   type SimilarityStep,
   type SolveSettings,
+  averageTwins,
   eigenSettings,
   labelEmbedding,
   relax,
   reportOf,
   usualCut,
 } from "@shoal/spectral/internal";
+import { extendToNewcomers } from "./newcomers.js";
 import type { Settings } from "./options.js";
 
 export interface Figures extends SolverReport {
@@ -114,20 +116,30 @@ async function meanQuotient(
 
 /** Labels the objects by the eigenvectors, and rates those against the present and the past. */
 export async function conclude(
-  { work, reading, previous }: SimilarityStep<unknown>,
+  { work, reading, previous, objects }: SimilarityStep<unknown>,
   settings: SolveSettings & Pick<Settings, "changeParameter">,
   pairs: Eigenpairs,
   present: Relaxation,
   past: Operator | undefined,
+  pastLacksNewcomers = false,
 ): Promise<Labelling & { vectors: Block; figures: Figures }> {
   const vectors = await wantedVectors(work, pairs);
   const count = pairs.values.length;
   const warmOnly = settings.changeParameter === 1;
-  const labelling = await labelEmbedding(work, vectors, present, reading.similarity.anchors, {
+  const { anchors } = reading.similarity;
+  // The normalised cut scales each row to length 1, and so needs no such help.
+  const extended =
+    pastLacksNewcomers && present.cut === "association"
+      ? await extendToNewcomers(work, vectors, present.operator, objects.picks)
+      : undefined;
+  const averaged = past && (await averageTwins(work, extended ?? vectors, anchors));
+  const labelling = await labelEmbedding(work, averaged ?? extended ?? vectors, present, anchors, {
     ...settings,
     previous,
     warmOnly,
   });
+  extended?.release();
+  averaged?.release();
   const figures = {
     snapshotQuality: await meanQuotient(work, present.operator, vectors, count),
     temporalQuality: past ? await meanQuotient(work, past, vectors, count) : 0,

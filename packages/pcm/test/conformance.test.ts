@@ -2,7 +2,10 @@ import {
   conformsAsModel,
   conformsOnGraphs,
   conformsOnPoints,
+  conformsUnderTurnover,
   graphAt,
+  keepsItsMetric,
+  keepsTwinsTogether,
   pointsAt,
   runsInEveryHost,
 } from "@shoal/conformance";
@@ -14,8 +17,16 @@ for (const Model of [Pcm, Pcq]) {
     name,
     cluster: async (points, options) => new Model(options).step({ points }),
     manyRows: 5000,
+    takesMetric: true,
   });
   conformsOnGraphs({ name, cluster: async (graph, options) => new Model(options).step(graph) });
+  for (const input of ["graphs", "points"])
+    conformsUnderTurnover({ name, input, create: (k) => new Model({ k }) });
+  for (const [affinity, jitter] of [["dot"], ["cosine"], ["gaussian", 1e-7]]) {
+    const create = (k) => new Model({ k, affinity, changeParameter: 0.8 });
+    keepsTwinsTogether({ name: `${name} (${affinity})`, create }, jitter);
+  }
+  keepsItsMetric(name, (options) => new Model(options), Model.load);
   for (const [kind, snapshotAt, options] of [
     ["points", pointsAt, { affinity: "dot" }],
     ["graph", graphAt, {}],

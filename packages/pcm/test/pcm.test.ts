@@ -1,5 +1,5 @@
 import { expectSamePartition, graphAt, pointsAt, threeGroups } from "@shoal/conformance";
-import { FU_CROSSING, fuBatch } from "@shoal/generators";
+import { FU_CROSSING, Random, fuBatch } from "@shoal/generators";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { Pcm, Pcq } from "../src/index.js";
@@ -105,3 +105,19 @@ describe.each(["gaussian", "dot"])("PCM on Fu's table 5.2 with %s affinity", (af
     for (const { labels } of steps) expect(labels).toEqual(steps[0].labels);
   });
 });
+
+it.each([0.5, 0.8])(
+  "PCM on dot products does not set newcomers apart, at a change parameter of %d",
+  async (changeParameter) => {
+    const [model, random] = [new Pcm({ k: 3, affinity: "dot", changeParameter }), new Random(1)];
+    const groups = Array.from({ length: 250 }, (_, row) => (row < 200 ? 0 : 1 + (row % 2)));
+    let ids = [...groups.keys()];
+    for (let step = 0; step < 2; step++) {
+      ids = ids.map((id) => (random.uniform() < 0.25 ? id + 1000 : id));
+      const points = groups.map((group) =>
+        [0, 1, 2].map((axis) => random.normal(axis === group ? 30 : 0)),
+      );
+      expectSamePartition((await model.step({ ids, points })).labels, groups);
+    }
+  },
+);

@@ -23,3 +23,4 @@ export {
   originSchema,
   readSimilarity,
 } from "./time/reader.js";
+export { averageTwins, uniteTwins } from "./time/twins.js";

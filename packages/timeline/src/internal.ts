@@ -7,5 +7,12 @@ export {
   loadSnapshot,
   requireComparable,
 } from "./reading.js";
-export { type Objects, type Packed, packObjects, placesNow, unpackObjects } from "./roster.js";
+export {
+  type Alignment,
+  type Objects,
+  type Packed,
+  packObjects,
+  placesNow,
+  unpackObjects,
+} from "./roster.js";
 export { type Method, type Step, Timeline } from "./timeline.js";

@@ -18,7 +18,7 @@ export interface Objects {
 }
 
 export interface Roster extends Objects {
-  /** Each object's cluster, as an index into `names`. */
+  /** Each object's cluster, as an index into `names`, or −1 for an absentee whose cluster has ended. */
   readonly clusters: Int32Array;
   /** How many steps each object has missed since it was last present. */
   readonly absences: Int32Array;
@@ -30,10 +30,12 @@ export interface Roster extends Objects {
 /** A step's objects: the `present` ones first, then the absent ones that are still remembered. */
 export interface Alignment extends Objects {
   readonly present: number;
-  /** Each object's place in the roster, and its cluster there, or −1 for a newcomer. */
+  /** Each object's place in the roster, and its cluster there, or −1 if it has none. */
   readonly picks: Int32Array;
   readonly previous: Int32Array;
   readonly absences: Int32Array;
+  /** For each of the roster's clusters, how many of its members were present at the step before. */
+  readonly attendance: Int32Array;
 }
 
 /** For each of the earlier objects, its place among the `size` present ones, or −1. */
@@ -68,9 +70,11 @@ export async function align(
     new Int32Array(room),
   ];
   const absent: Id[] = [];
+  const attendance = new Int32Array(roster?.names.length ?? 0);
   let size = present;
   await inSlices(places.length, 8, signal, (start, end) => {
     for (let old = start; roster && old < end; old++) {
+      if (roster.absences[old] === 0) attendance[roster.clusters[old]]++;
       let place = places[old];
       if (place < 0) {
         if (roster.absences[old] >= memory) continue;
@@ -89,6 +93,7 @@ export async function align(
     picks: picks.subarray(0, size),
     previous: previous.subarray(0, size),
     absences: absences.slice(0, size),
+    attendance,
   };
 }
 
@@ -101,10 +106,10 @@ export interface Tracked {
   readonly events: ClusterEvent[];
 }
 
-/** Names the k clusters of the aligned objects so that as many as possible keep their label. */
+/** Names the k clusters of the aligned objects so that as many as possible keep their label. An absentee may be in none, as −1. */
 export async function track(
   earlier: Roster | undefined,
-  { size, present, ids, previous, absences }: Alignment,
+  { size, present, ids, previous, absences, attendance }: Alignment,
   { labels: clusters, k }: { labels: Int32Array; k: number },
   signal?: AbortSignal,
 ): Promise<Tracked> {
@@ -131,7 +136,7 @@ export async function track(
     labels,
     clusters: inUse,
     k: inUse.length,
-    events: flows.events(before, [...names]),
+    events: flows.events(before, [...names], attendance),
   };
 }
 
@@ -151,7 +156,9 @@ export function unpackObjects<T extends Objects>(packed: Packed<T>): T {
 export function unpackRoster(packed: Packed<Roster>): Roster {
   const roster = unpackObjects<Roster>(packed);
   const { size, clusters, absences, names, nextLabel } = roster;
-  const named = clusters.every((cluster) => cluster >= 0 && cluster < names.length);
+  const named = clusters.every(
+    (cluster, object) => cluster >= (absences[object] > 0 ? -1 : 0) && cluster < names.length,
+  );
   requireState(
     named && clusters.length === size && absences.length === size && Number.isInteger(nextLabel),
     "labels",

@@ -5,3 +5,4 @@ export * from "./models.js";
 export * from "./points.js";
 export type * from "./subject.js";
 export * from "./series.js";
+export * from "./turnover.js";

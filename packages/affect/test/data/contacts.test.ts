@@ -4,9 +4,9 @@ import { expect, it } from "vitest";
 import { Affect } from "../../src/index.js";
 
 it.each([
-  ["primary-school", 0.86],
-  ["high-school-2013", 0.78],
-  ["reality-mining", 0.74],
+  ["primary-school", 0.92],
+  ["high-school-2013", 0.84],
+  ["reality-mining", 0.88],
 ])("on %s the mean adjusted Rand is at least %d", async (name, least) => {
   const { steps, labels } = readContacts(name);
   const model = new Affect({ k: CONTACT_NETWORKS[name].k });

@@ -6,6 +6,7 @@ import { Assigner } from "@shoal/kmeans/internal";
 import { factorOfRows } from "@shoal/linalg/internal";
 import {
   type GraphSettings,
+  distinctRows,
   isFactored,
   pointGraph,
   prepareRows,
@@ -18,6 +19,7 @@ import {
   requireComparable,
 } from "@shoal/timeline/internal";
 import type { Similarity } from "../similarity.js";
+import { drawInFillValues } from "./fill-values.js";
 
 /** What dot products are taken about. "auto" is the mean for data far from 0, and else 0. */
 export type Origin = "auto" | "zero" | "mean";
@@ -92,7 +94,9 @@ export async function readSimilarity(
   }
 
   const isCosine = settings.affinity === "cosine";
-  const rows = isCosine ? (await prepareRows(work, loaded, settings))[0] : loaded;
+  const rows = isCosine
+    ? (await prepareRows(work, loaded, settings))[0]
+    : await drawInFillValues(work, loaded);
   const scale = safeScale(rows.magnitude);
   const frame = known ?? {
     columns,
@@ -101,5 +105,6 @@ export async function readSimilarity(
   };
   requireComparable(rows.magnitude, frame);
   const factor = await factorOfRows(work, rows, frame.scale, frame.origin);
-  return { frame, size, index, similarity: { kind: "factor", factor } };
+  const anchors = { ...(await distinctRows(work, rows)), rows };
+  return { frame, size, index, similarity: { kind: "factor", factor, anchors } };
 }
