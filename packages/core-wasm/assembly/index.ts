@@ -29,7 +29,9 @@ export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours/neighbour
 
 export {
   confineLinks,
+  nominateClusters,
   offerMoves,
+  sumPieceLinks,
   outsideNeighbours,
   positiveLinks,
   sumLinks,

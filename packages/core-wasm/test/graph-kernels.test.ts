@@ -107,6 +107,59 @@ it("confineLinks puts the links within a group first, for sumLinks and outsideNe
     );
   }));
 
+it.each([false, true])("nominateClusters names the best other cluster, with regions %s", (fenced) =>
+  onEveryGraph(({ count, start, nodes, rows, chunk, masses, labels, random }) => {
+    const [clusters, baseline] = [range(0, CLUSTERS - 1), 0.5];
+    const totals = clusters.map((c) => linksInto(masses, labels, c));
+    const regions = nodes.map(() => (fenced ? random.below(2) : 0));
+    const [targets, weights] = [
+      machine.dirty(Int32Array, count),
+      machine.dirty(Float64Array, count),
+    ];
+    machine.call("nominateClusters", chunk, {
+      labels: i32(labels),
+      ...(fenced && { regions: i32(regions) }),
+      k: CLUSTERS,
+      masses: f64(masses),
+      totals: f64(totals),
+      baseline,
+      targets,
+      weights,
+      scratch: machine.dirty(Float64Array, CLUSTERS),
+    });
+    rows.forEach((row, i) => {
+      const near = row.map((link, j) => (regions[j] === regions[start + i] ? link : 0));
+      const links = clusters.map((c) => linksInto(near, labels, c));
+      const gain = (c) => links[c] - baseline * masses[start + i] * totals[c];
+      const [best = -1] = clusters
+        .filter((c) => c !== labels[start + i] && links[c] > 0)
+        .sort((a, b) => gain(b) - gain(a));
+      expectClose([targets[i], weights[i]], [best, links[best] ?? 0]);
+    });
+  }),
+);
+
+it("sumPieceLinks sums the links that leave each node's piece", () =>
+  onEveryGraph(({ count, start, nodes, rows, chunk, labels, random }) => {
+    const pieces = labels.map((label) => 2 * label + random.below(2));
+    const targets = nodes.map(() => random.below(CLUSTERS + 1) - 1);
+    const [inside, outside] = [0, 1].map(() => machine.dirty(Float64Array, count));
+    machine.call("sumPieceLinks", chunk, {
+      pieces: i32(pieces),
+      labels: i32(labels),
+      targets: i32(targets),
+      inside,
+      outside,
+    });
+    rows.forEach((row, i) => {
+      const leaving = row.map((link, j) => (pieces[j] === pieces[start + i] ? 0 : link));
+      expectClose(
+        [inside[i], outside[i]],
+        [labels, targets].map((wanted) => linksInto(leaving, labels, wanted[start + i])),
+      );
+    });
+  }));
+
 it("offerMoves offers each node the linked cluster of greatest gain", () =>
   onEveryGraph(({ count, start, rows, chunk, masses, labels }) => {
     const [clusters, baseline] = [range(0, CLUSTERS - 1), 0.5];

@@ -8,19 +8,24 @@ import { objectiveFrom, objectiveOf } from "@shoal/graph/internal";
 import { total } from "@shoal/linalg/internal";
 import type { Affinities } from "./input/affinities.js";
 import { linkedNodes, massesOf, priorOf } from "./input/node-weights.js";
+import { type Scope, withoutStrays } from "./input/strays.js";
 import { type Group, restrictedTo } from "./operator/dependence.js";
 import { type Walk, type WholeDependence, quotients, randomWalk } from "./operator/walk.js";
 import type { Settings } from "./options.js";
 import { regularisedDegrees, refineBisection } from "./refinement/bisection.js";
+import { atBestResolution } from "./refinement/resolution.js";
 import { bestOfRestarts } from "./refinement/restarts.js";
 import { refineDivision } from "./refinement/rounds.js";
 import type { Outcome } from "./result.js";
 import { Division } from "./splitting/division.js";
-import { type Split, splitByComponents, twoSided } from "./splitting/halves.js";
+import { type Split, againstChance, splitByComponents, twoSided } from "./splitting/halves.js";
 import { type Search, leadingVector } from "./splitting/lanczos.js";
 
-/** With no margin, one step's best division joins small communities that a few links connect. */
-const ONE_STEP_MARGIN = 0.1;
+/**
+ * The margin for one step on documents, and on a graph whose objective is not modularity. No likelihood can
+ * choose it there, and without one, groups that a few links or words connect are joined. The value is empirical.
+ */
+const USUAL_MARGIN = 0.1;
 
 /** A gain under this share of all positive dependence is rounding error. */
 const ROUNDING = 1e-12;
@@ -28,39 +33,72 @@ const ROUNDING = 1e-12;
 /** Residuals of the eigenvector. It needs little precision if node moves correct its signs afterwards. */
 const TOLERANCES = { refined: 1e-2, plain: 1e-6 };
 
+/** Whether the objective is modularity on a given graph, with its resolution left open. */
+function choosesResolution({ copies }: Affinities, settings: Settings): boolean {
+  const { margin, steps, refine, minGain, degreeWeight = 1, prior = "degree" } = settings;
+  const isModularity = steps === 1 && degreeWeight === 1 && prior === "degree";
+  return !copies && isModularity && refine && margin === undefined && minGain === 0;
+}
+
 /** The whole method: measure dependence, then bisect for as long as that gains enough. */
 export async function clusterByDependence(
   work: Workspace,
   affinities: Affinities,
   settings: Settings,
 ): Promise<Outcome> {
-  const { k, maxClusters, minGain, refine, steps } = settings;
+  const { k, maxClusters, margin, minGain, refine, steps } = settings;
+  const { signal } = work;
   const random = new Random(seedOf(settings));
+  const chooses = choosesResolution(affinities, settings);
   const walk = await randomWalk(work, affinities, steps);
-  const whole = await measureDependence(walk, affinities, settings, work.signal);
-
-  // A split must gain more than Δ = δ·Σ max(Gᵢⱼ, 0). The paper's further factor N is a misprint.
-  const positiveSum = await whole.positiveSum(random);
-  const limits = {
-    threshold: Math.max(minGain, ROUNDING) * positiveSum,
-    least: k ?? 1,
-    most: k ?? maxClusters ?? Infinity,
+  const isPointGraph = affinities.copies !== undefined && typeof affinities.matrix !== "function";
+  const model = {
+    ...settings,
+    ...(chooses && { degreeWeight: 1 }),
+    ...((chooses || isPointGraph) && { margin: margin ?? 0 }),
   };
+  const whole = await measureDependence(walk, affinities, model, signal);
+  const positiveSum = await whole.positiveSum(random);
 
-  // Dependence is undefined for a node with no links, so such nodes are left out.
-  const linked = await linkedNodes(affinities, work.signal);
-  if (linked.length === 0) return { linked, positiveSum };
-  const dependence = await restrictedTo(whole.dependence, linked, work.signal);
+  // Dependence is undefined for a node with no links, so such nodes are left out. So are strays, where
+  // they would use up a limited number of clusters or sway the resolution.
+  const linked = await linkedNodes(affinities, signal);
+  if (linked.length === 0) return { nodes: linked, strays: [], positiveSum };
+  const isLimited = k !== undefined || (maxClusters !== undefined && minGain === 0);
+  const { nodes, strays, components, edges } =
+    chooses || (refine && isLimited)
+      ? await withoutStrays(affinities, linked, k ?? 1, signal)
+      : ({ nodes: linked, strays: [] } as Scope);
+  let dependence = await restrictedTo(whole.dependence, nodes, signal);
+  if (strays.length > 0 && margin === undefined) {
+    const share = total(dependence.masses) / total(whole.dependence.masses);
+    dependence = dependence.withBaseline(dependence.baseline / share);
+  }
 
-  const division = await bestOfRestarts(affinities.size, settings, async () => {
-    const run = new Division(dependence, limits, random, work.signal, (group, search) =>
-      bisect(group, refine, search),
+  // With no limit, a graph of points is cut through its dense regions anyway, and better cuts are not worth their time.
+  if (isPointGraph && !isLimited) dependence = { ...dependence, pieceLinks: undefined };
+
+  const limits = {
+    // A split must gain more than Δ = δ·Σ max(Gᵢⱼ, 0). The paper's further factor N is a misprint.
+    threshold: Math.max(minGain, ROUNDING) * positiveSum,
+    // If k has room for every stray, they come before splits that lose.
+    least: k === undefined ? 1 : k - (strays.length < k ? strays.length : 0),
+    most: k ?? maxClusters ?? Infinity,
+    components,
+  };
+  async function settle(division: Division): Promise<void> {
+    await splitGreedily(division, settings);
+    if (refine) await refineDivision(division, () => splitGreedily(division, settings));
+  }
+  let division = await bestOfRestarts(affinities.size, settings, async () => {
+    const run = new Division(dependence, limits, random, signal, (group, search) =>
+      bisect(group, settings, search),
     );
-    await splitGreedily(run, settings);
-    if (refine) await refineDivision(run, () => splitGreedily(run, settings));
+    await settle(run);
     return run;
   });
-  return { linked, positiveSum, division };
+  if (chooses && edges) division = await atBestResolution(division, edges, settle);
+  return { nodes, strays, positiveSum, division };
 }
 
 /**
@@ -78,7 +116,7 @@ export async function measureDependence(
   settings: Settings,
   signal: AbortSignal | undefined,
 ): Promise<WholeDependence> {
-  const baseline = 1 + (settings.margin ?? (settings.steps === 1 ? ONE_STEP_MARGIN : 0));
+  const baseline = 1 + (settings.margin ?? (settings.steps === 1 ? USUAL_MARGIN : 0));
   const masses = await massesOf(affinities, settings, signal);
   const prior = await priorOf(affinities, masses, settings, signal);
   const arrivals = await walk.distributionFrom(prior);
@@ -92,7 +130,11 @@ export async function measureDependence(
  * §II.B: divides a group of two or more nodes by the signs of the leading eigenvector of its part of G,
  * with the row sums taken off the diagonal. Returns nothing if all signs are equal.
  */
-async function bisect(group: Group, refine: boolean, search: Search): Promise<Split | undefined> {
+async function bisect(
+  group: Group,
+  { refine, margin }: Settings,
+  search: Search,
+): Promise<Split | undefined> {
   // A disconnected group can be divided without cutting a link, and needs no eigenvector.
   const byComponents = await splitByComponents(group, search.signal);
   if (byComponents) return byComponents;
@@ -116,9 +158,10 @@ async function bisect(group: Group, refine: boolean, search: Search): Promise<Sp
   await pace(search.signal);
   const undivided = objectiveFrom(group, rowSums, Float64Array.of(total(group.masses)));
   const halves = twoSided(group, rowSums);
-  if (refine)
-    return refineBisection(group, halves, { sides, vector, converged }, undivided, search.signal);
-  return { sides, gain: (await objectiveOf(halves, sides, 2)) - undivided, converged };
+  const split = refine
+    ? await refineBisection(group, halves, { sides, vector, converged }, undivided, search.signal)
+    : { sides, gain: (await objectiveOf(halves, sides, 2)) - undivided, converged };
+  return margin === undefined ? againstChance(group, rowSums, split) : split;
 }
 
 /** §II.C: of all groups' bisections, makes the one of greatest gain, until none gains more than Δ. */
@@ -131,7 +174,8 @@ async function splitGreedily(division: Division, { onProgress }: Settings): Prom
       completed: count,
       total: Math.min(most, division.labels.length),
     });
-    if (!best || (best.bisection.gain <= threshold && count >= least)) break;
+    if (!best) break;
+    if (best.bisection.gain <= threshold && count >= least && !best.bisection.separates) break;
     division.divide(best.group, best.bisection);
   }
 }

@@ -28,7 +28,7 @@ export interface DiffusionOptions {
 export interface DepOptions extends AffinityOptions, RunOptions {
   /** The length of the random walk (t). More steps give fewer, larger clusters. Default 1. */
   readonly steps?: number;
-  /** How far above independence a pair must be to count as dependent (ε). Default: 0.1 for one step, else 0. */
+  /** How far above independence a pair must be to count as dependent (ε). Default: fitted to a graph, 0.1 for one step on documents, else 0. */
   readonly margin?: number;
   /** A split must gain this share of all positive dependence (δ). Default 0. */
   readonly minGain?: number;
@@ -37,9 +37,9 @@ export interface DepOptions extends AffinityOptions, RunOptions {
   readonly maxClusters?: number;
   /** Where walks start: "uniform", "degree", or a weight above 0 for each node. Default: as the nodes count. */
   readonly prior?: "uniform" | "degree" | ArrayLike<number>;
-  /** A node counts in proportion to this power of its degree. The paper has 0. Default: 1 on sparse graphs, down to 0.5 on dense. */
+  /** A node counts in proportion to this power of its degree. The paper has 0. Default: 1 if the margin is fitted or links are few, down to 0.5 where they are many. */
   readonly degreeWeight?: number;
-  /** Whether to alternate splits with moves of single nodes. Default true. */
+  /** Whether to alternate splits with moves of nodes and of pieces of clusters. Default true. */
   readonly refine?: boolean;
   /** Runs, of which the best is kept. Default: up to 5 on small graphs, until two agree. */
   readonly restarts?: number;

@@ -3,6 +3,7 @@ import type { Clustering, Id } from "@shoal/data";
 import { compact, inSlices, pace } from "@shoal/data/internal";
 import { type Workspace, delivered } from "@shoal/engine/internal";
 import type { Network } from "./input/affinities.js";
+import type { Scope } from "./input/strays.js";
 import type { Division, SplitRecord } from "./splitting/division.js";
 
 export interface DepResult extends Clustering {
@@ -25,9 +26,8 @@ export interface SplitTree {
   readonly children?: [SplitTree, SplitTree];
 }
 
-export interface Outcome {
-  /** The nodes that have links. Node i of the division is `linked[i]`. */
-  readonly linked: Int32Array;
+/** Node i of the division is `nodes[i]`. */
+export interface Outcome extends Pick<Scope, "nodes" | "strays"> {
   /** The sum of G's positive entries. */
   readonly positiveSum: number;
   /** Absent if no node has a link. */
@@ -50,27 +50,37 @@ function buildTree(splits: readonly SplitRecord[], leaves: (SplitTree | undefine
 /** `most` is the greatest number of clusters that the result may have. */
 export async function resultOf(
   work: Workspace,
-  { size, twins, ids, components }: Network,
-  { linked, positiveSum, division }: Outcome,
+  { size, copies, ids, components }: Network,
+  { nodes, strays, positiveSum, division }: Outcome,
   most: number,
 ): Promise<DepResult> {
   const { signal } = work;
-  const { count = 0, iterations = 0, converged = true, labels = linked } = division ?? {};
-  const splits = (division?.splits ?? []).map((split) => ({
+  const { count = 0, iterations = 0, converged = true, labels = nodes } = division ?? {};
+  const made = (division?.splits ?? []).map((split) => ({
     ...split,
     gain: split.gain / (positiveSum || 1),
   }));
 
-  // Nodes with no links form one cluster if another is allowed, and otherwise join the first.
-  const hasRoom = count > 0 && count < most;
-  const unlinked = hasRoom ? splits.length + 1 : (labels[0] ?? 0);
-  if (hasRoom) splits.unshift({ group: 0, heir: unlinked, gain: 0 });
-  const groups = new Int32Array(size).fill(unlinked);
-  await inSlices(linked.length, 2, signal, (start, end) => {
-    for (let place = start; place < end; place++) groups[linked[place]] = labels[place];
+  // Each stray gets a cluster, and the nodes with no links one more, as far as clusters are left. The rest
+  // share the last of these, or else join the first cluster. Their part of the tree is balanced.
+  const spare = count > 0 ? Math.min(most - count, strays.length + 1) : 0;
+  const spareGroup = (rank: number): number =>
+    spare > 0 ? made.length + 1 + Math.min(rank, spare - 1) : (labels[0] ?? 0);
+  const splits = Array.from({ length: spare }, (_, rank) => ({
+    group: rank > 0 ? spareGroup((rank - 1) >> 1) : 0,
+    heir: spareGroup(rank),
+    gain: 0,
+  })).concat(made);
+  const groups = new Int32Array(size).fill(spareGroup(strays.length));
+  await inSlices(nodes.length, 2, signal, (start, end) => {
+    for (let place = start; place < end; place++) groups[nodes[place]] = labels[place];
+  });
+  await inSlices(strays.length, 16, signal, (start, end) => {
+    for (let rank = start; rank < end; rank++)
+      for (const node of strays[rank]) groups[node] = spareGroup(rank);
   });
   // Equal points get the label of the first of them.
-  for (let node = 0; twins && node < size; node++) groups[node] = groups[twins[node]];
+  for (let node = 0; copies && node < size; node++) groups[node] = groups[copies.twins[node]];
 
   await pace(signal);
   const labelling = compact(groups.slice(), splits.length + 1);

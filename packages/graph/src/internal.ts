@@ -12,6 +12,7 @@ export {
   objectiveFrom,
   objectiveOf,
 } from "./objective.js";
+export { type PieceLinks, movePieces } from "./pieces.js";
 export { ResidentAdjacency, type Subgraphs } from "./resident-adjacency.js";
 export { RowBuilder } from "./row-builder.js";
 export { requireSavedGraph } from "./saved.js";

@@ -6,6 +6,7 @@ import { type Rows, type Table, type Workspace, scratch, sum } from "@shoal/engi
 import { total } from "@shoal/linalg/internal";
 import { DisjointSets } from "./disjoint-sets.js";
 import type { NullModel, Objective, Offers } from "./objective.js";
+import type { PieceLinks } from "./pieces.js";
 
 /** The subgraphs that some disjoint groups of nodes induce, without self-loops. */
 export interface Subgraphs {
@@ -117,6 +118,58 @@ export class ResidentAdjacency {
       inside: await this.#readOnce(inside, this.#offers?.inside),
       outside: await this.#readOnce(outside, this.#offers?.outside),
     });
+  }
+
+  /** The passes of this graph under a null model, for `movePieces`. */
+  pieceLinks({ masses, baseline }: NullModel): PieceLinks {
+    const { work, rows, size } = this;
+    return {
+      nominate: async (labels, totals, regions) => {
+        const k = totals.length;
+        const [targets, weights] = [work.table(Int32Array, size), work.table(Float64Array, size)];
+        await work.run("nominateClusters", rows, 2 * this.#cost, {
+          labels,
+          ...(regions && { regions }),
+          k,
+          masses,
+          totals,
+          baseline,
+          targets,
+          weights,
+          scratch: scratch(8 * k),
+        });
+        return { targets: await this.#readOnce(targets), weights: await this.#readOnce(weights) };
+      },
+      sum: async (pieces, labels, targets) => {
+        const [inside, outside] = [work.table(Float64Array, size), work.table(Float64Array, size)];
+        await work.run("sumPieceLinks", rows, 2 * this.#cost, {
+          pieces,
+          labels,
+          targets,
+          inside,
+          outside,
+        });
+        return { inside: await this.#readOnce(inside), outside: await this.#readOnce(outside) };
+      },
+    };
+  }
+
+  /** The diagonal, up to rounding: each node's links, less those to other nodes. */
+  async loops(): Promise<Float64Array> {
+    const { size } = this;
+    const ones = new Float64Array(size).fill(1);
+    const sums = await this.multiply(ones);
+    const model = { size, masses: ones, baseline: 0 };
+    const { inside } = await this.#findOffers(model, new Int32Array(size), Float64Array.of(size));
+    for (let node = 0; node < size; node++) sums[node] = Math.max(0, sums[node] - inside[node]);
+    return sums;
+  }
+
+  /** How many other nodes each node is linked to. */
+  async linkCounts(): Promise<Int32Array> {
+    const [groups, counts] = [new Int32Array(this.size), this.work.table(Int32Array, this.size)];
+    await this.work.run("confineLinks", this.rows, 2 * this.#cost, { groups, counts });
+    return this.#readOnce(counts);
   }
 
   /** Borůvka's method: in each pass, every set joins another to which it has a link. */

@@ -17,7 +17,7 @@ export const dep: StaticCommand = {
     countFlag("--steps <n>", "length of the random walk (default: 1)"),
     numberFlag(
       "--margin <x>",
-      "how far above independence counts (default: 0.1 for one step, else 0)",
+      "how far above independence counts (default: fitted to a graph; 0.1 for text; else 0)",
     ),
     numberFlag("--min-gain <x>", "share of all dependence that a split must gain (default: 0)"),
     choiceFlag("--prior <rule>", "where walks start", ["uniform", "degree"]),

@@ -186,3 +186,79 @@ export function offerMoves(
     }
   }
 }
+
+/**
+ * For each node, the other cluster to which its links most exceed baseline·mass·total, and the sum of
+ * those links; or −1 and 0. With `regions`, only links within the node's region count. Scratch: k f64.
+ * @optional regions
+ */
+export function nominateClusters(
+  chunk: Chunk,
+  labels: Span<i32>,
+  regions: Span<i32>,
+  k: i32,
+  masses: Span<f64>,
+  totals: Span<f64>,
+  baseline: f64,
+  targets: Span<i32>,
+  weights: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const values = chunk.values<f64>();
+  const indices = chunk.indices;
+  scratch.clear(k);
+  for (let row = 0; row < chunk.rows; row++) {
+    const node = chunk.start + row;
+    const own = labels[node];
+    const first = chunk.indptr[row];
+    const end = chunk.indptr[row + 1];
+    for (let at = first; at < end; at++) {
+      const other = indices[at];
+      if (labels[other] == own || (regions.given && regions[other] != regions[node])) continue;
+      scratch[labels[other]] += values[at];
+    }
+    const price = baseline * masses[node];
+    let bestGain: f64 = -Infinity;
+    let target = -1;
+    let weight: f64 = 0;
+    for (let at = first; at < end; at++) {
+      const label = labels[indices[at]];
+      const links = scratch[label];
+      if (links == 0) continue;
+      scratch[label] = 0;
+      if (links - price * totals[label] <= bestGain) continue;
+      bestGain = links - price * totals[label];
+      target = label;
+      weight = links;
+    }
+    targets[row] = target;
+    weights[row] = weight;
+  }
+}
+
+/** For each node, the sums of its links that leave its piece: to its own cluster, and to its target cluster. */
+export function sumPieceLinks(
+  chunk: Chunk,
+  pieces: Span<i32>,
+  labels: Span<i32>,
+  targets: Span<i32>,
+  inside: Span<f64>,
+  outside: Span<f64>,
+): void {
+  const values = chunk.values<f64>();
+  const indices = chunk.indices;
+  for (let row = 0; row < chunk.rows; row++) {
+    const piece = pieces[chunk.start + row];
+    const own = labels[chunk.start + row];
+    const target = targets[chunk.start + row];
+    let within: f64 = 0;
+    let across: f64 = 0;
+    for (let at = chunk.indptr[row], end = chunk.indptr[row + 1]; at < end; at++) {
+      const value = values[at] * f64(pieces[indices[at]] != piece);
+      within += value * f64(labels[indices[at]] == own);
+      across += value * f64(labels[indices[at]] == target);
+    }
+    inside[row] = within;
+    outside[row] = across;
+  }
+}

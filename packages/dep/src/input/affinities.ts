@@ -11,7 +11,13 @@ import {
   loadGraph,
   looksLikeDocuments,
 } from "@shoal/data/internal";
-import { type Rows, type Workspace, largestMagnitude, unitScale } from "@shoal/engine/internal";
+import {
+  type Rows,
+  type Table,
+  type Workspace,
+  largestMagnitude,
+  unitScale,
+} from "@shoal/engine/internal";
 import { ResidentAdjacency, connectedComponents } from "@shoal/graph/internal";
 import {
   PLAIN,
@@ -19,11 +25,20 @@ import {
   factorOfRows,
   factorOperator,
   multiplyByDots,
+  newBlock,
+  scaleRows,
   squaredNorms,
 } from "@shoal/linalg/internal";
-import { graphSettings, isFactored, pointGraph, prepareRows } from "@shoal/neighbours/internal";
+import {
+  distinctRows,
+  graphSettings,
+  isFactored,
+  pointGraph,
+  prepareRows,
+} from "@shoal/neighbours/internal";
 import { type Multiply, multiplyValues } from "../operator/implicit.js";
 import type { Settings } from "../options.js";
+import { type Copies, copiesOf, foldCopies } from "./copies.js";
 import { diffuse } from "./diffusion.js";
 
 export interface Affinities {
@@ -31,13 +46,13 @@ export interface Affinities {
   readonly degrees: Float64Array;
   /** The matrix, or its product where it is too dense to store. */
   readonly matrix: ResidentAdjacency | Multiply;
+  /** Absent for an input that is a graph. */
+  readonly copies?: Copies;
 }
 
 export interface Network extends Affinities {
   readonly ids?: readonly Id[];
   readonly components: number;
-  /** For points, the first row that equals each row. */
-  readonly twins?: Int32Array;
 }
 
 async function ofLinks(work: Workspace, rows: Rows, largest: number): Promise<Network> {
@@ -65,15 +80,39 @@ async function ofMatrix(
   return ofLinks(work, await work.loadMatrix(matrix), largest);
 }
 
-/** The dot products of all pairs of rows, XXᵀ minus its diagonal, as an operator. */
-async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
+/** The product with diag(factors)·A·diag(factors), given that with A. */
+function weighted(work: Workspace, multiply: Multiply, factors: Table<Float64Array>): Multiply {
+  return async (x, y) => {
+    const { rows, width } = x;
+    const [scaled, a] = [await scaleRows(work, x, factors), newBlock(work, rows, width)];
+    await multiply(scaled, a);
+    await work.run("mixRows", rows, width, { a, factors, scale: 1, y, width });
+    scaled.release();
+    a.release();
+  };
+}
+
+/** The dot products of all pairs of rows, XXᵀ minus its diagonal, as an operator in which equal rows are one node. */
+async function ofProducts(work: Workspace, rows: Rows, { margin }: Settings): Promise<Network> {
   const size = rows.rows;
   const factor = rows.sparse ? undefined : await factorOfRows(work, rows);
   const dense = factor && factorOperator(work, factor, await columnNorms(work, factor.block));
   const norms = await squaredNorms(work, rows);
-  const own = await work.tableOf(norms);
+  const { twins, firsts } = await distinctRows(work, rows);
+  const copies = copiesOf(twins);
+  // The links among n copies grow as n², and beside them all other rows would look like one cluster. So copies
+  // count by the square root of their number, as in a neighbour graph, unless a margin fixes the objective.
+  const weights = margin === undefined ? copies.counts.map(Math.sqrt) : copies.counts;
+  const ownProducts = norms.map(
+    (norm, row) => (norm * weights[row] ** 2) / (copies.counts[row] || 1),
+  );
+  const own = await work.tableOf(ownProducts);
+  const byRows: Multiply = (x, y) =>
+    dense ? dense.apply(x, y, PLAIN) : multiplyByDots(work, rows, x, y);
+  const byNodes =
+    firsts.length < size ? weighted(work, byRows, await work.tableOf(weights)) : byRows;
   const matrix: Multiply = async (x, y) => {
-    await (dense ? dense.apply(x, y, PLAIN) : multiplyByDots(work, rows, x, y));
+    await byNodes(x, y);
     await work.run("mixRows", size, x.width, {
       a: x,
       factors: own,
@@ -85,7 +124,7 @@ async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
   };
   const sums = await multiplyValues(work, matrix, new Float64Array(4 * size).fill(1), 4);
   // A document that shares no term has degree 0, apart from rounding error.
-  const degrees = norms.map((norm, row) =>
+  const degrees = ownProducts.map((norm, row) =>
     Math.abs(sums[4 * row]) > 1e-6 * norm ? sums[4 * row] : 0,
   );
   const row = degrees.findIndex((degree) => degree < 0);
@@ -95,8 +134,8 @@ async function ofProducts(work: Workspace, rows: Rows): Promise<Network> {
       degrees[row],
       { row },
     );
-  const alone = degrees.filter((degree) => degree === 0).length;
-  return { size, matrix, degrees, components: alone + Number(alone < size) };
+  const alone = twins.filter((first) => degrees[first] === 0).length;
+  return { size, matrix, degrees, copies, components: alone + Number(alone < size) };
 }
 
 export async function readNetwork(
@@ -115,7 +154,8 @@ export async function readNetwork(
   const loaded = await work.load(input);
   const isText = looksLikeDocuments(input);
   const usual = isText && !settings.bandwidth ? "cosine" : "gaussian";
-  const allPairs = isText && (settings.affinity ?? usual) === "cosine" && !settings.radius;
+  const allPairs =
+    isText && !settings.radius && graphSettings(settings, usual).affinity === "cosine";
   const chosen = graphSettings(
     { ...settings, graph: settings.graph ?? (allPairs ? "full" : undefined) },
     usual,
@@ -124,8 +164,11 @@ export async function readNetwork(
   if (isFactored(chosen)) {
     if (settings.diffusion)
       throw invalidOption("graph", '"neighbours" for diffusion, which needs edges', "full");
-    return ofProducts(work, rows);
+    return ofProducts(work, rows, settings);
   }
   const { adjacency, twins } = await pointGraph(work, rows, scaled, false);
-  return { ...(await ofMatrix(work, adjacency, settings)), twins };
+  const copies = copiesOf(twins);
+  const { sizes } = await connectedComponents(adjacency, work.signal);
+  const folded = await foldCopies(adjacency, copies, work.signal);
+  return { ...(await ofMatrix(work, folded, settings)), copies, components: sizes.length };
 }

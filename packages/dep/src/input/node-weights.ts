@@ -28,21 +28,22 @@ function usualDegreeWeight({ matrix }: Affinities): number {
   return Math.max(0.5, Math.min(1, 16 / links));
 }
 
-/** A power of each node's degree, scaled to a mean of 1 over the nodes that have links. */
+/** A power of each node's degree, scaled to a mean of 1 over the nodes that have links. Each copy of a row counts. */
 export async function massesOf(
   affinities: Affinities,
   settings: Settings,
   signal: AbortSignal | undefined,
 ): Promise<Float64Array> {
-  const { size, degrees } = affinities;
+  const { size, degrees, copies } = affinities;
   const { degreeWeight = usualDegreeWeight(affinities) } = settings;
   const masses = new Float64Array(size);
   let linked = 0;
   await inSlices(size, 16, signal, (start, end) => {
     for (let node = start; node < end; node++) {
       if (degrees[node] === 0) continue;
-      masses[node] = degrees[node] ** degreeWeight;
-      linked++;
+      const count = copies?.counts[node] ?? 1;
+      masses[node] = count * (degrees[node] / count) ** degreeWeight;
+      linked += count;
     }
   });
   return scaled(masses, inverse(total(masses) / linked));
@@ -50,7 +51,7 @@ export async function massesOf(
 
 /** The distribution of a walk's start (x₀). A node with no links starts no walk. */
 export async function priorOf(
-  { size, degrees }: Affinities,
+  { size, degrees, copies }: Affinities,
   masses: Float64Array,
   { prior = masses }: Settings,
   signal: AbortSignal | undefined,
@@ -60,8 +61,10 @@ export async function priorOf(
   const given = prior === "degree" ? degrees : prior;
   const weights = new Float64Array(size);
   await inSlices(size, 4, signal, (start, end) => {
-    for (let node = start; node < end; node++)
-      if (degrees[node] !== 0) weights[node] = given === "uniform" ? 1 : given[node];
+    for (let node = start; node < end; node++) {
+      const first = copies?.twins[node] ?? node;
+      if (degrees[first] !== 0) weights[first] += given === "uniform" ? 1 : given[node];
+    }
   });
   const distribution = scaled(weights, inverse(total(weights)));
   await pace(signal);

@@ -2,12 +2,19 @@
 import type { NumberArray } from "@shoal/data";
 import { inSlices, pace } from "@shoal/data/internal";
 import type { ArrayType } from "@shoal/engine/internal";
-import { type NullModel, type Objective, clusterMasses } from "@shoal/graph/internal";
+import {
+  type NullModel,
+  type Objective,
+  type PieceLinks,
+  clusterMasses,
+} from "@shoal/graph/internal";
 
 /** S within one group, whose nodes are numbered from 0. It may leave out the diagonal, which no division changes. */
 export interface Group extends NullModel {
   /** Equal for the nodes of one connected component, where that is known. */
   readonly roots?: Int32Array;
+  /** The diagonal of S, if the products leave it out. */
+  readonly loops?: Float64Array;
   /** A vector over the group with arbitrary contents. It is reused once `eachGroup` has ended. */
   vector<T extends NumberArray>(type: ArrayType<T>): T;
   /** Replaces x by S·x. */
@@ -22,6 +29,10 @@ export interface Dependence extends Objective {
   ): Promise<T[]>;
   /** The sums of S between the k clusters, k × k. */
   blockSums(labels: Int32Array, k: number): Promise<Float64Array>;
+  /** Absent if S is not stored. */
+  readonly pieceLinks?: PieceLinks;
+  /** The same S under another baseline. */
+  withBaseline(baseline: number): Dependence;
 }
 
 /** Writes each of the values to its place in `target`. */
@@ -42,7 +53,7 @@ export function entriesAt<T extends Float64Array | Int32Array>(
   return entries;
 }
 
-/** S without the nodes that have no links. Node i of the result is `linked[i]`. */
+/** S among some nodes, which have no link to the others. Node i of the result is `linked[i]`. */
 export async function restrictedTo(
   dependence: Dependence,
   linked: Int32Array,
@@ -62,25 +73,47 @@ export async function restrictedTo(
     scatter(labels, linked, all);
     return all;
   }
-  return {
+  const masses = await gather(dependence.masses);
+  const restrictLinks = (links: PieceLinks): PieceLinks => ({
+    async nominate(labels, totals, regions) {
+      const all = await links.nominate(
+        await spread(labels),
+        totals,
+        regions && (await spread(regions)),
+      );
+      return { targets: await gather(all.targets), weights: await gather(all.weights) };
+    },
+    async sum(pieces, labels, targets) {
+      const all = await links.sum(
+        await spread(pieces),
+        await spread(labels),
+        await spread(targets),
+      );
+      return { inside: await gather(all.inside), outside: await gather(all.outside) };
+    },
+  });
+  const restrict = (whole: Dependence): Dependence => ({
     size: linked.length,
-    masses: await gather(dependence.masses),
-    baseline: dependence.baseline,
+    masses,
+    baseline: whole.baseline,
+    pieceLinks: whole.pieceLinks && restrictLinks(whole.pieceLinks),
+    withBaseline: (baseline) => restrict(whole.withBaseline(baseline)),
     async eachGroup(groups, body) {
       const renumbered: Int32Array[] = [];
       for (const members of groups) renumbered.push(await gather(linked, members));
-      return dependence.eachGroup(renumbered, body);
+      return whole.eachGroup(renumbered, body);
     },
-    blockSums: async (labels, k) => dependence.blockSums(await spread(labels), k),
+    blockSums: async (labels, k) => whole.blockSums(await spread(labels), k),
     async offers(labels, totals) {
-      const { targets, inside, outside } = await dependence.offers(await spread(labels), totals);
+      const { targets, inside, outside } = await whole.offers(await spread(labels), totals);
       return {
         targets: await gather(targets),
         inside: await gather(inside),
         outside: await gather(outside),
       };
     },
-  };
+  });
+  return restrict(dependence);
 }
 
 /** The labels below k that some node has, ascending. */

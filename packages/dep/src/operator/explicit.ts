@@ -6,15 +6,19 @@ import { Vectors, inLockstep } from "./lockstep.js";
 export function explicitDependence(
   nodes: NullModel,
   links: ResidentAdjacency,
+  loops: Float64Array,
   signal: AbortSignal | undefined,
+  vectors = new Vectors(nodes.size),
 ): Dependence {
-  const vectors = new Vectors(nodes.size);
   return {
     ...links.objective(nodes),
     eachGroup: (groups, body) =>
       links.withSubgraphs(vectors.groupOfEach(groups), groups.length, (subgraphs) =>
-        inLockstep(nodes, subgraphs, groups, body, { vectors, signal }),
+        inLockstep(nodes, { ...subgraphs, loops }, groups, body, { vectors, signal }),
       ),
     blockSums: (labels, k) => links.blockSums(labels, k),
+    pieceLinks: links.pieceLinks(nodes),
+    withBaseline: (baseline) =>
+      explicitDependence({ ...nodes, baseline }, links, loops, signal, vectors),
   };
 }

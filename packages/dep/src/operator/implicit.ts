@@ -26,10 +26,12 @@ export async function multiplyValues(
 /** The most vectors in one product, which bounds its memory. */
 const MOST_COLUMNS = 16;
 
+/** `roots` has the least node of each node's connected component, if the affinities are stored. */
 export function implicitDependence(
   work: Workspace,
   nodes: NullModel,
   multiply: Multiply,
+  roots: Int32Array | undefined,
 ): Dependence {
   const { size, masses, baseline } = nodes;
   const vectors = new Vectors(size);
@@ -64,6 +66,8 @@ export function implicitDependence(
 
   return {
     ...nodes,
+    withBaseline: (other) =>
+      implicitDependence(work, { ...nodes, baseline: other }, multiply, roots),
 
     eachGroup(groups, body) {
       const of = vectors.groupOfEach(groups);
@@ -75,7 +79,7 @@ export function implicitDependence(
         });
         return product;
       }
-      return inLockstep(nodes, { multiply: multiplyWithin }, groups, body, {
+      return inLockstep(nodes, { multiply: multiplyWithin, roots }, groups, body, {
         vectors,
         signal: work.signal,
       });

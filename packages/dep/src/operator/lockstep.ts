@@ -6,7 +6,7 @@ import type { NullModel, Subgraphs } from "@shoal/graph/internal";
 import { type Group, entriesAt, scatter } from "./dependence.js";
 
 /** S with no link between groups. Its components are known only if it is stored. */
-type BlockDiagonal = Pick<Subgraphs, "multiply"> & Partial<Subgraphs>;
+type BlockDiagonal = Pick<Subgraphs, "multiply"> & Partial<Subgraphs> & Pick<Group, "loops">;
 
 /**
  * Vectors over all nodes, of which each group gets a part. They are reused from round to round, since
@@ -71,6 +71,7 @@ export async function inLockstep<T>(
       masses: entriesAt(masses, members, vector(Float64Array)),
       baseline,
       roots: matrix.roots && entriesAt(matrix.roots, members, vector(Int32Array)),
+      loops: matrix.loops && entriesAt(matrix.loops, members, vector(Float64Array)),
       vector,
       multiply: (x) =>
         new Promise((resume) => {

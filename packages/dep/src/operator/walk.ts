@@ -46,9 +46,13 @@ export function quotients(values: Float64Array, divisors: Float64Array): Float64
   return result;
 }
 
-function stored(work: Workspace, nodes: NullModel, links: ResidentAdjacency): WholeDependence {
+async function stored(
+  work: Workspace,
+  nodes: NullModel,
+  links: ResidentAdjacency,
+): Promise<WholeDependence> {
   return {
-    dependence: explicitDependence(nodes, links, work.signal),
+    dependence: explicitDependence(nodes, links, await links.loops(), work.signal),
     positiveSum: () => links.positiveSum(nodes),
   };
 }
@@ -168,8 +172,9 @@ async function byProducts(
       };
 
       if (size <= denseSize) return stored(work, nodes, await formMatrix(work, nodes, multiply));
+      const roots = typeof matrix === "function" ? undefined : await matrix.roots();
       return {
-        dependence: implicitDependence(work, nodes, multiply),
+        dependence: implicitDependence(work, nodes, multiply, roots),
         positiveSum: (random) => estimatePositiveSum(work, nodes, multiply, random),
       };
     },

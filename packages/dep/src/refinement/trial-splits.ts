@@ -11,7 +11,7 @@ export async function splitOnTrial(division: Division): Promise<void> {
   if (labels.length * groups > TRIAL_BUDGET) return;
   for (let group = 0; group < groups && division.count < limits.most; group++) {
     const bisection = await division.bisectionOf(group);
-    if (!bisection) continue;
+    if (!bisection || bisection.isArbitrary) continue;
     const heir = division.groups.length;
     const trial = labels.slice();
     for (const node of bisection.parts[1].members) trial[node] = heir;

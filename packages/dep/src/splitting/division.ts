@@ -5,6 +5,7 @@ import { inSlices, orderByCode, pace, sequence } from "@shoal/data/internal";
 import { type Dependence, type Group, entriesAt } from "../operator/dependence.js";
 import type { Split } from "./halves.js";
 import type { Search } from "./lanczos.js";
+import { PriorityQueue } from "./queue.js";
 
 /** Group `heir` was split off from group `group`. */
 export interface SplitRecord {
@@ -20,14 +21,35 @@ interface Cluster {
   hint?: Float32Array;
   /** Absent until the bisection has been computed, which may find that there is none. */
   candidate?: { readonly split: Bisection | undefined };
+  /** If its bisection was found not to gain: the baseline up to which none is expected to. */
+  wholeUpTo?: number;
 }
 
-export interface Bisection {
-  readonly gain: number;
+export interface Bisection extends Pick<Split, "gain" | "isArbitrary"> {
+  /** Whether it parts separate groups, which comes before any cut. */
+  readonly separates: boolean;
   readonly parts: readonly [kept: Cluster, parted: Cluster];
 }
 
-function toBisection(members: Int32Array, { sides, vector, gain }: Split): Bisection {
+/** A group's bisection, as it waits to be made. */
+interface Offer {
+  readonly group: number;
+  readonly bisection: Bisection;
+}
+
+/** A tie goes to the first group. */
+function precedes({ group, bisection }: Offer, rival: Offer): boolean {
+  if (bisection.separates !== rival.bisection.separates) return bisection.separates;
+  return bisection.gain === rival.bisection.gain
+    ? group < rival.group
+    : bisection.gain > rival.bisection.gain;
+}
+
+function toBisection(
+  members: Int32Array,
+  { sides, vector, gain, isArbitrary }: Split,
+  { components }: Limits,
+): Bisection {
   let parted = 0;
   for (let place = 0; place < sides.length; place++) parted += sides[place];
   const kept = sides.length - parted;
@@ -39,14 +61,31 @@ function toBisection(members: Int32Array, { sides, vector, gain }: Split): Bisec
     members: order.subarray(first, end),
     hint: hints?.subarray(first, end),
   });
-  return { gain, parts: [part(0, kept), part(kept)] };
+  const separates =
+    !!components && members.some((node) => components[node] !== components[members[0]]);
+  return { gain, isArbitrary, separates, parts: [part(0, kept), part(kept)] };
 }
+
+/**
+ * A bisection breaks even at the baseline whose expected links are those that it cuts. One that does not gain
+ * is not refined, so a better one may break even sooner, and only half of that baseline is trusted.
+ */
+function wholeUpTo({ masses, baseline }: Group, { sides, gain }: Split): number {
+  const totals = new Float64Array(2);
+  for (let node = 0; node < sides.length; node++) totals[sides[node]] += masses[node];
+  return Math.max(baseline, (baseline - gain / (2 * totals[0] * totals[1])) / 2);
+}
+
+const staysWholeAt = ({ members, wholeUpTo = 0 }: Cluster, baseline: number): boolean =>
+  members.length < 2 || baseline <= wholeUpTo;
 
 export interface Limits {
   /** The gain that a split must exceed, unless there are fewer than `least` groups. */
   readonly threshold: number;
   readonly least: number;
   readonly most: number;
+  /** Each node's connected component, if components are to be parted before any is cut. */
+  readonly components?: Int32Array;
 }
 
 /** A group with no gainful bisection is not bisected again if less than this share of its members changed. */
@@ -59,11 +98,17 @@ export class Division {
   groups: Cluster[];
   iterations = 1;
   converged = true;
+  /** The number of groups that have members. */
+  count = 1;
+  /** The known bisections. Those of groups that have changed since are dropped as they come up. */
+  #offers = new PriorityQueue(precedes);
+  /** The groups whose bisections are not yet among the offers. */
+  #pending = [0];
 
   constructor(
     readonly dependence: Dependence,
     readonly limits: Limits,
-    private readonly random: Random,
+    readonly random: Random,
     readonly signal: AbortSignal | undefined,
     private readonly bisect: (group: Group, search: Search) => Promise<Split | undefined>,
   ) {
@@ -71,9 +116,33 @@ export class Division {
     this.groups = [{ members: sequence(dependence.size) }];
   }
 
-  /** The number of groups that have members. */
-  get count(): number {
-    return this.groups.filter(({ members }) => members.length > 0).length;
+  /** Whether no group is expected to gain from a split under this baseline. */
+  staysWholeAt(baseline: number): boolean {
+    return this.groups.every((group) => staysWholeAt(group, baseline));
+  }
+
+  /** A copy that goes on under another baseline. With a fixed k no groups could merge, so it starts afresh. */
+  withBaseline(baseline: number): Division {
+    const { dependence, limits, random, signal, bisect } = this;
+    const copy = new Division(dependence.withBaseline(baseline), limits, random, signal, bisect);
+    if (limits.least > 1) return copy;
+    copy.labels.set(this.labels);
+    for (const split of this.splits) copy.splits.push(split);
+    copy.#setGroups(
+      this.groups.map((group) =>
+        staysWholeAt(group, baseline)
+          ? { ...group, candidate: { split: undefined } }
+          : { members: group.members },
+      ),
+    );
+    return copy;
+  }
+
+  #setGroups(groups: Cluster[]): void {
+    this.groups = groups;
+    this.#offers = new PriorityQueue(precedes);
+    this.#pending = [...groups.keys()].filter((group) => groups[group].members.length > 0);
+    this.count = this.#pending.length;
   }
 
   /**
@@ -101,8 +170,11 @@ export class Division {
         };
         const split = await this.bisect(group, search);
         await pace(this.signal);
-        open[index].candidate = { split: split && toBisection(open[index].members, split) };
+        open[index].candidate = {
+          split: split && toBisection(open[index].members, split, this.limits),
+        };
         open[index].hint = undefined;
+        if (split && split.gain <= 0) open[index].wholeUpTo = wholeUpTo(group, split);
         this.converged &&= split?.converged ?? true;
       },
     );
@@ -113,18 +185,22 @@ export class Division {
     return this.groups[group].candidate?.split;
   }
 
-  /** The bisection of greatest gain. A tie goes to the first group. */
-  async bestBisection(): Promise<{ group: number; bisection: Bisection } | undefined> {
-    const { groups } = this;
+  /** The bisection of greatest gain, among those that part separate groups if there are any. */
+  async bestBisection(): Promise<Offer | undefined> {
+    const offers = this.#offers;
     await pace(this.signal);
-    if (groups.some(({ candidate }) => !candidate)) await this.#findCandidates();
-    let best: { group: number; bisection: Bisection } | undefined;
-    for (let group = 0; group < groups.length; group++) {
-      const bisection = groups[group].candidate?.split;
-      if (bisection && bisection.gain > (best?.bisection.gain ?? -Infinity))
-        best = { group, bisection };
+    for (const group of this.#pending.splice(0)) {
+      const bisection = this.groups[group].candidate
+        ? this.groups[group].candidate.split
+        : await this.bisectionOf(group);
+      if (bisection) offers.add({ group, bisection });
     }
-    return best;
+    while (
+      offers.first &&
+      this.groups[offers.first.group].candidate?.split !== offers.first.bisection
+    )
+      offers.removeFirst();
+    return offers.first;
   }
 
   divide(group: number, { parts: [kept, parted], gain }: Bisection): void {
@@ -133,6 +209,8 @@ export class Division {
     const heir = groups.push(parted) - 1;
     for (let i = 0; i < parted.members.length; i++) labels[parted.members[i]] = heir;
     this.splits.push({ group, heir, gain });
+    this.#pending.push(group, heir);
+    this.count++;
   }
 
   /** Rebuilds the groups after the labels have changed from `before`. */
@@ -150,7 +228,7 @@ export class Division {
     });
     const order = orderByCode({ codes: labels, sizes });
     let first = 0;
-    this.groups = groups.map((group, g) => {
+    const regrouped = groups.map((group, g): Cluster => {
       const members = order.subarray(first, (first += sizes[g]));
       if (changes[g] === 0) return group;
       const staysWhole =
@@ -158,7 +236,10 @@ export class Division {
         group.candidate &&
         (group.candidate.split?.gain ?? 0) <= 0 &&
         changes[g] < BARELY_CHANGED * sizes[g];
-      return { members, candidate: staysWhole ? { split: undefined } : undefined };
+      return staysWhole
+        ? { members, candidate: { split: undefined }, wholeUpTo: group.wholeUpTo }
+        : { members };
     });
+    this.#setGroups(regrouped);
   }
 }

@@ -13,6 +13,8 @@ export interface Split {
   /** How much the objective rises. */
   readonly gain: number;
   readonly converged: boolean;
+  /** Whether it cuts through a group that has no weak place, so that only a fixed k can call for it. */
+  readonly isArbitrary?: boolean;
 }
 
 /** The position of a value in an ascending list that has it. */
@@ -74,6 +76,23 @@ export async function splitByComponents(
   });
   // No link is cut, so only the rank-one term changes.
   return { sides, gain: 2 * baseline * parted * (total(masses) - parted), converged: true };
+}
+
+/**
+ * A margin makes any group that holds most of the mass gain from being split, even a clique or a star. So a
+ * split must also cut less than chance would within the group itself. If not, the excess is its loss.
+ */
+export function againstChance(group: Group, rowSums: Float64Array, split: Split): Split {
+  const [masses, volumes] = [new Float64Array(2), new Float64Array(2)];
+  for (let node = 0; node < group.size; node++) {
+    masses[split.sides[node]] += group.masses[node];
+    volumes[split.sides[node]] += rowSums[node] + (group.loops?.[node] ?? 0);
+  }
+  const cut = group.baseline * masses[0] * masses[1] - split.gain / 2;
+  const expected = (volumes[0] * volumes[1]) / (volumes[0] + volumes[1]);
+  return cut > expected
+    ? { ...split, gain: Math.min(split.gain, 2 * (expected - cut)), isArbitrary: true }
+    : split;
 }
 
 /** The objective for two clusters. One product gives each node's links to side 1, and its row sum then those to side 0. */
