@@ -16,7 +16,9 @@ it.each([2, 25])("states the cost of sorting all neighbours, with %i columns", (
     const run = vi.spyOn(work, "run");
     await readNetwork(work, points, checkOptions(depSchema, { graph: "full" }));
     const searches = run.mock.calls.filter(([name]) => /searchTree|neighbourBatch/.test(name));
-    // Insertion sort shifts about a quarter of size² entries for each row.
-    expect(searches.reduce((sum, [, , cost]) => sum + cost, 0)).toBeGreaterThan(size ** 2 / 4);
+    // Sorting a row's neighbours takes several steps for each of size·log₂(size) comparisons.
+    expect(searches.reduce((sum, [, , cost]) => sum + cost, 0)).toBeGreaterThan(
+      4 * size * Math.log2(size),
+    );
   });
 });

@@ -100,9 +100,10 @@ async function ofProducts(work: Workspace, rows: Rows, { margin }: Settings): Pr
   const norms = await squaredNorms(work, rows);
   const { twins, firsts } = await distinctRows(work, rows);
   const copies = copiesOf(twins);
-  // The links among n copies grow as n², and beside them all other rows would look like one cluster. So copies
-  // count by the square root of their number, as in a neighbour graph, unless a margin fixes the objective.
-  const weights = margin === undefined ? copies.counts.map(Math.sqrt) : copies.counts;
+  // The links among copies grow as the square of their number, and beside a great many all other rows would
+  // look like one cluster. Unless a margin fixes the objective, they count for at most one link a row.
+  const most = margin === undefined ? Math.sqrt(size) : size;
+  const weights = copies.counts.map((count) => Math.min(count, most));
   const ownProducts = norms.map(
     (norm, row) => (norm * weights[row] ** 2) / (copies.counts[row] || 1),
   );
