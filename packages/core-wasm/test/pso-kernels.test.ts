@@ -53,6 +53,13 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
         rows.map((row) => 1 / Math.max(2, toNearest(row, centres))),
       );
 
+      const args = { centroids: pack(centres), k, floor: 2, squared: 1, weights, scratch };
+      machine.call("inverseDistances", chunk, args);
+      expectClose(
+        weights,
+        rows.map((row) => Math.min(1, 4 / toNearest(row, centres) ** 2)),
+      );
+
       if (k < 2) return;
       const costs = zeros(k);
       machine.call("removalCosts", chunk, { centroids: pack(centres), k, costs, scratch });

@@ -1,8 +1,16 @@
 import { compare, isWanted, median, target } from "@shoal/bench";
-import type { Clustering, DensePoints } from "@shoal/data";
-import { asRows, blobs, readDocuments, readPoints } from "@shoal/generators";
+import type { Clustering, DensePoints, Points } from "@shoal/data";
+import {
+  REUTERS_FOUR,
+  Random,
+  asRows,
+  blobs,
+  readDocuments,
+  readPoints,
+  subspaceClusters,
+} from "@shoal/generators";
 import { bisectingKMeans, kmeans } from "@shoal/kmeans";
-import { fMeasure } from "@shoal/metrics";
+import { adjustedRand, fMeasure } from "@shoal/metrics";
 import { kmpso, psovw } from "@shoal/pso";
 import { tfidf } from "@shoal/text";
 
@@ -93,5 +101,57 @@ if (isWanted("PSOVW on samples of 400 posts, medians of 5 seeds")) {
     for (let seed = 0; seed < 5; seed++)
       scores.push(fMeasure(truth, (await psovw(matrix, { k: 4, seed })).labels));
     console.log(`posts from ${skip + 1} of each group: F ${median(scores).toFixed(3)}`);
+  }
+}
+
+interface Problem {
+  readonly points: Points;
+  readonly truth: ArrayLike<string | number>;
+}
+
+/** Four blobs in 6 columns, beside 30 columns of wider noise. */
+function noisyColumns(seed: number): Problem {
+  const { points, truth } = blobs({ rows: 2000, centres: { k: 4, columns: 6, spread: 3 }, seed });
+  const random = new Random(seed, 1);
+  const noise = (): number[] => Array.from({ length: 30 }, () => random.normal(0, 5));
+  return { points: asRows(points).map((row) => [...row, ...noise()]), truth };
+}
+
+function documents({ texts, truth }: ReturnType<typeof readDocuments>): () => Problem {
+  const { matrix } = tfidf(texts);
+  return () => ({ points: matrix, truth });
+}
+
+if (isWanted("PSOVW with and without its swarm: mean adjusted Rand and median time of 5 seeds")) {
+  const subspaces = (columns: number, relevant: number) => (seed: number) =>
+    subspaceClusters({ rows: 2000, columns, k: 4, relevant, seed });
+  const problems: [string, (seed: number) => Problem, "jaccard"?][] = [
+    ["3 of 40 columns for each cluster", subspaces(40, 3)],
+    ["10 of 100 columns for each cluster", subspaces(100, 10)],
+    ['the same under "jaccard"', subspaces(100, 10), "jaccard"],
+    ["6 columns and 30 of noise", noisyColumns],
+    ["four newsgroups", documents(readDocuments("20newsgroups-4"))],
+    ["four Reuters topics", documents(readDocuments("reuters-top10", REUTERS_FOUR))],
+  ];
+  for (const [name, problemFor, metric] of problems) {
+    const methods: Record<string, (points: Points, seed: number) => Promise<Clustering>> = {
+      kmeans: (points, seed) => kmeans(points, { k: 4, seed }),
+      "maxIterations 0": (points, seed) => psovw(points, { k: 4, seed, metric, maxIterations: 0 }),
+      default: (points, seed) => psovw(points, { k: 4, seed, metric }),
+    };
+    const figures = [];
+    for (const [method, run] of Object.entries(methods)) {
+      const times = [];
+      let score = 0;
+      for (let seed = 1; seed <= 5; seed++) {
+        const { points, truth } = problemFor(seed);
+        const start = performance.now();
+        const { labels } = await run(points, seed);
+        times.push(performance.now() - start);
+        score += adjustedRand(truth, labels) / 5;
+      }
+      figures.push(`${method} ${score.toFixed(3)} in ${median(times).toFixed(0)} ms`);
+    }
+    console.log(`${name}: ${figures.join(", ")}`);
   }
 }

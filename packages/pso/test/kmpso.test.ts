@@ -1,5 +1,5 @@
 import { expectError } from "@shoal/conformance";
-import { asRows, asSparse, blobs } from "@shoal/generators";
+import { Random, asRows, asSparse, blobs } from "@shoal/generators";
 import { expect, it } from "vitest";
 import { kmpso } from "../src/index.js";
 
@@ -64,4 +64,33 @@ it("predicts, and continues from an earlier result with its labels", async () =>
   expect(next.labels).toEqual(first.labels);
   expect(next.fitness).toBeLessThan(sumOfDistances(moved, first.centroids));
   await expectError(() => kmpso(rows, { init: first, k: 3 }), "INVALID_OPTION", /k /);
+});
+
+it.each([
+  [3, 200, 1, 707],
+  [3, 200, 1, 1200],
+  [3, 200, 5, 500],
+  [3, 200, 20, 300],
+  [2, 150, 3, 200],
+  [8, 100, 6, 300],
+])(
+  "does as well as the planted centres on %i blobs of %i with %i outliers %i away",
+  async (k, size, count, distance) => {
+    for (const seed of [1, 2, 3]) {
+      const random = new Random(seed);
+      const centres = Array.from({ length: k }, (_, c) => [10 * (c >> 1), 10 * (c % 2)]);
+      const outliers = Array.from({ length: count }, () => 2 * Math.PI * random.uniform()).map(
+        (angle) => [distance * Math.cos(angle), distance * Math.sin(angle)],
+      );
+      const rows = [...asRows(blobs({ rows: k * size, centres, seed }).points), ...outliers];
+      const { fitness } = await kmpso(rows, { k, seed, maxIterations: 5 });
+      expect(fitness).toBeLessThan(sumOfDistances(rows, centres));
+    }
+  },
+);
+
+it("leaves an outlier its centroid where that is the least sum of distances", async () => {
+  const { points } = blobs({ rows: 200, centres: [[0], [10]] });
+  const { centroids } = await kmpso([...asRows(points), [5000]], { k: 2, maxIterations: 5 });
+  expect(centroids).toContainEqual([5000]);
 });

@@ -36,7 +36,7 @@ export const kmpso: StaticCommand = {
 export const psovw: StaticCommand = {
   kind: "static",
   name: "psovw",
-  description: "a particle swarm that finds the terms or columns of each cluster",
+  description: "finds the columns or terms of each cluster; --max-iterations 0 skips its swarm",
   example: "debate.csv --text Text -k 8",
   takesText: true,
   flags: () => [

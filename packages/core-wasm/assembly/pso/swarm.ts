@@ -219,12 +219,17 @@ export function scoreSwarmPlainly(
   }
 }
 
-/** Weiszfeld's weights: 1 over the distance to the nearest centroid, which counts as at least `floor`. */
+/**
+ * Weiszfeld's weights: 1 over the distance to the nearest centroid, which counts as at least `floor`.
+ * With `squared`, they are the square of `floor` over that distance.
+ * @optional squared
+ */
 export function inverseDistances(
   chunk: Chunk,
   centroids: Span<f64>,
   k: i32,
   floor: f64,
+  squared: i32,
   weights: Span<f64>,
   scratch: Span<i32>,
 ): void {
@@ -234,7 +239,8 @@ export function inverseDistances(
     for (let lane = 0; lane < rows; lane++) {
       let least: f64 = Infinity;
       for (let c = 0; c < k; c++) least = min(least, results[c * TILE + lane]);
-      weights[first + lane] = 1 / max(floor, sqrt(least));
+      const weight = 1 / max(floor, sqrt(least));
+      weights[first + lane] = squared ? floor * weight * (floor * weight) : weight;
     }
   }
 }

@@ -1,13 +1,7 @@
 import { SWARM_LANES, tileScratchBytes } from "@shoal/core-wasm";
 import { inSlices, invalidInput, pace, show, toRows } from "@shoal/data/internal";
 import { scratch, sum, unscaled } from "@shoal/engine/internal";
-import {
-  Assigner,
-  type Space,
-  joinInSlices,
-  packInSlices,
-  splitCentroids,
-} from "@shoal/kmeans/internal";
+import { type Space, joinInSlices, packInSlices, splitCentroids } from "@shoal/kmeans/internal";
 import type { Fitness } from "./options.js";
 
 /** Each position's fitness, in the caller's units. */
@@ -105,28 +99,4 @@ export function callersFitness({ rows, scale, work }: Space, fitness: Fitness): 
     }
     return scores;
   };
-}
-
-/** One of Weiszfeld's steps towards each cluster's geometric median. `floor` keeps a weight finite. */
-export async function towardsMedians(
-  space: Space,
-  centroids: Float64Array,
-  floor: number,
-): Promise<Float64Array> {
-  const { work, rows } = space;
-  const k = centroids.length / rows.columns;
-  const weights = work.table(Float64Array, rows.rows);
-  const args = {
-    centroids: await packInSlices(space, centroids),
-    k,
-    floor,
-    weights,
-    scratch: scratch(tileScratchBytes(k, rows)),
-  };
-  await work.run("inverseDistances", rows, k * rows.rowLength, args);
-  const assigner = new Assigner({ ...space, weights }, "plain");
-  const { means } = await assigner.assign(centroids);
-  assigner.labels.release();
-  weights.release();
-  return means;
 }

@@ -10,7 +10,7 @@ import {
   pace,
   requireColumns,
   requireRows,
-  toRows,
+  toRowsInSlices,
 } from "@shoal/data/internal";
 import { scaled, seedOf, unscaled, withWorkspace } from "@shoal/engine/internal";
 import type { Predictor } from "@shoal/kmeans";
@@ -26,7 +26,8 @@ import {
 } from "@shoal/kmeans/internal";
 import { squaredDistance } from "@shoal/linalg/internal";
 import { hasSettled, inertiaAt } from "../swarm.js";
-import { type Scorer, callersFitness, sumOfDistances, towardsMedians } from "./fitness.js";
+import { type Scorer, callersFitness, sumOfDistances } from "./fitness.js";
+import { relocate, towardsMedians } from "./medians.js";
 import { type KmpsoOptions, kmpsoSchema } from "./options.js";
 import { type Particle, type Scored, alignWith, isAligned, move } from "./particle.js";
 
@@ -139,11 +140,13 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
           agreeing: settings.restarts ?? AGREEING_RUNS,
         });
     fit.labels.release();
+    const floor = 1e-9 * Math.sqrt(fit.inertia / rows.rows);
+    const start = given || settings.fitness ? fit.centroids : await relocate(space, fit, floor);
     const score = settings.fitness
       ? callersFitness(space, settings.fitness)
-      : await sumOfDistances(space, fit.centroids);
-    const positions = await scatter(space, fit.centroids, settings.particles, random);
-    const starts = given?.length === fit.centroids.length ? [...positions, given] : positions;
+      : await sumOfDistances(space, start);
+    const positions = await scatter(space, start, settings.particles, random);
+    const starts = given?.length === start.length ? [...positions, given] : positions;
     const scores = await score(starts);
     const scored = starts.map((position, i) => ({ position, fitness: scores[i] }));
     const swarm = positions.map((position, i): Particle => ({
@@ -182,12 +185,7 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
 
     let converged = hasSettled(history);
     if (settings.polish ?? !settings.fitness) {
-      const polished = await polish(
-        space,
-        leader,
-        score,
-        1e-9 * Math.sqrt(fit.inertia / rows.rows),
-      );
+      const polished = await polish(space, leader, score, floor);
       [leader, converged] = [polished, polished.settled];
       history.push(leader.fitness);
     }
@@ -204,7 +202,7 @@ export async function kmpso(points: Points, options: KmpsoOptions): Promise<Kmps
     const result = {
       k: used.length / rows.columns,
       labels,
-      centroids: toRows(centroids, rows.columns),
+      centroids: await toRowsInSlices(centroids, rows.columns, work.signal),
       fitness: leader.fitness,
       history,
       iterations: maxIterations,

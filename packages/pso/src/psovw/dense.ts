@@ -135,6 +135,8 @@ export async function denseObjective(
       restarts: 1,
       maxIterations: 10,
       tolerance: 1e-2,
+      // The particles should start apart, and unweighted inertia is not what they lower.
+      plain: true,
     });
     fit.labels.release();
     swarm.push({ centroids: fit.centroids, weights: fit.centroids.map(() => 1) });

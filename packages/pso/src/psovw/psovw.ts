@@ -6,13 +6,14 @@ import { type Clustering, type Points, Random } from "@shoal/data";
 import {
   checkOptions,
   flatten,
+  inSlices,
   integer,
   invalidOption,
   looksLikeDocuments,
   pace,
   requireColumns,
   requireRows,
-  toRows,
+  toRowsInSlices,
 } from "@shoal/data/internal";
 import {
   type Rows,
@@ -114,22 +115,38 @@ async function fly(
 
 const TOP_COLUMNS = 10;
 
+/** The columns with the highest marks above 0, best first. */
+function highest(marks: readonly number[]): number[] {
+  const top: number[] = [];
+  for (let j = 0; j < marks.length; j++) {
+    if (marks[j] <= (top.length < TOP_COLUMNS ? 0 : marks[top[TOP_COLUMNS - 1]])) continue;
+    top.splice(top.findLastIndex((other) => marks[other] >= marks[j]) + 1, 0, j);
+    top.length = Math.min(top.length, TOP_COLUMNS);
+  }
+  return top;
+}
+
 /** By weight; for documents, by how much more a term is used in the cluster than in the others. */
-function topColumnsOf(centroids: number[][], weights: number[][], metric: Metric): number[][] {
-  const usual = centroids[0].map(
-    (_, j) => centroids.reduce((sum, centroid) => sum + centroid[j], 0) / (centroids.length + 1),
-  );
-  return weights.map((own, c) => {
-    const marks =
-      metric === "euclidean" ? own : own.map((weight, j) => weight * (centroids[c][j] - usual[j]));
-    const top: number[] = [];
-    for (let j = 0; j < marks.length; j++) {
-      if (marks[j] <= (top.length < TOP_COLUMNS ? 0 : marks[top[TOP_COLUMNS - 1]])) continue;
-      top.splice(top.findLastIndex((other) => marks[other] >= marks[j]) + 1, 0, j);
-      top.length = Math.min(top.length, TOP_COLUMNS);
-    }
-    return top;
+async function topColumnsOf(
+  centroids: number[][],
+  weights: number[][],
+  metric: Metric,
+  signal: AbortSignal | undefined,
+): Promise<number[][]> {
+  const [k, columns] = [centroids.length, centroids[0].length];
+  const sums = new Float64Array(columns);
+  await inSlices(k, columns, signal, (start, end) => {
+    for (let c = start; c < end; c++) for (let j = 0; j < columns; j++) sums[j] += centroids[c][j];
   });
+  const tops: number[][] = [];
+  await inSlices(k, 4 * columns, signal, (start, end) => {
+    for (let c = start; c < end; c++) {
+      const mark = (weight: number, j: number): number =>
+        weight * (centroids[c][j] - sums[j] / (k + 1));
+      tops.push(highest(metric === "euclidean" ? weights[c] : weights[c].map(mark)));
+    }
+  });
+  return tops;
 }
 
 /** The weights with each cluster's largest at 1. */
@@ -161,7 +178,8 @@ const METRICS = {
 };
 
 /**
- * Clusters documents, or any data with many columns of which each cluster depends on only some.
+ * Clusters data with many columns of which each cluster depends on only some. The start does nearly all
+ * the work, so `maxIterations: 0` seldom gives other clusters.
  *
  * @example
  * const { matrix, terms } = tfidf(texts);
@@ -216,11 +234,13 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
     }
 
     const subspaces = { centroids: unscaled(found.centroids, scale), weights: found.weights };
-    const centroids = toRows(subspaces.centroids, columns);
-    const weights = splitCentroids(found.weights, columns).map((own) =>
-      Array.from(unscaled(own, total(own))),
-    );
-    const topColumns = topColumnsOf(centroids, weights, metric);
+    const centroids = await toRowsInSlices(subspaces.centroids, columns, work.signal);
+    const weights: number[][] = [];
+    for (const own of splitCentroids(found.weights, columns)) {
+      await pace(work.signal);
+      weights.push(Array.from(unscaled(own, total(own))));
+    }
+    const topColumns = await topColumnsOf(centroids, weights, metric, work.signal);
     const topTerms = terms && topColumns.map((own) => own.map((j) => terms[j]));
     const history = costs.map((cost) => (metric === "jaccard" ? -cost : cost / scale / scale));
     const figures = {
