@@ -96,6 +96,9 @@ async function execute(
 export async function runCommand(invocation: Invocation): Promise<void> {
   const { command, flags, signal } = invocation;
 
+  if (flags.scale && invocation.settings.metric === "haversine")
+    throw new UsageError("--scale cannot be used with --metric haversine, which takes degrees");
+
   const sink = flags.out === undefined ? standardOutput : fileSink(flags.out);
   // An interrupt must not wait for input that may never come.
   const interrupted = new Promise<void>((resolve) =>

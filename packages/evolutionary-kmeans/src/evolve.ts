@@ -12,10 +12,10 @@ import {
   joinCentroids,
   lloyd,
   splitCentroids,
+  toUnitLength,
 } from "@shoal/kmeans/internal";
 import { squaredDistance } from "@shoal/linalg/internal";
 import { optimalAssignment } from "@shoal/metrics/internal";
-import { toUnitLength } from "./metric.js";
 import type { Settings } from "./options.js";
 import { startingCentroids } from "./start.js";
 import type { Clusters } from "./state.js";
@@ -95,7 +95,7 @@ export async function evolve(
     latest = split(means).map((mean, c) => {
       const ancestor = matched[c];
       const blended = ancestor ? blend(mean, sizes[c], ancestor, settings.changeParameter) : mean;
-      return settings.metric === "cosine" ? toUnitLength(blended, current[c]) : blended;
+      return space.spherical ? toUnitLength(blended, current[c]) : blended;
     });
     return joinCentroids(latest);
   };

@@ -13,23 +13,27 @@ import {
   checkOptions,
   requireColumns,
   requireRows,
-  toRows,
+  toRowsInSlices,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
-  type Table,
   type Workspace,
   inheritOptions,
   runSchema,
   seedOf,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { type Space, nearestCentroids } from "@shoal/kmeans/internal";
+import {
+  type Space,
+  inTermsOfPoints,
+  metricSpace,
+  nameLabels,
+  nearestCentroids,
+} from "@shoal/kmeans/internal";
 import { total } from "@shoal/linalg/internal";
 import type { ClusterEvent } from "@shoal/metrics";
 import { eventsByMembers, eventsByPosition, membersOf, nameClusters } from "./changes.js";
 import { evolve } from "./evolve.js";
-import { spaceFor } from "./metric.js";
 import {
   type EvolutionaryKMeansOptions,
   type Settings,
@@ -56,19 +60,6 @@ export interface EvolutionaryKMeansResult extends Clustering {
   readonly events: ClusterEvent[];
   readonly iterations: number;
   readonly converged: boolean;
-}
-
-/** Gives the labels their lasting names. All-zero rows under cosine get `fallback`. */
-async function renamed(
-  { work, weights }: Space,
-  labels: Table<Int32Array>,
-  names: Int32Array,
-): Promise<Table<Int32Array>> {
-  const fallback = names.reduce((lowest, name) => Math.min(lowest, name));
-  if (weights || names.some((name, c) => name !== c)) {
-    await work.run("renameLabels", labels.rows, 2, { labels, names, weights, fallback });
-  }
-  return labels;
 }
 
 /**
@@ -140,7 +131,7 @@ export class EvolutionaryKMeans {
             throw new ShoalError("NOT_READY", "the model is not ready: it has taken no step yet");
           const space = await this.#load(work, points);
           const nearest = await nearestCentroids(space, clusters.centroids);
-          return work.deliver(await renamed(space, nearest, clusters.labels));
+          return work.deliver(await nameLabels(space, nearest, clusters.labels));
         }),
       run.signal,
     );
@@ -153,8 +144,11 @@ export class EvolutionaryKMeans {
   async #load(work: Workspace, points: Points): Promise<Space> {
     const { clusters } = this.#history;
     const rows = await work.load(points);
-    if (clusters) requireColumns(rows.columns, clusters.centroids.length / clusters.labels.length);
-    return spaceFor(this.#settings.metric, work, rows, clusters?.centroids);
+    const { metric } = this.#settings;
+    // Places are kept as vectors of three columns, and `metricSpace` checks that they come with two.
+    if (clusters && metric !== "haversine")
+      requireColumns(rows.columns, clusters.centroids.length / clusters.labels.length);
+    return metricSpace(work, rows, metric, { centroids: clusters?.centroids });
   }
 
   async #advance(
@@ -177,7 +171,7 @@ export class EvolutionaryKMeans {
     });
     const { fit } = evolved;
     const { clusters, names, nextLabel } = nameClusters(space, evolved, past.nextLabel);
-    const table = await renamed(space, fit.labels, names);
+    const table = await nameLabels(space, fit.labels, names);
     const labels = index && (await work.read(table));
 
     const members = labels && (await membersOf(index, labels, clusters, work.signal));
@@ -187,13 +181,14 @@ export class EvolutionaryKMeans {
       events = await eventsByMembers(before, { clusters, members, index }, work.signal);
     }
 
+    const vectors = await toRowsInSlices(clusters.centroids, rows.columns, work.signal);
     const result = {
       step: past.steps,
       k: fit.k,
       labels: await work.deliver(labels ?? table),
       ...(ids && { ids }),
       clusters: [...clusters.labels],
-      centroids: toRows(clusters.centroids, rows.columns),
+      centroids: inTermsOfPoints(vectors, this.#settings.metric),
       sizes: [...clusters.sizes],
       inertia: fit.inertia / scale / scale,
       snapshotQuality: 1 - total(fit.distances) / total(fit.sizes) / scale,

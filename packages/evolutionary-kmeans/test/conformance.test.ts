@@ -10,9 +10,10 @@ for (const metric of ["euclidean", "cosine"]) {
   conformsOnPoints({
     name: `EvolutionaryKMeans (${metric})`,
     cluster: async (points, options) =>
-      new EvolutionaryKMeans({ ...options, metric }).step({ points }),
+      new EvolutionaryKMeans({ metric, ...options }).step({ points }),
     manyRows: 150_000,
     dependsOnOrigin: metric === "cosine",
+    takesMetric: metric === "euclidean",
     lloydLike: metric === "euclidean",
   });
 }

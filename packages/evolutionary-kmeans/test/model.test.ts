@@ -149,3 +149,20 @@ it("says when it is not ready, or the columns have changed", async () => {
   await expectError(() => model.step({ edges: [] }), "INVALID_INPUT", /graph/);
   expect(model.steps).toBe(1);
 });
+
+it("follows a place across the date line under haversine, also after loading", async () => {
+  const at = (longitude) =>
+    [-0.5, 0.5].flatMap((gap) => [
+      [0, longitude + gap],
+      [40, gap],
+    ]);
+  const model = new EvolutionaryKMeans({ k: 2, metric: "haversine", changeParameter: 0 });
+  const { labels } = await model.step({ points: at(179) });
+  const restored = EvolutionaryKMeans.load(await model.save());
+  const next = await restored.step({ points: at(-179) });
+  expect(next.labels).toEqual(labels);
+  expect(next.centroids[labels[0]]).toEqual([0, expect.closeTo(-179, 9)]);
+  // Two degrees of the equator.
+  expect(next.temporalCost).toBeCloseTo(222.4, 1);
+  expect([...(await restored.predict([[5, 170]]))]).toEqual([labels[0]]);
+});

@@ -1,13 +1,15 @@
 // Bisecting k-means (Steinbach, Karypis and Kumar, 2000): split the worst cluster in two, repeatedly.
 import { type Points, Random } from "@shoal/data";
-import { checkOptions, requireRows } from "@shoal/data/internal";
+import { checkOptions, requireRows, sequence } from "@shoal/data/internal";
 import { type Table, seedOf, unscaled, withWorkspace } from "@shoal/engine/internal";
+import type { Metric } from "@shoal/linalg/internal";
 import { nearestCentroids } from "./assigner.js";
 import { centroidAt, joinCentroids } from "./centroids.js";
 import { type Fit, bestOfRestarts } from "./lloyd.js";
+import { metricSpace, nameLabels } from "./metric.js";
 import { type BisectingKMeansOptions, bisectingSchema } from "./options.js";
 import { type KMeansResult, describeFit, withPredict } from "./result.js";
-import { type Space, euclideanSpace, weightedSpace } from "./space.js";
+import type { Space } from "./space.js";
 
 interface Leaf {
   readonly centroid: Float64Array;
@@ -52,7 +54,7 @@ async function followSplits(space: Space, splits: readonly Split[]): Promise<Tab
     const sides = await nearestCentroids({ ...space, owners, owner }, centroids);
     await divide(space, owners, owner, sides, i + 1);
   }
-  return owners;
+  return nameLabels(space, owners, sequence(splits.length + 1));
 }
 
 /**
@@ -63,11 +65,11 @@ export async function bisectingKMeans(
   points: Points,
   options: BisectingKMeansOptions,
 ): Promise<KMeansResult> {
-  const { k, weights, onProgress, ...settings } = checkOptions(bisectingSchema, options);
+  const { k, weights, metric, onProgress, ...settings } = checkOptions(bisectingSchema, options);
   return withWorkspace(settings, points, async (work) => {
     const rows = await work.load(points);
     requireRows(rows.rows, k);
-    const space = await weightedSpace(work, rows, weights);
+    const space = await metricSpace(work, rows, metric, { weights });
     const random = new Random(seedOf(settings));
 
     const root = await bestOfRestarts(space, random, { ...settings, k: 1, restarts: 1 });
@@ -93,15 +95,16 @@ export async function bisectingKMeans(
       onProgress?.({ phase: "splitting", completed: splits.length, total: k - 1 });
     }
 
-    const result = await describeFit(space, {
+    const fit = {
       labels: owners,
       centroids: joinCentroids(leaves.map((leaf) => leaf.centroid)),
       sizes: Float64Array.from(leaves, (leaf) => leaf.size),
       inertia: leaves.reduce((sum, leaf) => sum + leaf.inertia, 0),
       iterations,
       converged,
-    });
-    return predictingBySplits(result, settings, splits, rows.columns);
+    };
+    const result = await describeFit(space, fit, metric);
+    return predictingBySplits(result, settings, splits, rows.columns, metric);
   });
 }
 
@@ -110,9 +113,10 @@ function predictingBySplits(
   options: Pick<BisectingKMeansOptions, "engine">,
   splits: readonly Split[],
   columns: number,
+  metric: Metric,
 ): KMeansResult {
   const centroids = joinCentroids(splits.map((split) => split.centroids));
   return withPredict(result, options, columns, async (work, rows) =>
-    followSplits(await euclideanSpace(work, rows, centroids), splits),
+    followSplits(await metricSpace(work, rows, metric, { centroids }), splits),
   );
 }

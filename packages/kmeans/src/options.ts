@@ -2,6 +2,7 @@ import type { Points } from "@shoal/data";
 import { check, integer, isList, isObject, number, optional } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
+import { metricName } from "@shoal/linalg/internal";
 
 export interface IterationOptions extends RunOptions {
   /** How many seedings to try; the best is kept. Default: up to 10 on small data, 1 on large. */
@@ -17,6 +18,11 @@ export interface IterationOptions extends RunOptions {
 
 export interface BisectingKMeansOptions extends IterationOptions {
   readonly k: number;
+  /**
+   * Under "cosine" only a row's direction counts. Under "haversine" a row is a latitude and a
+   * longitude in degrees. Default "euclidean".
+   */
+  readonly metric?: "euclidean" | "cosine" | "haversine";
   /** A weight of at least 0 for each row. */
   readonly weights?: ArrayLike<number>;
 }
@@ -36,6 +42,7 @@ export const iterationSchema = {
 
 export const bisectingSchema = {
   k: integer(1),
+  metric: optional(metricName, "euclidean"),
   weights: optional(check<ArrayLike<number>>("an array of numbers", isList)),
   ...iterationSchema,
   ...runSchema,

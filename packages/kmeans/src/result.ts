@@ -1,5 +1,5 @@
 import type { Clustering, Points } from "@shoal/data";
-import { checkOptions, requireColumns, toRowsInSlices } from "@shoal/data/internal";
+import { checkOptions, requireColumns, sequence, toRowsInSlices } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import {
   type Rows,
@@ -10,8 +10,10 @@ import {
   unscaled,
   withWorkspace,
 } from "@shoal/engine/internal";
+import type { Metric } from "@shoal/linalg/internal";
 import type { Fit } from "./lloyd.js";
-import type { Space } from "./space.js";
+import { inTermsOfPoints, nameLabels } from "./metric.js";
+import type { WeightedSpace } from "./space.js";
 
 export interface Predictor {
   /** The cluster of each new point. */
@@ -22,7 +24,10 @@ export interface KMeansResult extends Clustering, Predictor {
   readonly centroids: number[][];
   /** Each cluster's number of rows, or their total weight. */
   readonly sizes: number[];
-  /** The weighted sum of squared distances from the rows to their centroids. */
+  /**
+   * The weighted sum of squared straight-line distances from the rows to their centroids. Under
+   * "cosine" each is 2(1 − cos), and under "haversine" it is in square kilometres.
+   */
   readonly inertia: number;
   readonly iterations: number;
   /** False if `maxIterations` stopped the run. */
@@ -31,13 +36,17 @@ export interface KMeansResult extends Clustering, Predictor {
 
 /** A fit in the caller's units. */
 export async function describeFit(
-  { work, rows, scale, weightScale }: Space & { weightScale: number },
+  space: WeightedSpace,
   fit: Pick<Fit, "labels" | "centroids" | "sizes" | "inertia" | "iterations" | "converged">,
+  metric: Metric = "euclidean",
 ): Promise<Omit<KMeansResult, "predict">> {
+  const { work, rows, scale, weightScale } = space;
+  const k = fit.sizes.length;
+  const vectors = await toRowsInSlices(unscaled(fit.centroids, scale), rows.columns, work.signal);
   return {
-    k: fit.sizes.length,
-    labels: await work.deliver(fit.labels),
-    centroids: await toRowsInSlices(unscaled(fit.centroids, scale), rows.columns, work.signal),
+    k,
+    labels: await work.deliver(await nameLabels(space, fit.labels, sequence(k))),
+    centroids: inTermsOfPoints(vectors, metric),
     sizes: Array.from(unscaled(fit.sizes, weightScale)),
     inertia: fit.inertia / weightScale / scale / scale,
     iterations: fit.iterations,

@@ -6,7 +6,7 @@ import {
   screenScratchBytes,
   tileScratchBytes,
 } from "@shoal/core-wasm";
-import { type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
+import { type Arguments, type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
 import { squaredDistance } from "@shoal/linalg/internal";
 import { packInSlices, splitCentroids } from "./centroids.js";
 import type { Space } from "./space.js";
@@ -72,16 +72,39 @@ function loadCentroids({ work, rows }: Space, data: Float64Array): Promise<Rows>
   return work.load({ data, rows: data.length / rows.columns, columns: rows.columns });
 }
 
-function plainSearch(space: Space, labels: Table<Int32Array>, k: number): Search {
+/** From about this many totals, a chunk that repays adding them up would run for too long. */
+const MANY_TOTALS = 2 ** 22;
+
+/** Runs `assign`. Many wide sparse centroids get a pass that labels in short chunks, and a light one that sums. */
+async function assignRows(
+  space: Space,
+  labels: Table<Int32Array>,
+  centroids: Float64Array,
+  movesOnly: number,
+  bounds?: Pick<Arguments<"assign">, "upper" | "lower" | "drifts" | "separations">,
+): ReturnType<Search["run"]> {
   const { work, rows } = space;
+  const k = centroids.length / rows.columns;
+  const cost = k * rows.rowLength;
+  const args = {
+    ...scanArguments(space, labels, k),
+    centroids: rows.sparse ? await packInSlices(space, centroids) : centroids,
+  };
+  if (!rows.sparse || centroids.length < MANY_TOTALS)
+    return work.run("assign", rows, cost, { ...args, ...bounds, movesOnly });
+  const { changed } = await work.run("assign", rows, cost, {
+    ...args,
+    ...bounds,
+    totals: undefined,
+  });
+  const { totals } = await work.run("sumClusters", rows, 2 * rows.rowLength, args);
+  return { totals, changed };
+}
+
+function plainSearch(space: Space, labels: Table<Int32Array>): Search {
   return {
     tables: [],
-    run: async (centroids, _, movesOnly) =>
-      work.run("assign", rows, k * rows.rowLength, {
-        ...scanArguments(space, labels, k),
-        centroids: rows.sparse ? await packInSlices(space, centroids) : centroids,
-        movesOnly,
-      }),
+    run: (centroids, _, movesOnly) => assignRows(space, labels, centroids, movesOnly),
   };
 }
 
@@ -134,10 +157,7 @@ function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Sear
         await work.run("separations", own, k * rows.columns, args);
         own.release();
       }
-      return work.run("assign", rows, k * rows.rowLength, {
-        ...scanArguments(space, labels, k),
-        centroids: rows.sparse ? await packInSlices(space, centroids) : centroids,
-        movesOnly,
+      return assignRows(space, labels, centroids, movesOnly, {
         upper,
         lower,
         drifts: drifts && ownAndOtherDrifts(drifts),

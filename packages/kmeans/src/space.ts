@@ -23,6 +23,11 @@ export interface Space {
   readonly nonzero?: Table<Float64Array>;
 }
 
+/** A space whose weights are the caller's times `weightScale`. */
+export interface WeightedSpace extends Space {
+  readonly weightScale: number;
+}
+
 /** `centroids` are any, in the caller's units, that the rows will be compared with. */
 export async function euclideanSpace(
   work: Workspace,
@@ -33,7 +38,7 @@ export async function euclideanSpace(
 }
 
 /** Checks the caller's weights and makes them resident, times `scale`. */
-async function loadWeights(
+export async function loadWeights(
   work: Workspace,
   given: ArrayLike<number>,
   rows: number,
@@ -69,7 +74,7 @@ export async function weightedSpace(
   rows: Rows,
   weights: ArrayLike<number> | undefined,
   centroids?: Float64Array,
-): Promise<Space & { weightScale: number }> {
+): Promise<WeightedSpace> {
   const loaded = weights && (await loadWeights(work, weights, rows.rows));
   const space = await euclideanSpace(work, rows, centroids);
   return { ...space, weights: loaded?.table, weightScale: loaded?.scale ?? 1 };

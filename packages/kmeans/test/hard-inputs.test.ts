@@ -64,6 +64,18 @@ it.each(["plain", "tiled", "bounded", "screened"])(
   },
 );
 
+it("labels and sums in separate passes when sparse centroids are many and wide", async () => {
+  const { points } = blobs({ rows: 200, centres: { k: 5, columns: 4, spread: 2 } });
+  const narrow = asRows(points);
+  const columns = 2 ** 17;
+  const widen = (rows) => ({ ...asSparse(rows), columns });
+  const options = { maxIterations: 2 };
+  const expected = await kmeans(narrow, { ...options, init: narrow.slice(0, 32) });
+  const result = await kmeans(widen(narrow), { ...options, init: widen(narrow.slice(0, 32)) });
+  expect(result.labels).toEqual(expected.labels);
+  expect(result.inertia).toBeCloseTo(expected.inertia, 8);
+});
+
 describe("merging and splitting", () => {
   it.each([
     [8, 384, 100],

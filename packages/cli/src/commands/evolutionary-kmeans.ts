@@ -1,6 +1,7 @@
 import type { EvolutionaryKMeansOptions } from "@shoal/evolutionary-kmeans";
 import type { TemporalCommand } from "../command.js";
-import { choiceFlag, clusterCountFlag, iterationFlags } from "../flags.js";
+import { clusterCountFlag, iterationFlags } from "../flags.js";
+import { metricFlag } from "./kmeans.js";
 import { adapt, changeParameterFlag } from "./stepping.js";
 
 export const evolutionaryKMeans: TemporalCommand = {
@@ -8,12 +9,7 @@ export const evolutionaryKMeans: TemporalCommand = {
   name: "evolutionary-kmeans",
   description: "k-means for points that change over time",
   example: "countries.csv -k 4 --id country --time year --scale --summary",
-  flags: () => [
-    clusterCountFlag(),
-    changeParameterFlag(),
-    choiceFlag("--metric <name>", "(default: euclidean)", ["euclidean", "cosine"]),
-    ...iterationFlags(),
-  ],
+  flags: () => [clusterCountFlag(), changeParameterFlag(), metricFlag(), ...iterationFlags()],
   async open(settings, run, saved) {
     const { EvolutionaryKMeans } = await import("@shoal/evolutionary-kmeans");
     return adapt(
