@@ -21,6 +21,8 @@ export interface Part {
   readonly time?: string | number;
   /** In a stream, its time as a number. */
   readonly moment?: number;
+  /** In a stream, each row's time. */
+  readonly times?: Float64Array;
   readonly size: number;
   readonly points?: DensePoints;
   /** Instead of `points`: documents, or a sparse file. */
@@ -110,8 +112,8 @@ export interface StreamOutcome {
 }
 
 export interface StreamModel extends Pick<Model, "options" | "save"> {
-  /** `time` is in the unit of the input's times, if it has any. */
-  update(points: Points, time: number | undefined): Promise<unknown>;
+  /** `time` is the batch's or each row's, in the unit of the input's times, if it has any. */
+  update(points: Points, time: number | Float64Array | undefined): Promise<unknown>;
   cluster(horizon: number | undefined): Promise<StreamOutcome>;
   microClusters(): Promise<{ centroid: number[]; weight: number }[]>;
 }

@@ -141,7 +141,7 @@ export async function runStream(
       await model
         .update(
           subjectOf(part).points ?? { data: new Float64Array(0), rows: 0, columns: 0 },
-          part.moment,
+          part.times ?? part.moment,
         )
         .then(warn, (error: unknown) => {
           throw locateError(error, part);

@@ -64,6 +64,19 @@ it("goes on after a row dated far ahead, and tells of it and of late rows once",
   expect(stderr.match(/leapt|ahead|came late/g)).toEqual(["leapt", "ahead", "came late"]);
 });
 
+it.each(["--batch 1000", "--window 70"])("keeps each row's own time under %s", async (flags) => {
+  const { stdout } = await shell().shoal(
+    `clustream - -k 1 --time at --horizon 100 --json ${flags}`,
+    csv(
+      "at,x",
+      Array.from({ length: 900 }, (_, i) => [i + 1, i + 1]),
+    ),
+  );
+  expect(JSON.parse(stdout).steps).toMatchObject([
+    { weights: [100], window: { start: 800, end: 900 } },
+  ]);
+});
+
 it("keeps what came before a bad row", async () => {
   const { shoal, folder } = shell({ "f.csv": csv("x,y", [...pointsOf(30_000), [1, "oops"]]) });
   expect((await shoal("clustream f.csv -k 2 --state model")).status).toBe(1);

@@ -48,7 +48,8 @@ export const clustream: StreamCommand = {
       options: model.options,
       save: () => model.save(),
       microClusters: () => model.microClusters(),
-      update: (points, time) => model.update(points, { time }),
+      update: (points, time) =>
+        model.update(points, typeof time === "object" ? { times: time } : { time }),
       cluster: (horizon) =>
         model.cluster({
           k: Math.min(k as number, model.points),

@@ -99,6 +99,7 @@ export class Input implements Parts {
             time && moment !== undefined ? showTime(moment, time) : undefined,
           ),
           moment,
+          times: block.times,
         };
       }
     }
