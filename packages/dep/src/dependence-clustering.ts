@@ -85,6 +85,8 @@ export async function clusterByDependence(
     least: k === undefined ? 1 : k - (strays.length < k ? strays.length : 0),
     most: k ?? maxClusters ?? Infinity,
     components,
+    // Among all pairs of documents, the least loss is nearly always that of shaving off a few.
+    raisesMargin: refine && margin === undefined && typeof affinities.matrix === "function",
   };
   async function settle(division: Division): Promise<void> {
     await splitGreedily(division, settings);

@@ -28,6 +28,8 @@ interface Cluster {
 export interface Bisection extends Pick<Split, "gain" | "isArbitrary"> {
   /** Whether it parts separate groups, which comes before any cut. */
   readonly separates: boolean;
+  /** The higher, the sooner it is made. It has the sign of the gain. */
+  readonly rank: number;
   readonly parts: readonly [kept: Cluster, parted: Cluster];
 }
 
@@ -40,16 +42,25 @@ interface Offer {
 /** A tie goes to the first group. */
 function precedes({ group, bisection }: Offer, rival: Offer): boolean {
   if (bisection.separates !== rival.bisection.separates) return bisection.separates;
-  return bisection.gain === rival.bisection.gain
-    ? group < rival.group
-    : bisection.gain > rival.bisection.gain;
+  const lead = bisection.rank - rival.bisection.rank;
+  return lead === 0 ? group < rival.group : lead > 0;
+}
+
+/** How far the baseline would have to fall for a split to break even. It is negative for a split that loses. */
+function slackOf({ masses }: Group, { sides, gain }: Split): number {
+  const totals = new Float64Array(2);
+  for (let node = 0; node < sides.length; node++) totals[sides[node]] += masses[node];
+  return gain / (2 * totals[0] * totals[1]);
 }
 
 function toBisection(
   members: Int32Array,
-  { sides, vector, gain, isArbitrary }: Split,
-  { components }: Limits,
+  group: Group,
+  split: Split,
+  { components, raisesMargin }: Limits,
 ): Bisection {
+  const { sides, vector, gain, isArbitrary } = split;
+  const rank = raisesMargin && gain < 0 ? slackOf(group, split) : gain;
   let parted = 0;
   for (let place = 0; place < sides.length; place++) parted += sides[place];
   const kept = sides.length - parted;
@@ -63,17 +74,15 @@ function toBisection(
   });
   const separates =
     !!components && members.some((node) => components[node] !== components[members[0]]);
-  return { gain, isArbitrary, separates, parts: [part(0, kept), part(kept)] };
+  return { gain, isArbitrary, separates, rank, parts: [part(0, kept), part(kept)] };
 }
 
 /**
  * A bisection breaks even at the baseline whose expected links are those that it cuts. One that does not gain
  * is not refined, so a better one may break even sooner, and only half of that baseline is trusted.
  */
-function wholeUpTo({ masses, baseline }: Group, { sides, gain }: Split): number {
-  const totals = new Float64Array(2);
-  for (let node = 0; node < sides.length; node++) totals[sides[node]] += masses[node];
-  return Math.max(baseline, (baseline - gain / (2 * totals[0] * totals[1])) / 2);
+function wholeUpTo(group: Group, split: Split): number {
+  return Math.max(group.baseline, (group.baseline - slackOf(group, split)) / 2);
 }
 
 const staysWholeAt = ({ members, wholeUpTo = 0 }: Cluster, baseline: number): boolean =>
@@ -86,6 +95,8 @@ export interface Limits {
   readonly most: number;
   /** Each node's connected component, if components are to be parted before any is cut. */
   readonly components?: Int32Array;
+  /** Whether splits that lose are made in the order in which a rising margin would make them, rather than by least loss. */
+  readonly raisesMargin?: boolean;
 }
 
 /** A group with no gainful bisection is not bisected again if less than this share of its members changed. */
@@ -171,7 +182,7 @@ export class Division {
         const split = await this.bisect(group, search);
         await pace(this.signal);
         open[index].candidate = {
-          split: split && toBisection(open[index].members, split, this.limits),
+          split: split && toBisection(open[index].members, group, split, this.limits),
         };
         open[index].hint = undefined;
         if (split && split.gain <= 0) open[index].wholeUpTo = wholeUpTo(group, split);
