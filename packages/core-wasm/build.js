@@ -1,27 +1,39 @@
-// Compiles assembly/, and writes the binary, each kernel's parameters and the layouts as TypeScript.
+// Compiles assembly/, and writes the binaries, each kernel's parameters and the layouts as TypeScript.
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 import { mkdir, readFile, readdir, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 
-/** @type {Map<string, string | Uint8Array>} */
-const files = new Map();
-const flags = `assembly/index.ts --outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0
-  --noAssert --enable simd,threads --importMemory --noExportMemory --sharedMemory
-  --initialMemory 1 --maximumMemory 65536 --runtime stub --use abort= --debug --disableWarning 112`;
+const FLAGS = `--outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0 --noAssert --importMemory
+  --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --runtime stub --use abort=
+  --debug --disableWarning 112`.split(/\s+/);
 // V8 does not inline WebAssembly calls, so small functions must be inlined here.
 binaryen.setFlexibleInlineMaxSize(200);
 binaryen.setAlwaysInlineMaxSize(60);
-const { error } = await asc.main(flags.split(/\s+/), {
-  stderr: process.stderr,
-  writeFile: (name, contents) => void files.set(name, contents),
-});
-if (error) throw error;
+
+/**
+ * @param {string} entry
+ * @param {string} features
+ */
+async function compile(entry, features) {
+  let binary = new Uint8Array(0);
+  const { error } = await asc.main([entry, "--enable", features, ...FLAGS], {
+    stderr: process.stderr,
+    writeFile(name, contents) {
+      if (name === "kernels.wasm") binary = /** @type {Uint8Array<ArrayBuffer>} */ (contents);
+    },
+  });
+  if (error) throw error;
+  return binary;
+}
+
+const wasm = await compile("assembly/index.ts", "simd,threads");
+const relaxed = await compile("assembly/index.ts", "simd,threads,relaxed-simd");
+const probe = await compile("assembly/probe.ts", "simd,threads,relaxed-simd");
 
 // A kernel is an export whose first parameter is a Chunk. Its comment's @optional
 // tag lists the parameters that a caller may leave out, which arrive as 0.
 const KERNEL = /(?:@optional ([\w ]+)\s+\*\/\s+)?export function (\w+)\(\s*chunk: Chunk,([^)]*)\)/g;
-const wasm = /** @type {Uint8Array<ArrayBuffer>} */ (files.get("kernels.wasm"));
 const exported = WebAssembly.Module.exports(new WebAssembly.Module(wasm)).map(({ name }) => name);
 /** @type {Record<string, Record<string, string>>} */
 const signatures = {};
@@ -41,11 +53,13 @@ for (const file of (await readdir("assembly", { recursive: true })).sort()) {
   }
 }
 
-const binary = Buffer.from(wasm).toString("base64");
+const binaries = Object.entries({ plain: wasm, relaxed, probe }).map(
+  ([name, bytes]) => `export const ${name}: string = "${Buffer.from(bytes).toString("base64")}";\n`,
+);
 await mkdir("src/generated", { recursive: true });
 await writeFile("src/generated/layouts.ts", layouts);
 await writeFile(
   "src/generated/kernels.ts",
-  `export const binary: string = "${binary}";\n` +
+  binaries.join("") +
     `export const signatures = ${JSON.stringify(signatures, null, 2)} as const;\n`,
 );

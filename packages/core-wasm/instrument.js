@@ -83,7 +83,7 @@ export function checkedBinary() {
   } = binaryen.Features;
   const features =
     MutableGlobals | SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt;
-  const shipped = binaryen.readBinary(kernelBinary());
+  const shipped = binaryen.readBinary(kernelBinary("plain"));
   shipped.setFeatures(features);
   shipped.removeExport("heapBase");
   const lines = shipped.emitStackIR().trim().split("\n").slice(0, -1);

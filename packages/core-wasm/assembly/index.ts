@@ -26,6 +26,8 @@ export {
 
 export { buildTree, searchTree } from "./neighbours/kd-tree";
 export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours/neighbours";
+export { encodeScreen } from "./neighbours/codes";
+export { descend, measureLists, scanBlockPairs, scanCells } from "./neighbours/wide";
 
 export {
   confineLinks,

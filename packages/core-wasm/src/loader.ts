@@ -1,4 +1,4 @@
-import { binary, signatures } from "./generated/kernels.js";
+import { plain, probe, relaxed, signatures } from "./generated/kernels.js";
 
 /** Each kernel's parameters after the chunk, in order. A "span" is an address. */
 export type Signatures = typeof signatures;
@@ -17,15 +17,23 @@ export type Kernels = Record<KernelName, (chunk: number, ...args: number[]) => v
 export const PAGE_BYTES = 65536;
 export const MAX_PAGES = 65536;
 
-export function kernelBinary(): Uint8Array<ArrayBuffer> {
-  return Buffer.from(binary, "base64");
+/** The kernels come in two builds, which give the same bits. */
+export type Build = "plain" | "relaxed";
+
+/** The quickest build that this host can run. */
+export function bestBuild(): Build {
+  return WebAssembly.validate(Buffer.from(probe, "base64")) ? "relaxed" : "plain";
+}
+
+export function kernelBinary(build: Build): Uint8Array<ArrayBuffer> {
+  return Buffer.from(build === "relaxed" ? relaxed : plain, "base64");
 }
 
 let compiled: WebAssembly.Module | undefined;
 
 /** The compiled kernels. Threads share it by posting it. */
 export function kernelModule(): WebAssembly.Module {
-  return (compiled ??= new WebAssembly.Module(kernelBinary()));
+  return (compiled ??= new WebAssembly.Module(kernelBinary(bestBuild())));
 }
 
 export function createMemory(): WebAssembly.Memory {

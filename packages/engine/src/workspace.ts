@@ -29,6 +29,13 @@ export interface Rows extends Dataset {
   readonly magnitude: number;
 }
 
+/** Dense rows that lie in one memory. `values` lasts as long as they do, and is never released. */
+export interface Gathered {
+  readonly work: Workspace;
+  readonly rows: Rows;
+  readonly values: Table<Float32Array | Float64Array>;
+}
+
 /** A table's contents, kept from one call to the next. The garbage collector frees it. */
 export interface Kept {
   readonly width: number;
@@ -106,6 +113,12 @@ export interface Workspace {
   keep(table: Table<Float64Array>): Promise<Kept>;
 
   recall(kept: Kept): Promise<Table<Float64Array>>;
+
+  /**
+   * For kernels that visit dense rows in any order: their values as a table to pass `whole`, and the
+   * workspace to run those kernels in. A local engine copies nothing. Spark brings the rows to its driver.
+   */
+  gather(rows: Rows): Promise<Gathered>;
 
   /** A few rows, dense and row-major. */
   take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array>;

@@ -6,3 +6,4 @@ export {
   type NeighbourOptions,
 } from "./nearest-neighbours.js";
 export type { Affinity, AffinityOptions, GraphKind } from "./options.js";
+export type { Search } from "./lists.js";

@@ -1,8 +1,9 @@
 // For Shoal's own packages. Anything here may change in any release.
 export { type DistinctRows, distinctRows } from "./distinct.js";
-export { type GraphSettings, affinitySchema, graphSettings, isFactored } from "./options.js";
+export { type GraphSettings, affinitySchema, graphSettings, isFactored, searchName } from "./options.js";
 export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
 export { prepareRows } from "./prepare.js";
-export { type Neighbours, findNeighbours } from "./search.js";
+export type { Neighbours } from "./lists.js";
+export { findNeighbours } from "./search.js";
 export { SCALE_NEIGHBOUR, gaussianRates } from "./weights.js";

@@ -6,7 +6,8 @@ import type { Rows, Workspace } from "@shoal/engine/internal";
 import { DisjointSets } from "@shoal/graph/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
 import { type DistinctRows, distinctRows } from "./distinct.js";
-import { type Neighbours, findNeighbours, requireRoom } from "./search.js";
+import { type Neighbours, requireRoom } from "./lists.js";
+import { type SearchSettings, findNeighbours } from "./search.js";
 
 export interface DistinctPoints extends DistinctRows {
   /** For each of the `firsts`, how many rows it stands for. Other rows have 0. */
@@ -173,12 +174,13 @@ export async function distinctPoints(
   work: Workspace,
   rows: Rows,
   wanted: number,
+  settings: SearchSettings,
 ): Promise<DistinctPoints> {
   const search = async ({ firsts, twins }: DistinctRows): Promise<DistinctPoints> => {
     requireRoom(firsts.length, Math.min(wanted, firsts.length - 1));
     const copies = new Int32Array(twins.length);
     for (let row = 0; row < twins.length; row++) copies[twins[row]]++;
-    return { firsts, twins, copies, neighbours: await findNeighbours(work, rows, firsts, wanted) };
+    return { firsts, twins, copies, neighbours: await findNeighbours(work, rows, firsts, wanted, settings) };
   };
   const exact = await search(await distinctRows(work, rows));
   if (exact.neighbours.count === 0 || exact.firsts.length <= FEWEST_POINTS) return exact;

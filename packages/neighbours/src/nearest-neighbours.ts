@@ -1,34 +1,37 @@
 import type { Points } from "@shoal/data";
-import {
-  checkOptions,
-  inSlices,
-  integer,
-  optional,
-  requireRows,
-  sequence,
-} from "@shoal/data/internal";
+import { checkOptions, inSlices, integer, number, optional, requireRows, sequence } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema, withWorkspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
 import { distanceOfChord, metricName, squaredNorms } from "@shoal/linalg/internal";
+import type { Neighbours, Search } from "./lists.js";
+import { searchName } from "./options.js";
 import { rowsInMetric } from "./prepare.js";
-import { type Neighbours, findNeighbours } from "./search.js";
+import { findNeighbours } from "./search.js";
 
 export interface NeighbourOptions extends RunOptions {
   readonly neighbours: number;
   /** Default "euclidean". Distances are 1 − cos under "cosine", and kilometres under "haversine". */
   readonly metric?: Metric;
+  /** Default "exact". */
+  readonly search?: Search;
+  /** For "approximate": the share of the true neighbours to find. More takes longer. Default 0.97. */
+  readonly recall?: number;
 }
 
 /** Row-major, with `neighbours` entries for each point, by ascending distance. */
 export interface NeighbourLists {
   readonly indices: Int32Array;
   readonly distances: Float64Array;
+  /** The search that was used. It is exact whenever that is as quick. */
+  readonly search: Search;
 }
 
 const neighbourSchema = {
   neighbours: integer(1),
   metric: optional(metricName, "euclidean"),
+  search: optional(searchName, "exact"),
+  recall: optional(number(0, 1)),
   ...runSchema,
 };
 
@@ -64,10 +67,10 @@ async function listsOf(
       distances.fill(NO_DIRECTION, row * wanted, (row + 1) * wanted);
     }
   });
-  return { indices, distances };
+  return { indices, distances, search: found.search };
 }
 
-/** Each point's exact nearest other points. */
+/** Each point's nearest other points. */
 export async function nearestNeighbours(
   points: Points,
   options: NeighbourOptions,
@@ -82,7 +85,7 @@ export async function nearestNeighbours(
     const [members, blanks] = norms
       ? [all.filter((row) => norms[row] > 0), all.filter((row) => norms[row] === 0)]
       : [all, new Int32Array(0)];
-    const found = await findNeighbours(work, rows, members, neighbours);
+    const found = await findNeighbours(work, rows, members, neighbours, settings);
     const distanceOf = (squared: number): number =>
       distanceOfChord(metric, Math.sqrt(squared) / scale);
     return listsOf(found, blanks, neighbours, distanceOf, work.signal);

@@ -1,13 +1,8 @@
-import {
-  type Checked,
-  integer,
-  invalidOption,
-  oneOf,
-  optional,
-  positive,
-} from "@shoal/data/internal";
+import { type Checked, integer, invalidOption, oneOf, optional, positive } from "@shoal/data/internal";
 import type { Metric } from "@shoal/linalg";
 import { metricName } from "@shoal/linalg/internal";
+import type { Search } from "./lists.js";
+import type { SearchSettings } from "./search.js";
 
 export type Affinity = "gaussian" | "cosine" | "dot";
 
@@ -22,21 +17,26 @@ export interface AffinityOptions {
   readonly graph?: GraphKind;
   /** For "neighbours" and "mutual". Default 10. */
   readonly neighbours?: number;
+  /** How neighbours are sought. Default: "approximate" from 5,000 dense points of over 24 columns. */
+  readonly search?: Search;
   readonly radius?: number;
   /** σ in exp(−d²/2σ²). Default: exp(−d²/σᵢσⱼ), with σᵢ the distance to the 7th neighbour. */
   readonly bandwidth?: number;
 }
+
+export const searchName = oneOf("exact", "approximate");
 
 export const affinitySchema = {
   affinity: optional(oneOf("gaussian", "cosine", "dot")),
   metric: optional(metricName),
   graph: optional(oneOf("neighbours", "mutual", "radius", "full")),
   neighbours: optional(integer(1), 10),
+  search: optional(searchName),
   radius: optional(positive),
   bandwidth: optional(positive),
 };
 
-export interface GraphSettings {
+export interface GraphSettings extends SearchSettings {
   readonly affinity: Affinity;
   readonly metric?: Metric;
   readonly graph: GraphKind;
@@ -48,10 +48,10 @@ export interface GraphSettings {
 
 /** Fills in the defaults that depend on each other, and refuses options that would be ignored. */
 export function graphSettings(
-  settings: Checked<typeof affinitySchema>,
+  settings: Checked<typeof affinitySchema> & { readonly seed?: number },
   usual: Affinity,
 ): GraphSettings {
-  const { metric, neighbours, radius, bandwidth } = settings;
+  const { metric, search, seed, neighbours, radius, bandwidth } = settings;
   // Only the Gaussian affinity is a function of distance, though the cosine agrees with its own metric.
   const suits = (affinity: Affinity): boolean =>
     affinity === "gaussian" || affinity === metric || (metric ?? "euclidean") === "euclidean";
@@ -64,7 +64,8 @@ export function graphSettings(
     throw invalidOption("graph", '"radius" when a radius is given', graph);
   if (affinity !== "gaussian" && bandwidth)
     throw invalidOption("affinity", '"gaussian" when a bandwidth is given', affinity);
-  return { affinity, metric, graph, neighbours, radius, bandwidth };
+  if (search === "approximate" && (graph === "radius" || graph === "full")) throw invalidOption("search", `"exact" for the graph "${graph}"`, search);
+  return { affinity, metric, search, seed, graph, neighbours, radius, bandwidth };
 }
 
 /** Whether the similarities are the products of the points themselves, so that they have low rank. */

@@ -2,14 +2,15 @@
 import { type Adjacency, EdgeBuffer, inSlices } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
 import type { DistinctRows } from "./distinct.js";
+import type { Neighbours, Search } from "./lists.js";
 import { distinctPoints } from "./near-copies.js";
 import type { GraphSettings } from "./options.js";
 import { forPairsWithin } from "./range.js";
-import type { Neighbours } from "./search.js";
 import { SCALE_NEIGHBOUR, weigherOf } from "./weights.js";
 
 export interface PointGraph extends DistinctRows {
   readonly adjacency: Adjacency;
+  readonly search: Search;
   /** Each row's node, unless the nodes are simply the rows. */
   readonly nodes: Int32Array | undefined;
 }
@@ -18,7 +19,7 @@ export interface PointGraph extends DistinctRows {
 async function forNeighbourPairs(
   work: Workspace,
   rows: Rows,
-  { order, count, indices, distances }: Neighbours,
+  { order, count, search, indices, distances }: Neighbours,
   { graph, neighbours }: GraphSettings,
   visit: (a: number, b: number, distance: number) => void,
 ): Promise<void> {
@@ -26,8 +27,8 @@ async function forNeighbourPairs(
   /** Whether the neighbour at this place of a node's list has that node in its own. */
   const isMutual = (node: number, place: number): boolean => {
     const first = indices[place] * count;
-    // Dense rows have the same distance from either end, so only a tie with the last needs a search.
-    const lead = rows.sparse ? 0 : distances[first + linked - 1] - distances[place];
+    // Dense rows have the same distance from either end, so in exact lists only a tie with the last needs a search.
+    const lead = rows.sparse || search !== "exact" ? 0 : distances[first + linked - 1] - distances[place];
     if (lead !== 0) return lead > 0;
     for (let at = first; at < first + linked; at++) if (indices[at] === node) return true;
     return false;
@@ -61,6 +62,7 @@ export async function pointGraph(
     work,
     rows,
     graph === "full" ? Infinity : Math.max(settings.neighbours, scaleNeighbour),
+    graph === "radius" ? { search: "exact" } : settings,
   );
   const { firsts, twins, copies, neighbours } = points;
   const { order, count } = neighbours;
@@ -85,6 +87,7 @@ export async function pointGraph(
   return {
     firsts,
     twins,
+    search: neighbours.search,
     nodes: reorder ? nodes : undefined,
     adjacency: await edges.toSimpleAdjacency(rows.rows, work.signal),
   };

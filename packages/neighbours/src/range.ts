@@ -4,10 +4,13 @@ import { referenceBatch } from "@shoal/core-wasm";
 import { inSlices, pace, sequence } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
 import { rowsOf } from "@shoal/linalg/internal";
-import { MAX_LINKS, type Neighbours, TREE_COLUMNS, findNeighbours, requireRoom } from "./search.js";
+import { MAX_LINKS, type Neighbours, requireRoom } from "./lists.js";
+import { TREE_COLUMNS, findNeighbours } from "./search.js";
 
 /** Earlier rounds then cost a third of the last, whose lists are at most four times too long. */
 const GROWTH = 4;
+
+const EXACT = { search: "exact" } as const;
 
 /** A copy of some rows. */
 async function subsetOf(work: Workspace, rows: Rows, members: Int32Array): Promise<Rows> {
@@ -45,9 +48,9 @@ async function searchAmong(
   count: number,
 ): Promise<Neighbours> {
   if (rows.columns <= TREE_COLUMNS || 2 * members.length > rows.rows)
-    return findNeighbours(work, rows, members, count);
+    return findNeighbours(work, rows, members, count, EXACT);
   const subset = await subsetOf(work, rows, members);
-  const found = await findNeighbours(work, subset, sequence(members.length), count);
+  const found = await findNeighbours(work, subset, sequence(members.length), count, EXACT);
   subset.release();
   return { ...found, order: found.order.map((place) => members[place]) };
 }

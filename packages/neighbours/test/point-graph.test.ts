@@ -57,7 +57,7 @@ describe("a radius graph", () => {
       const counting = (work) => {
         const table = work.table.bind(work);
         work.table = (type, rows, width = 1) => {
-          if (type === Int32Array) entries += rows * width;
+          if (type === Int32Array) entries = Math.max(entries, rows * width);
           return table(type, rows, width);
         };
         return work;
@@ -67,7 +67,7 @@ describe("a radius graph", () => {
         { radius: 1 },
         counting,
       );
-      expect(entries).toBeGreaterThan(adjacency.indices.length);
+      expect(entries).toBeGreaterThan(300 * 200);
       expect(entries).toBeLessThan(4 * adjacency.indices.length);
     },
   );

@@ -18,6 +18,7 @@ import {
   type Mapped,
   type Parcels,
   HOME,
+  type Gathered,
   type Kept,
   type LocalRows,
   type LocalWorkspace,
@@ -156,6 +157,10 @@ export class SparkWorkspace implements Workspace {
   async recall(kept: Kept): Promise<Table<Float64Array>> {
     if (kept instanceof RemoteKept && kept.cluster === this.cluster) return kept.recall(this.call);
     return this.tableOf(await kept.values(), kept.width);
+  }
+
+  async gather(rows: Rows): Promise<Gathered> {
+    return this.driver.gather(await this.#onDriver(rows));
   }
 
   async take(rows: Rows, indices: ArrayLike<number>): Promise<Float64Array> {

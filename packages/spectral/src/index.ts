@@ -8,6 +8,7 @@ export {
   type Metric,
   type NeighbourLists,
   type NeighbourOptions,
+  type Search,
 } from "@shoal/neighbours";
 export type { Cut, CutOptions, SpectralOptions } from "./options.js";
 export { spectral, type SolverReport, type SpectralResult } from "./spectral.js";

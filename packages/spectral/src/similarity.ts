@@ -46,7 +46,7 @@ async function fullGaussian(
   const size = rows.rows;
   const matrix = work.tiledTable(Float32Array, size, size, 8);
   const { scaleNeighbour = SCALE_NEIGHBOUR } = settings;
-  const points = await distinctPoints(work, rows, settings.bandwidth ? 0 : scaleNeighbour);
+  const points = await distinctPoints(work, rows, settings.bandwidth ? 0 : scaleNeighbour, settings);
   const { firsts, twins } = points;
   const own = gaussianRates(points, settings);
   const rates = own.map((_, row) => own[twins[row]]);

@@ -19,6 +19,8 @@ function cutFlags(usualAffinity: string): Option[] {
   ];
 }
 
+export const searchFlag = (): Option => choiceFlag("--search <name>", "how neighbours are sought (default: by size and width)", ["exact", "approximate"]);
+
 export function affinityFlags(usualAffinity: string): Option[] {
   return [
     choiceFlag("--affinity <name>", `how alike two points are (default: ${usualAffinity})`, [
@@ -38,6 +40,7 @@ export function affinityFlags(usualAffinity: string): Option[] {
       "full",
     ]),
     countFlag("--neighbours <n>", "neighbours of each point (default: 10)"),
+    searchFlag(),
     numberFlag("--radius <x>", "link all points this close"),
     numberFlag("--bandwidth <x>", "the Gaussian's width (default: each point's own)"),
   ];

@@ -75,3 +75,10 @@ export function addSquare(sum: v128, a: v128, b: v128): v128 {
   const gap = f64x2.sub(a, b);
   return f64x2.add(sum, f64x2.mul(gap, gap));
 }
+
+/** The sums of the lanes of four i32x4. */
+export function sumEach(a: v128, b: v128, c: v128, d: v128): v128 {
+  const ab = i32x4.add(i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(a, b, 2, 6, 3, 7));
+  const cd = i32x4.add(i32x4.shuffle(c, d, 0, 4, 1, 5), i32x4.shuffle(c, d, 2, 6, 3, 7));
+  return i32x4.add(i64x2.shuffle(ab, cd, 0, 2), i64x2.shuffle(ab, cd, 1, 3));
+}

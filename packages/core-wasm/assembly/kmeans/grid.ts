@@ -6,7 +6,7 @@
 import { Chunk } from "../base/chunk";
 import { rowDistance } from "../base/distances";
 import { codeLength } from "./layout";
-import { Span } from "../base/span";
+import { Span, sumEach } from "../base/span";
 
 /** The ball's radius in steps. Twice this, squared, fits in an i32 with room for rounding. */
 const RADIUS: f64 = 22000;
@@ -44,13 +44,6 @@ function encode<T extends number>(
   for (let i = 0; i < words; i += 4)
     norm = i32x4.add(norm, i32x4.dot_i16x8_s(code.vector(i), code.vector(i)));
   code.setVector(words, sumEach(norm, norm, norm, norm));
-}
-
-/** The sums of the lanes of four vectors. */
-function sumEach(a: v128, b: v128, c: v128, d: v128): v128 {
-  const ab = i32x4.add(i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(a, b, 2, 6, 3, 7));
-  const cd = i32x4.add(i32x4.shuffle(c, d, 0, 4, 1, 5), i32x4.shuffle(c, d, 2, 6, 3, 7));
-  return i32x4.add(i64x2.shuffle(ab, cd, 0, 2), i64x2.shuffle(ab, cd, 1, 3));
 }
 
 export function encodeRows(chunk: Chunk, ball: Span<f64>, codes: Span<i32>): void {

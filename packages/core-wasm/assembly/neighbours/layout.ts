@@ -27,3 +27,45 @@ export function treeLength(size: i32, columns: i32): i32 {
  * `sortNeighbours`, as shifting it for each new neighbour would take time quadratic in its length.
  */
 export const SHORT_LIST: i32 = 64;
+
+/**
+ * Positions in a row's record from `encodeScreen`, in 32-bit words. The row is `scale` times its 8-bit
+ * codes, but for a vector of length `error`. As a query it loses each code's last bit, and so has a
+ * norm and an error of its own. All are f32 but `sum`, the sum of the codes.
+ */
+export enum SCREEN {
+  squaredNorm,
+  scale,
+  sum,
+  error,
+  querySquaredNorm,
+  queryError,
+  codes = 8,
+}
+
+/** The words of a row's codes, which are padded to whole vectors. */
+export function screenCodeWords(columns: i32): i32 {
+  return ((columns + 15) >> 4) << 2;
+}
+
+/** Products are added up in 16 bits over a segment of this many words, which is 384 columns. */
+export const SEGMENT: i32 = 96;
+
+/** The words of a record. After the codes, each segment has a vector from which its sums start. */
+export function screenWidth(columns: i32): i32 {
+  let width: i32 = SCREEN.codes + screenCodeWords(columns);
+  for (let word = 0; word < screenCodeWords(columns); word += SEGMENT) width += 4;
+  return width;
+}
+
+/** The screen compares up to this many queries with this many references at a time. */
+export const SCREEN_QUERIES: i32 = 32;
+export const SCREEN_REFERENCES: i32 = 1024;
+
+/** The scratch words of one such comparison: its estimates, what it knows of the references, and widened codes. */
+export function screenScratchWords(columns: i32): i32 {
+  return (SCREEN_QUERIES + 6) * SCREEN_REFERENCES + 2 * (SCREEN_QUERIES + 4) * screenWidth(columns) + 256;
+}
+
+/** This bit marks a neighbour that the last round of NN-descent has found. */
+export const FRESH: i32 = 1 << 30;

@@ -115,6 +115,13 @@ export class LocalRows extends Resident implements Rows {
     };
   }
 
+  /** A view of dense rows, which owns nothing. */
+  asTable(): Table<Float32Array | Float64Array> & { readonly address: number } {
+    const { rows, columns: width, address } = this;
+    const type = this.single ? Float32Array : Float64Array;
+    return { kind: "table", rows, width, type, address, release() {} };
+  }
+
   chunk(start: number, rows: number): Chunk {
     const { address, columns, single } = this;
     if (!this.sparse) {

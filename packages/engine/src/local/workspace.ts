@@ -18,6 +18,7 @@ import {
   type ArrayType,
   type Engine,
   HOME,
+  type Gathered,
   type Kept,
   type PassResult,
   type Rows,
@@ -153,6 +154,10 @@ export class LocalWorkspace implements Workspace {
     if (this.#placing) await this.#placing;
     const { values, rows, width } = table as LocalTable<Float64Array>;
     return this.load({ data: values, rows, columns: width });
+  }
+
+  gather(rows: Rows): Promise<Gathered> {
+    return Promise.resolve({ work: this, rows, values: (rows as LocalRows).asTable() });
   }
 
   async keep(table: Table<Float64Array>): Promise<Kept> {

@@ -1,0 +1,57 @@
+// Wide dense rows, ready for the 8-bit screen.
+import { screenWidth } from "@shoal/core-wasm";
+import { inSlices, sequence } from "@shoal/data/internal";
+import { type Gathered, type Rows, type Table, type Whole, type Workspace, scratch, unitScale, whole } from "@shoal/engine/internal";
+import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
+
+
+/** The most columns whose products of codes fit 32 bits. */
+export const MOST_SCREENED_COLUMNS = 32_768;
+
+/** Rows with their codes, which are those of (row − centre)·unit. */
+export interface Screened extends Gathered {
+  readonly centre: Float64Array;
+  readonly unit: number;
+  readonly records: Table<Float32Array>;
+}
+
+/** Medians of this many rows place the centre within a sixth of a deviation, whatever the outliers. */
+const SAMPLE = 63;
+
+const median = (values: Float64Array): number => values.sort()[values.length >> 1];
+
+async function frameOf({ work, rows }: Gathered, members: Int32Array): Promise<Pick<Screened, "centre" | "unit">> {
+  const count = Math.min(SAMPLE, members.length);
+  const picks = sequence(count).map((i) => members[Math.floor((i * members.length) / count)]);
+  const sample = rowsOf(await work.take(rows, picks), rows.columns);
+  const centre = new Float64Array(rows.columns);
+  const column = new Float64Array(count);
+  await inSlices(rows.columns, 16 * count, work.signal, (start, end) => {
+    for (let j = start; j < end; j++) {
+      for (let i = 0; i < count; i++) column[i] = sample[i][j];
+      centre[j] = median(column);
+    }
+  });
+  const spread = Math.sqrt(median(Float64Array.from(sample, (row) => squaredDistance(row, centre))));
+  return { centre, unit: unitScale(spread) };
+}
+
+/** Queries that are other rows share the `frame` of the rows that they are compared with. */
+export async function screened(outer: Workspace, given: Rows, frame: Int32Array | Screened): Promise<Screened> {
+  const gathered = await outer.gather(given);
+  const { work, rows } = gathered;
+  const { centre, unit } = frame instanceof Int32Array ? await frameOf(gathered, frame) : frame;
+  const records = work.table(Float32Array, rows.rows, screenWidth(rows.columns));
+  await work.run("encodeScreen", rows, 4 * rows.columns, { centre, unit, records, scratch: scratch(4 * (rows.columns + 15)) });
+  return { ...gathered, centre, unit, records };
+}
+
+/** The arguments by which the kernels see the rows. */
+export function viewOf({ values, records, rows, unit }: Screened): { values: Whole; single: number; records: Whole; columns: number; unit: number } {
+  return { values: whole(values), single: Number(values.type.BYTES_PER_ELEMENT === 4), records: whole(records), columns: rows.columns, unit };
+}
+
+/** What screening one pair costs, in multiply-adds of float64. */
+export function pairCost({ rows }: Screened): number {
+  return 8 + rows.columns / 4;
+}
