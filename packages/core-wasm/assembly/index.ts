@@ -27,6 +27,7 @@ export {
 export { buildTree, searchTree } from "./neighbours/kd-tree";
 export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours/neighbours";
 export { encodeScreen } from "./neighbours/codes";
+export { measureCandidates, scanPostings } from "./neighbours/postings";
 export { descend, measureLists, scanBlockPairs, scanCells } from "./neighbours/wide";
 
 export {

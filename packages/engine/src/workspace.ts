@@ -29,11 +29,14 @@ export interface Rows extends Dataset {
   readonly magnitude: number;
 }
 
-/** Dense rows that lie in one memory. `values` lasts as long as they do, and is never released. */
+/** Rows that lie in one memory, and views of their storage, which last as long as they do. */
 export interface Gathered {
   readonly work: Workspace;
   readonly rows: Rows;
   readonly values: Table<Float32Array | Float64Array>;
+  /** For sparse rows. */
+  readonly indptr?: Table<Int32Array>;
+  readonly indices?: Table<Int32Array>;
 }
 
 /** A table's contents, kept from one call to the next. The garbage collector frees it. */
@@ -115,7 +118,7 @@ export interface Workspace {
   recall(kept: Kept): Promise<Table<Float64Array>>;
 
   /**
-   * For kernels that visit dense rows in any order: their values as a table to pass `whole`, and the
+   * For kernels that visit rows in any order: their storage as tables to pass `whole`, and the
    * workspace to run those kernels in. A local engine copies nothing. Spark brings the rows to its driver.
    */
   gather(rows: Rows): Promise<Gathered>;

@@ -1,4 +1,4 @@
-// Exact neighbours in any layout, by showing every row all the others, a batch at a time.
+// Exact neighbours of rows that are too wide for the screen, by showing every row all the others, a batch at a time.
 import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Workspace, scratch } from "@shoal/engine/internal";

@@ -17,7 +17,7 @@ export interface AffinityOptions {
   readonly graph?: GraphKind;
   /** For "neighbours" and "mutual". Default 10. */
   readonly neighbours?: number;
-  /** How neighbours are sought. Default: "approximate" from 5,000 dense points of over 24 columns. */
+  /** How neighbours are sought. Default: "approximate" from 5,000 points of over 24 columns. */
   readonly search?: Search;
   readonly radius?: number;
   /** σ in exp(−d²/2σ²). Default: exp(−d²/σᵢσⱼ), with σᵢ the distance to the 7th neighbour. */

@@ -1,5 +1,5 @@
 import { expectError, expectSameBits, testEngine } from "@shoal/conformance";
-import { Random, asRows, embeddings, uniform } from "@shoal/generators";
+import { Random, asRows, asSparse, embeddings, uniform } from "@shoal/generators";
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
 import { nearestNeighbours } from "../src/index.js";
@@ -56,8 +56,8 @@ describe("the searches of wide rows", () => {
     expect([exact.search, found.search]).toEqual(["exact", name === "uniform noise" ? "exact" : "approximate"]);
   });
 
-  it.each([[256, 3], [257, 100], [700, 699], [1300, 1]])("is exact on %i rows with %i neighbours", async (rows, neighbours) => {
-    const input = uniform(rows, 30);
+  it.each([[256, 3], [257, 100], [700, 699], [1300, 1], [12, 4, 32_769]])("is exact on %i rows with %i neighbours", async (rows, neighbours, columns = 30) => {
+    const input = uniform(rows, columns);
     expectTrueLists(input, await nearestNeighbours(asRows(input), { neighbours }), neighbours, true);
   });
 
@@ -83,4 +83,25 @@ describe("the searches of wide rows", () => {
     expect(search).toBe("approximate");
     expect(createHash("sha256").update(indices).update(distances).digest("hex").slice(0, 16)).toMatchInlineSnapshot(`"3138bc8b4bde4d26"`);
   });
+});
+
+it("searches documents with common terms approximately, at true distances", async () => {
+  // Terms follow Zipf's law, and are weighted by their rarity.
+  const random = new Random(1);
+  const [rows, columns] = [6000, 600];
+  const dense = new Float64Array(rows * columns);
+  for (let row = 0; row < rows; row++) {
+    for (let term = 0; term < 25; term++) {
+      const column = Math.floor(columns ** random.uniform()) - 1;
+      dense[row * columns + column] = Math.log(column + 1.2) * (1 + random.uniform() / 4);
+    }
+  }
+  const input = { data: dense, rows, columns };
+  const sparse = asSparse(asRows(input));
+  const exact = await nearestNeighbours(sparse, { neighbours: K });
+  const found = await nearestNeighbours(sparse, { neighbours: K, search: "approximate", recall: 0.9 });
+  expectTrueLists(input, exact, K, true);
+  expectTrueLists(input, found, K, false);
+  expect(found.search).toBe("approximate");
+  expect(recallOf(found, exact)).toBeGreaterThanOrEqual(0.9);
 });

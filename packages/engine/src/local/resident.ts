@@ -1,7 +1,7 @@
 import type { Chunk } from "@shoal/core-wasm";
 import type { NumberArray } from "@shoal/data";
 import type { RowSource, RowStorage } from "@shoal/data/internal";
-import { type ArrayType, type Engine, HOME, type Rows, type Table } from "../workspace.js";
+import { type ArrayType, type Engine, type Gathered, HOME, type Rows, type Table } from "../workspace.js";
 import { type Arena, type Block, aligned } from "./arena.js";
 
 /** A block with one owner and any number of borrowers. It is freed when the last has let go. */
@@ -115,11 +115,14 @@ export class LocalRows extends Resident implements Rows {
     };
   }
 
-  /** A view of dense rows, which owns nothing. */
-  asTable(): Table<Float32Array | Float64Array> & { readonly address: number } {
-    const { rows, columns: width, address } = this;
-    const type = this.single ? Float32Array : Float64Array;
-    return { kind: "table", rows, width, type, address, release() {} };
+  /** The storage as tables of one number a row, which own nothing. */
+  get tables(): Omit<Gathered, "work" | "rows"> {
+    const view = <T extends NumberArray>(values: T): Table<T> & Pick<LocalTable<T>, "address" | "values"> => {
+      const type = values.constructor as ArrayType<T>;
+      return { kind: "table", rows: values.length, width: 1, type, address: values.byteOffset, values, release() {} };
+    };
+    const { values, indptr, indices } = this.storage;
+    return { values: view(values), indptr: indptr && view(indptr), indices: indices && view(indices) };
   }
 
   chunk(start: number, rows: number): Chunk {

@@ -157,7 +157,7 @@ export class LocalWorkspace implements Workspace {
   }
 
   gather(rows: Rows): Promise<Gathered> {
-    return Promise.resolve({ work: this, rows, values: (rows as LocalRows).asTable() });
+    return Promise.resolve({ work: this, rows, ...(rows as LocalRows).tables });
   }
 
   async keep(table: Table<Float64Array>): Promise<Kept> {

@@ -1,7 +1,7 @@
 // Wide dense rows, ready for the 8-bit screen.
 import { screenWidth } from "@shoal/core-wasm";
 import { inSlices, sequence } from "@shoal/data/internal";
-import { type Gathered, type Rows, type Table, type Whole, type Workspace, scratch, unitScale, whole } from "@shoal/engine/internal";
+import { type Gathered, type Table, type Whole, scratch, unitScale, whole } from "@shoal/engine/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
 
 
@@ -36,11 +36,9 @@ async function frameOf({ work, rows }: Gathered, members: Int32Array): Promise<P
   return { centre, unit: unitScale(spread) };
 }
 
-/** Queries that are other rows share the `frame` of the rows that they are compared with. */
-export async function screened(outer: Workspace, given: Rows, frame: Int32Array | Screened): Promise<Screened> {
-  const gathered = await outer.gather(given);
+export async function screened(gathered: Gathered, members: Int32Array): Promise<Screened> {
   const { work, rows } = gathered;
-  const { centre, unit } = frame instanceof Int32Array ? await frameOf(gathered, frame) : frame;
+  const { centre, unit } = await frameOf(gathered, members);
   const records = work.table(Float32Array, rows.rows, screenWidth(rows.columns));
   await work.run("encodeScreen", rows, 4 * rows.columns, { centre, unit, records, scratch: scratch(4 * (rows.columns + 15)) });
   return { ...gathered, centre, unit, records };
