@@ -2,12 +2,14 @@
 // from the clusters so far, smooth Ψ = α·Ψ_previous + (1 − α)·W, cluster Ψ, and repeat.
 import { type Labelling, compact } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import {
   type Blendable,
   type Remembered,
   type SimilarityStep,
   type Term,
   remember,
+  searchOf,
   termsOfKind,
 } from "@shoal/spectral/internal";
 import { type Objects, placesNow } from "@shoal/timeline/internal";
@@ -19,7 +21,7 @@ import { type Settings, filterOf } from "./options.js";
 import type { Qualities, Smoother } from "./smoother.js";
 import { sparseSmoother } from "./sparse.js";
 
-export interface Figures extends Qualities, Omit<Clustered, keyof Labelling> {
+export interface Figures extends Qualities, SearchReport, Omit<Clustered, keyof Labelling> {
   /** α, the weight of the past. It is 0 on the first step. */
   readonly forgettingFactor: number;
 }
@@ -157,6 +159,7 @@ export async function stepAffect(
     forgettingFactor: weights.reduce((total, weight) => total + weight, 0),
     ...qualities,
     ...progress,
+    ...searchOf(reading.similarity),
   };
   if (!filter) return { labels, k, figures, past: await smoother.retain(smoothed) };
   const latest = {

@@ -69,7 +69,8 @@ export function decode(
   bytes: Uint8Array,
 ): Pick<Saved, "settings" | "ownMethod"> & { history: History<Past> } {
   return loadState(FORMAT, bytes, ({ settings, ownMethod, ...history }: Saved) => ({
-    settings: checkSettings(settings),
+    // A model that was saved without this setting sought its neighbours exactly.
+    settings: checkSettings({ search: "exact", ...settings }),
     ownMethod,
     history: unpackHistory(history, unpackPast),
   }));

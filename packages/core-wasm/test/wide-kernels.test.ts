@@ -1,9 +1,19 @@
 import { describe, expect, it } from "vitest";
-import { FRESH, SCREEN, bestBuild, kernelBinary, screenCodeWords, screenWidth, wideScratchBytes } from "../src/index.js";
+import {
+  FRESH,
+  SCREEN,
+  bestBuild,
+  kernelBinary,
+  screenCodeWords,
+  screenWidth,
+  wideScratchBytes,
+} from "../src/index.js";
 import { Machine, numbers, range, squared } from "./machine.js";
 
 const builds = new Set(["plain", bestBuild()]);
-const machines = [...builds].map((build) => new Machine(0, new WebAssembly.Module(kernelBinary(build))));
+const machines = [...builds].map(
+  (build) => new Machine(0, new WebAssembly.Module(kernelBinary(build))),
+);
 const bottom = machines[0].top;
 
 /** Every tail of the vectors, and widths on both sides of a segment's end. */
@@ -15,23 +25,43 @@ function setUp(machine, size, columns, single) {
   Object.assign(machine, { top: bottom, guards: [] });
   const random = numbers(31 * size + columns);
   const rows = random.rows(size, columns);
-  for (let i = 1; i < size; i += 4) rows[i] = rows[1].map((x) => Math.fround(x + random.next() / 1000));
+  for (let i = 1; i < size; i += 4)
+    rows[i] = rows[1].map((x) => Math.fround(x + random.next() / 1000));
   rows[2] = rows[2].map(() => 2 ** 70);
   rows[3] = rows[3].map((_, j) => (j % 2 ? 5 : -5));
   rows[4] = rows[3].map((x) => -x);
   const chunk = machine.chunk(rows, { single, sparse: false });
   const centre = machine.put(new Float64Array(columns).fill(0.5));
   const records = machine.dirty(Float32Array, size * screenWidth(columns));
-  machine.call("encodeScreen", chunk, { centre, unit: UNIT, records, scratch: machine.dirty(Float32Array, columns + 15) });
+  machine.call("encodeScreen", chunk, {
+    centre,
+    unit: UNIT,
+    records,
+    scratch: machine.dirty(Float32Array, columns + 15),
+  });
   const view = { values: chunk.values, single: Number(single), records, columns, unit: UNIT };
   const ints = (values) => machine.put(Int32Array.from(values));
   const scratch = (words = 0) => machine.dirty(Uint8Array, wideScratchBytes(columns) + 4 * words);
-  const lists = (slots, count) => ({ count, indices: machine.dirty(Int32Array, slots * count), distances: machine.dirty(Float64Array, slots * count) });
+  const lists = (slots, count) => ({
+    count,
+    indices: machine.dirty(Int32Array, slots * count),
+    distances: machine.dirty(Float64Array, slots * count),
+  });
   const scan = (queries, cells, starts, members, count, isRough = 0) => {
     const found = lists(queries.length, count);
     machine.call("scanCells", machine.counted(queries.length), {
-      ...view, queryValues: view.values, querySingle: view.single, queryRecords: records,
-      queries: ints(queries), cells: ints(cells), starts: ints(starts), members: ints(members), skipsSelf: 1, isRough, ...found, scratch: scratch(),
+      ...view,
+      queryValues: view.values,
+      querySingle: view.single,
+      queryRecords: records,
+      queries: ints(queries),
+      cells: ints(cells),
+      starts: ints(starts),
+      members: ints(members),
+      skipsSelf: 1,
+      isRough,
+      ...found,
+      scratch: scratch(),
     });
     return found;
   };
@@ -44,8 +74,16 @@ function expectLists(rows, queries, offered, { count, indices, distances }) {
     const others = [...new Set(offered(slot))].filter((row) => row !== query);
     const least = others.map((row) => squared(rows[query], rows[row])).sort((a, b) => a - b);
     const found = [...indices.subarray(slot * count, (slot + 1) * count)];
-    expect(new Set(found.filter((row) => others.includes(row))).size).toBe(Math.min(count, others.length));
-    return least.slice(0, count).flatMap((distance, i) => [distances[slot * count + i], squared(rows[query], rows[found[i]])].map((own) => (own + 1e-300) / (distance + 1e-300)));
+    expect(new Set(found.filter((row) => others.includes(row))).size).toBe(
+      Math.min(count, others.length),
+    );
+    return least
+      .slice(0, count)
+      .flatMap((distance, i) =>
+        [distances[slot * count + i], squared(rows[query], rows[found[i]])].map(
+          (own) => (own + 1e-300) / (distance + 1e-300),
+        ),
+      );
   });
   expect(Math.max(...ratios.map((ratio) => Math.abs(ratio - 1)))).toBeLessThan(1e-12);
 }
@@ -59,7 +97,13 @@ describe.each([false, true])("with float32: %s", (single) => {
       rows.forEach((row, i) => {
         const record = view.records.subarray(i * screenWidth(columns));
         if (i === 2) return expect(record[SCREEN.error]).toBe(Infinity);
-        const codes = [...new Int8Array(record.buffer, record.byteOffset + 4 * SCREEN.codes, 4 * screenCodeWords(columns))];
+        const codes = [
+          ...new Int8Array(
+            record.buffer,
+            record.byteOffset + 4 * SCREEN.codes,
+            4 * screenCodeWords(columns),
+          ),
+        ];
         const exact = codes.map((_, j) => (j < columns ? (row[j] - 0.5) * UNIT : 0));
         const forms = [
           [codes, SCREEN.squaredNorm, SCREEN.error],
@@ -73,7 +117,9 @@ describe.each([false, true])("with float32: %s", (single) => {
           expect(record[error]).toBeLessThan(1.01 * gap + 1e-3);
         }
         const lanes = new Array(24).fill(0);
-        codes.forEach((code, j) => (lanes[8 * Math.floor(j / 384) + ((j >> 1) & 7)] += code * (code >> 1)));
+        codes.forEach(
+          (code, j) => (lanes[8 * Math.floor(j / 384) + ((j >> 1) & 7)] += code * (code >> 1)),
+        );
         expect(Math.max(...lanes)).toBeLessThan(2 ** 15);
       });
     }
@@ -82,10 +128,18 @@ describe.each([false, true])("with float32: %s", (single) => {
   it("scanCells finds the nearest members of each cell", () => {
     for (const [size, columns] of [...WIDTHS.map((columns, i) => [40 + i, columns]), [1100, 20]]) {
       const { rows, scan } = setUp(machine, size, columns, single);
-      const [members, starts] = [[...range(0, size - 1), 5, 6], [0, size, size + 2]];
+      const [members, starts] = [
+        [...range(0, size - 1), 5, 6],
+        [0, size, size + 2],
+      ];
       const [queries, cells] = [range(0, 36), range(0, 36).map((slot) => Number(slot > 34))];
       const found = scan(queries, cells, starts, members, 1 + (columns % 7));
-      expectLists(rows, queries, (slot) => members.slice(starts[cells[slot]], starts[cells[slot] + 1]), found);
+      expectLists(
+        rows,
+        queries,
+        (slot) => members.slice(starts[cells[slot]], starts[cells[slot] + 1]),
+        found,
+      );
     }
   });
 
@@ -94,10 +148,24 @@ describe.each([false, true])("with float32: %s", (single) => {
       const [blockRows, size, count] = [48, 49 + (columns % 47), 3];
       const { rows, view, ints, scratch, lists, scan } = setUp(machine, size, columns, single);
       const [members, slots] = [range(0, size - 1), range(0, 2 * blockRows - 1)];
-      const old = scan(slots.map((slot) => members[slot] ?? -1), slots.map((slot) => slot / blockRows), [0, blockRows, size], members, count);
+      const old = scan(
+        slots.map((slot) => members[slot] ?? -1),
+        slots.map((slot) => slot / blockRows),
+        [0, blockRows, size],
+        members,
+        count,
+      );
       const found = lists(slots.length, count);
       machine.call("scanBlockPairs", machine.counted(slots.length), {
-        ...view, members: ints(members), size, blockRows, pairs: ints([0, 1, 0, 1]), oldIndices: old.indices, oldDistances: old.distances, ...found, scratch: scratch(),
+        ...view,
+        members: ints(members),
+        size,
+        blockRows,
+        pairs: ints([0, 1, 0, 1]),
+        oldIndices: old.indices,
+        oldDistances: old.distances,
+        ...found,
+        scratch: scratch(),
       });
       expectLists(rows, members, () => members, found);
     }
@@ -108,14 +176,26 @@ describe.each([false, true])("with float32: %s", (single) => {
     const [size, degree] = [39, 4];
     const { rows, view, ints, scratch, scan } = setUp(machine, size, columns, single);
     const all = range(0, size - 1);
-    const [cells, starts] = [all.map((row) => Math.floor(row / 3)), range(0, 13).map((cell) => 3 * cell)];
+    const [cells, starts] = [
+      all.map((row) => Math.floor(row / 3)),
+      range(0, 13).map((cell) => 3 * cell),
+    ];
     const lists = scan(all, cells, starts, all, count, 1);
     const linked = (row) => [5, 7, 11].map((step) => (step * row + 1) % size);
-    const links = ints(all.flatMap((row) => [...linked(row).map((other, i) => other + (i < 2) * FRESH), -1]));
+    const links = ints(
+      all.flatMap((row) => [...linked(row).map((other, i) => other + (i < 2) * FRESH), -1]),
+    );
     const found = machine.put(new Float64Array(1));
     const shared = { ...view, queries: ints(all), ...lists };
     machine.call("descend", machine.counted(size), {
-      ...shared, rows: size, links, degree, cells: ints(cells), starts: ints(starts), members: ints(all), found,
+      ...shared,
+      rows: size,
+      links,
+      degree,
+      cells: ints(cells),
+      starts: ints(starts),
+      members: ints(all),
+      found,
       scratch: scratch(degree * (degree + 1) + count + 2 + 2),
     });
     const rough = [...lists.distances];
@@ -123,7 +203,14 @@ describe.each([false, true])("with float32: %s", (single) => {
     machine.call("measureLists", machine.counted(size), { ...shared, scratch: scratch() });
     const offered = (row) => {
       const [a, b, old] = linked(row);
-      return [...all.filter((other) => cells[other] === cells[row]), a, b, ...linked(a), ...linked(b), ...linked(old).slice(0, 2)];
+      return [
+        ...all.filter((other) => cells[other] === cells[row]),
+        a,
+        b,
+        ...linked(a),
+        ...linked(b),
+        ...linked(old).slice(0, 2),
+      ];
     };
     return { rows, all, offered, lists, rough };
   }

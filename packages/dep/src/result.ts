@@ -2,11 +2,12 @@
 import type { Clustering, Id } from "@shoal/data";
 import { compact, inSlices, pace } from "@shoal/data/internal";
 import { type Workspace, delivered } from "@shoal/engine/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import type { Network } from "./input/affinities.js";
 import type { Scope } from "./input/strays.js";
 import type { Division, SplitRecord } from "./splitting/division.js";
 
-export interface DepResult extends Clustering {
+export interface DepResult extends Clustering, SearchReport {
   readonly ids?: readonly Id[];
   readonly tree: SplitTree;
   /** The number of connected components. */
@@ -50,7 +51,7 @@ function buildTree(splits: readonly SplitRecord[], leaves: (SplitTree | undefine
 /** `most` is the greatest number of clusters that the result may have. */
 export async function resultOf(
   work: Workspace,
-  { size, copies, ids, components }: Network,
+  { size, copies, ids, components, search }: Network,
   { nodes, strays, positiveSum, division }: Outcome,
   most: number,
 ): Promise<DepResult> {
@@ -94,6 +95,7 @@ export async function resultOf(
     ...(ids && { ids }),
     tree: buildTree(splits, leaves),
     components,
+    ...(search && { search }),
     iterations,
     converged,
   };

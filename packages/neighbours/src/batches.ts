@@ -4,7 +4,6 @@ import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Workspace, scratch } from "@shoal/engine/internal";
 import { type Neighbours, insertionCost, readLists } from "./lists.js";
 
-
 export async function byBatches(
   work: Workspace,
   rows: Rows,
@@ -47,7 +46,7 @@ export async function byBatches(
   return {
     order,
     count,
- search: "exact",
+    search: "exact",
     indices: indices.subarray(0, length),
     distances: distances.subarray(0, length),
   };

@@ -5,5 +5,11 @@ export {
   type NeighbourLists,
   type NeighbourOptions,
 } from "./nearest-neighbours.js";
-export type { Affinity, AffinityOptions, GraphKind } from "./options.js";
+export type {
+  Affinity,
+  AffinityOptions,
+  GraphKind,
+  SearchOptions,
+  SearchReport,
+} from "./options.js";
 export type { Search } from "./lists.js";

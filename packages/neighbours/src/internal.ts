@@ -1,6 +1,12 @@
 // For Shoal's own packages. Anything here may change in any release.
 export { type DistinctRows, distinctRows } from "./distinct.js";
-export { type GraphSettings, affinitySchema, graphSettings, isFactored, searchName } from "./options.js";
+export {
+  type GraphSettings,
+  affinitySchema,
+  graphSettings,
+  isFactored,
+  searchSchema,
+} from "./options.js";
 export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
 export { prepareRows } from "./prepare.js";

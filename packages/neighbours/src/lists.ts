@@ -4,7 +4,6 @@ import { ShoalError } from "@shoal/data";
 import { inSlices } from "@shoal/data/internal";
 import type { Table, Workspace } from "@shoal/engine/internal";
 
-
 /** The nearest neighbours among some rows. Node i is row `order[i]`, and near nodes tend to be adjacent. */
 export interface Neighbours {
   readonly order: Int32Array;
@@ -27,7 +26,10 @@ export interface ListTables {
 }
 
 export function newLists(work: Workspace, rows: number, count: number): ListTables {
-  return { indices: work.table(Int32Array, rows, count), distances: work.table(Float64Array, rows, count) };
+  return {
+    indices: work.table(Int32Array, rows, count),
+    distances: work.table(Float64Array, rows, count),
+  };
 }
 
 export function releaseLists({ indices, distances }: ListTables): void {
@@ -43,14 +45,29 @@ export const insertionCost = (count: number): number =>
 export async function readLists(work: Workspace, tables: ListTables): Promise<Lists> {
   const { indices, distances } = tables;
   const { rows, width: count } = indices;
-  if (count > SHORT_LIST) await work.run("sortNeighbours", rows, count * insertionCost(count), { count, indices, distances });
+  if (count > SHORT_LIST)
+    await work.run("sortNeighbours", rows, count * insertionCost(count), {
+      count,
+      indices,
+      distances,
+    });
   const lists = { indices: await work.read(indices), distances: await work.read(distances) };
   releaseLists(tables);
   return lists;
 }
 
 /** From a list of rows for each row of `order`, of which the first `count` entries are kept. It reuses the lists. */
-export async function asNeighbours(order: Int32Array, { indices, distances }: Lists, { count, width = count, rows, search }: { count: number; width?: number; rows: number; search: Search }, signal: AbortSignal | undefined): Promise<Neighbours> {
+export async function asNeighbours(
+  order: Int32Array,
+  { indices, distances }: Lists,
+  {
+    count,
+    width = count,
+    rows,
+    search,
+  }: { count: number; width?: number; rows: number; search: Search },
+  signal: AbortSignal | undefined,
+): Promise<Neighbours> {
   const nodes = new Int32Array(rows);
   for (let node = 0; node < order.length; node++) nodes[order[node]] = node;
   await inSlices(order.length, 4 * count, signal, (start, end) => {
@@ -62,7 +79,13 @@ export async function asNeighbours(order: Int32Array, { indices, distances }: Li
     }
   });
   const length = order.length * count;
-  return { order, count, search, indices: indices.subarray(0, length), distances: distances.subarray(0, length) };
+  return {
+    order,
+    count,
+    search,
+    indices: indices.subarray(0, length),
+    distances: distances.subarray(0, length),
+  };
 }
 
 /** The most entries that the lists of one graph may have. */

@@ -7,7 +7,8 @@ import { DisjointSets } from "@shoal/graph/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
 import { type DistinctRows, distinctRows } from "./distinct.js";
 import { type Neighbours, requireRoom } from "./lists.js";
-import { type SearchSettings, findNeighbours } from "./search.js";
+import type { SearchSettings } from "./options.js";
+import { findNeighbours } from "./search.js";
 
 export interface DistinctPoints extends DistinctRows {
   /** For each of the `firsts`, how many rows it stands for. Other rows have 0. */
@@ -135,6 +136,17 @@ async function likelyPiles(work: Workspace, rows: Rows, neighbours: Neighbours):
   return piles.filter(({ width }) => APART ** 2 * width <= extent);
 }
 
+/** If too few points would remain, the wide piles are clusters. Far narrower ones may still be points. */
+function leavingEnough(piles: Pile[], size: number): Pile[] {
+  const left = piles.reduce((points, { nodes }) => points - nodes.length + 1, size);
+  if (left >= FEWEST_POINTS) return piles;
+  const widest = Math.max(...piles.map(({ width }) => width));
+  return leavingEnough(
+    piles.filter(({ width }) => width < NEGLIGIBLE_WIDTH ** 2 * widest),
+    size,
+  );
+}
+
 /** Lets the first row of each pile stand for all of it. */
 async function merged(
   { twins, neighbours }: DistinctPoints,
@@ -180,16 +192,19 @@ export async function distinctPoints(
     requireRoom(firsts.length, Math.min(wanted, firsts.length - 1));
     const copies = new Int32Array(twins.length);
     for (let row = 0; row < twins.length; row++) copies[twins[row]]++;
-    return { firsts, twins, copies, neighbours: await findNeighbours(work, rows, firsts, wanted, settings) };
+    return {
+      firsts,
+      twins,
+      copies,
+      neighbours: await findNeighbours(work, rows, firsts, wanted, settings),
+    };
   };
   const exact = await search(await distinctRows(work, rows));
   if (exact.neighbours.count === 0 || exact.firsts.length <= FEWEST_POINTS) return exact;
-  const piles = await likelyPiles(work, rows, exact.neighbours);
+  const piles = leavingEnough(await likelyPiles(work, rows, exact.neighbours), exact.firsts.length);
   if (piles.length === 0) return exact;
 
-  const candidates = await merged(exact, piles, work.signal);
-  if (candidates.firsts.length < FEWEST_POINTS) return exact;
-  const trial = await search(candidates);
+  const trial = await search(await merged(exact, piles, work.signal));
   const narrow = narrowPiles(piles, exact.neighbours, trial);
   if (narrow.length === 0) return exact;
   return narrow.length === piles.length ? trial : search(await merged(exact, narrow, work.signal));

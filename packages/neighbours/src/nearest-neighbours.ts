@@ -1,11 +1,19 @@
 import type { Points } from "@shoal/data";
-import { checkOptions, inSlices, integer, number, optional, requireRows, sequence } from "@shoal/data/internal";
+import {
+  checkOptions,
+  inSlices,
+  integer,
+  number,
+  oneOf,
+  optional,
+  requireRows,
+  sequence,
+} from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema, withWorkspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
 import { distanceOfChord, metricName, squaredNorms } from "@shoal/linalg/internal";
 import type { Neighbours, Search } from "./lists.js";
-import { searchName } from "./options.js";
 import { rowsInMetric } from "./prepare.js";
 import { findNeighbours } from "./search.js";
 
@@ -30,7 +38,7 @@ export interface NeighbourLists {
 const neighbourSchema = {
   neighbours: integer(1),
   metric: optional(metricName, "euclidean"),
-  search: optional(searchName, "exact"),
+  search: optional(oneOf("exact", "approximate"), "exact"),
   recall: optional(number(0, 1)),
   ...runSchema,
 };

@@ -1,15 +1,31 @@
-import { type Checked, integer, invalidOption, oneOf, optional, positive } from "@shoal/data/internal";
+import {
+  type Checked,
+  integer,
+  invalidOption,
+  oneOf,
+  optional,
+  positive,
+} from "@shoal/data/internal";
 import type { Metric } from "@shoal/linalg";
 import { metricName } from "@shoal/linalg/internal";
 import type { Search } from "./lists.js";
-import type { SearchSettings } from "./search.js";
 
 export type Affinity = "gaussian" | "cosine" | "dot";
 
 export type GraphKind = "neighbours" | "mutual" | "radius" | "full";
 
+export interface SearchOptions {
+  /** How neighbours are sought. The default, "auto", is approximate from 5,000 points of over 24 columns. */
+  readonly search?: Search | "auto";
+}
+
+export interface SearchReport {
+  /** The neighbour search that was used, if any was. */
+  readonly search?: Search;
+}
+
 /** How points become similarities. */
-export interface AffinityOptions {
+export interface AffinityOptions extends SearchOptions {
   readonly affinity?: Affinity;
   /** How distances are measured, and so the unit of `radius` and `bandwidth`. Default "euclidean". */
   readonly metric?: Metric;
@@ -17,24 +33,28 @@ export interface AffinityOptions {
   readonly graph?: GraphKind;
   /** For "neighbours" and "mutual". Default 10. */
   readonly neighbours?: number;
-  /** How neighbours are sought. Default: "approximate" from 5,000 points of over 24 columns. */
-  readonly search?: Search;
   readonly radius?: number;
   /** σ in exp(−d²/2σ²). Default: exp(−d²/σᵢσⱼ), with σᵢ the distance to the 7th neighbour. */
   readonly bandwidth?: number;
 }
 
-export const searchName = oneOf("exact", "approximate");
+export const searchSchema = { search: optional(oneOf("auto", "exact", "approximate"), "auto") };
 
 export const affinitySchema = {
   affinity: optional(oneOf("gaussian", "cosine", "dot")),
   metric: optional(metricName),
   graph: optional(oneOf("neighbours", "mutual", "radius", "full")),
   neighbours: optional(integer(1), 10),
-  search: optional(searchName),
+  ...searchSchema,
   radius: optional(positive),
   bandwidth: optional(positive),
 };
+
+export interface SearchSettings extends SearchOptions {
+  /** The share of the true neighbours that an approximate search must find. */
+  readonly recall?: number;
+  readonly seed?: number;
+}
 
 export interface GraphSettings extends SearchSettings {
   readonly affinity: Affinity;
@@ -64,7 +84,8 @@ export function graphSettings(
     throw invalidOption("graph", '"radius" when a radius is given', graph);
   if (affinity !== "gaussian" && bandwidth)
     throw invalidOption("affinity", '"gaussian" when a bandwidth is given', affinity);
-  if (search === "approximate" && (graph === "radius" || graph === "full")) throw invalidOption("search", `"exact" for the graph "${graph}"`, search);
+  if (search === "approximate" && (graph === "radius" || graph === "full"))
+    throw invalidOption("search", `"exact" for the graph "${graph}"`, search);
   return { affinity, metric, search, seed, graph, neighbours, radius, bandwidth };
 }
 

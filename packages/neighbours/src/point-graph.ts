@@ -28,7 +28,8 @@ async function forNeighbourPairs(
   const isMutual = (node: number, place: number): boolean => {
     const first = indices[place] * count;
     // Dense rows have the same distance from either end, so in exact lists only a tie with the last needs a search.
-    const lead = rows.sparse || search !== "exact" ? 0 : distances[first + linked - 1] - distances[place];
+    const lead =
+      rows.sparse || search !== "exact" ? 0 : distances[first + linked - 1] - distances[place];
     if (lead !== 0) return lead > 0;
     for (let at = first; at < first + linked; at++) if (indices[at] === node) return true;
     return false;

@@ -2,7 +2,6 @@
 import { inSlices, pace } from "@shoal/data/internal";
 import type { Gathered } from "@shoal/engine/internal";
 
-
 export interface Postings {
   readonly starts: Int32Array;
   readonly rows: Int32Array;
@@ -10,16 +9,28 @@ export interface Postings {
 }
 
 /** The index of the members alone. */
-export async function postingsOf({ work, rows, ...tables }: Required<Gathered>, members: Int32Array): Promise<Postings> {
-  const [indptr, indices, entries] = [await work.read(tables.indptr), await work.read(tables.indices), await work.read(tables.values)];
+export async function postingsOf(
+  { work, rows, ...tables }: Required<Gathered>,
+  members: Int32Array,
+): Promise<Postings> {
+  const [indptr, indices, entries] = [
+    await work.read(tables.indptr),
+    await work.read(tables.indices),
+    await work.read(tables.values),
+  ];
   const cost = 4 * (rows.rowLength + 1);
   const starts = new Int32Array(rows.columns + 1);
   await inSlices(members.length, cost, work.signal, (start, end) => {
-    for (let i = start; i < end; i++) for (let at = indptr[members[i]]; at < indptr[members[i] + 1]; at++) starts[indices[at] + 1]++;
+    for (let i = start; i < end; i++)
+      for (let at = indptr[members[i]]; at < indptr[members[i] + 1]; at++)
+        starts[indices[at] + 1]++;
   });
   for (let column = 0; column < rows.columns; column++) starts[column + 1] += starts[column];
   const next = starts.slice();
-  const [posted, values] = [new Int32Array(starts[rows.columns]), new Float64Array(starts[rows.columns])];
+  const [posted, values] = [
+    new Int32Array(starts[rows.columns]),
+    new Float64Array(starts[rows.columns]),
+  ];
   await inSlices(members.length, 2 * cost, work.signal, (start, end) => {
     for (let i = start; i < end; i++) {
       for (let at = indptr[members[i]]; at < indptr[members[i] + 1]; at++) {
@@ -46,8 +57,16 @@ export function workOf({ starts }: Postings, cap = Infinity): number {
 const SAMPLE = 4096;
 
 /** The index with at most `cap` entries for each column: about those of the largest magnitude. */
-export async function capped({ starts, rows, values }: Postings, cap: number, signal: AbortSignal | undefined): Promise<Postings> {
-  const kept = { starts: new Int32Array(starts.length), rows: new Int32Array(rows.length), values: new Float64Array(rows.length) };
+export async function capped(
+  { starts, rows, values }: Postings,
+  cap: number,
+  signal: AbortSignal | undefined,
+): Promise<Postings> {
+  const kept = {
+    starts: new Int32Array(starts.length),
+    rows: new Int32Array(rows.length),
+    values: new Float64Array(rows.length),
+  };
   let stored = 0;
   for (let column = 0, sincePause = 0; column < starts.length - 1; column++) {
     const [first, end] = [starts[column], starts[column + 1]];
@@ -55,7 +74,9 @@ export async function capped({ starts, rows, values }: Postings, cap: number, si
     let least = 0;
     if (length > cap) {
       const size = Math.min(length, SAMPLE);
-      const sample = new Float64Array(size).map((_, i) => Math.abs(values[first + Math.floor((i * length) / size)]));
+      const sample = new Float64Array(size).map((_, i) =>
+        Math.abs(values[first + Math.floor((i * length) / size)]),
+      );
       least = sample.sort()[Math.floor(size * (1 - cap / length))];
     }
     for (let at = first, room = stored + cap; at < end && stored < room; at++) {
@@ -68,5 +89,9 @@ export async function capped({ starts, rows, values }: Postings, cap: number, si
     await pace(signal);
     sincePause = 0;
   }
-  return { starts: kept.starts, rows: kept.rows.subarray(0, stored), values: kept.values.subarray(0, stored) };
+  return {
+    starts: kept.starts,
+    rows: kept.rows.subarray(0, stored),
+    values: kept.values.subarray(0, stored),
+  };
 }

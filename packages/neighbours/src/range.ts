@@ -37,6 +37,8 @@ export async function forPairsWithin(
       work,
       rows,
       crowded,
-      Math.min(GROWTH * count, Math.floor(MAX_LINKS / crowded.length)), { search: "exact" });
+      Math.min(GROWTH * count, Math.floor(MAX_LINKS / crowded.length)),
+      { search: "exact" },
+    );
   }
 }

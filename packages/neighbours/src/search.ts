@@ -2,52 +2,68 @@
 import { Random } from "@shoal/data";
 import { type Gathered, type Rows, type Workspace, seedOf } from "@shoal/engine/internal";
 import { byBatches } from "./batches.js";
-import type { Neighbours, Search } from "./lists.js";
+import type { Neighbours } from "./lists.js";
+import type { SearchSettings } from "./options.js";
 import { sparseAmong } from "./sparse.js";
 import { byTree } from "./tree.js";
 import { approximateAmong } from "./wide/approximate.js";
 import { exactAmong } from "./wide/exact.js";
 import { MOST_SCREENED_COLUMNS, screened } from "./wide/space.js";
 
-
 /** Beyond this many columns, a tree's boxes rule out too little to pay for themselves. */
 const TREE_COLUMNS = 24;
 
-export interface SearchSettings {
-  /** Default: by the size and width of the data. */
-  readonly search?: Search;
-  /** The share of the true neighbours that an approximate search must find. */
-  readonly recall?: number;
-  readonly seed?: number;
-}
-
 /** Lists this complete give the same clusters as exact ones, within the spread between seeds. */
-export const USUAL_RECALL = 0.97;
+const USUAL_RECALL = 0.97;
 
 /** Unless told, fewer rows than this are searched exactly, which takes a fraction of a second. */
 const APPROXIMATE_FROM = 5000;
 
 /** With a `recall` to reach, the search is approximate unless the exact one is about as quick. */
-async function denseAmong(gathered: Gathered, members: Int32Array, count: number, recall: number | undefined, random: Random): Promise<Neighbours> {
+async function denseAmong(
+  gathered: Gathered,
+  members: Int32Array,
+  count: number,
+  recall: number | undefined,
+  random: Random,
+): Promise<Neighbours> {
   const space = await screened(gathered, members);
-  const approximate = recall !== undefined && (await approximateAmong(space, members, count, recall, random));
+  const approximate =
+    recall !== undefined && (await approximateAmong(space, members, count, recall, random));
   const found = approximate || (await exactAmong(space, members, count));
   space.records.release();
   return found;
 }
 
 /** Neighbours among the `members`, which are ascending rows. There may be fewer than `wanted`. */
-export async function findNeighbours(work: Workspace, rows: Rows, members: Int32Array, wanted: number, settings: SearchSettings): Promise<Neighbours> {
+export async function findNeighbours(
+  work: Workspace,
+  rows: Rows,
+  members: Int32Array,
+  wanted: number,
+  settings: SearchSettings,
+): Promise<Neighbours> {
   const count = Math.max(0, Math.min(wanted, members.length - 1));
-  if (count === 0) return { order: members, count, search: "exact", indices: new Int32Array(0), distances: new Float64Array(0) };
+  if (count === 0)
+    return {
+      order: members,
+      count,
+      search: "exact",
+      indices: new Int32Array(0),
+      distances: new Float64Array(0),
+    };
   if (rows.columns <= TREE_COLUMNS) return byTree(work, rows, members, count);
-  if (!rows.sparse && rows.columns > MOST_SCREENED_COLUMNS) return byBatches(work, rows, members, count);
+  if (!rows.sparse && rows.columns > MOST_SCREENED_COLUMNS)
+    return byBatches(work, rows, members, count);
 
-  const { search = members.length < APPROXIMATE_FROM ? "exact" : "approximate" } = settings;
-  const recall = search === "exact" ? undefined : (settings.recall ?? USUAL_RECALL);
+  const { search = "auto" } = settings;
+  const isExact = search === "auto" ? members.length < APPROXIMATE_FROM : search === "exact";
+  const recall = isExact ? undefined : (settings.recall ?? USUAL_RECALL);
   const random = new Random(seedOf(settings));
   const gathered = await work.gather(rows);
-  const found = await (rows.sparse ? sparseAmong(gathered as Required<Gathered>, members, count, recall, random) : denseAmong(gathered, members, count, recall, random));
+  const found = await (rows.sparse
+    ? sparseAmong(gathered as Required<Gathered>, members, count, recall, random)
+    : denseAmong(gathered, members, count, recall, random));
   if (gathered.rows !== rows) gathered.rows.release();
   return found;
 }

@@ -3,7 +3,6 @@ import { treeLength } from "@shoal/core-wasm";
 import { type Rows, type Workspace, scratch, whole } from "@shoal/engine/internal";
 import { type Neighbours, insertionCost, readLists } from "./lists.js";
 
-
 /** A subtree with more coordinates is built in several passes, so that none holds its thread for long. */
 const SUBTREE_VALUES = 2 ** 19;
 
@@ -55,7 +54,7 @@ export async function byTree(
   const found = {
     order: await work.read(order),
     count,
- search: "exact" as const,
+    search: "exact" as const,
     ...(await readLists(work, { indices, distances })),
   };
   order.release();

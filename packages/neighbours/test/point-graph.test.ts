@@ -107,6 +107,19 @@ describe("near-equal rows", () => {
     expect(firsts.length).toBe(301);
   });
 
+  it("are found beside a few tight clusters", async () => {
+    const random = new Random(3);
+    const clusters = [
+      [100, 0],
+      [0, 100],
+      [-100, 0],
+      [0, -100],
+    ].flatMap((centre) => blob(random, 16, centre, 0.1));
+    expect((await graphOf([...clusters, ...blob(random, 20, [0, 0], 1e-7)])).firsts.length).toBe(
+      65,
+    );
+  });
+
   const random = new Random(2);
   it.each([
     ["an even cloud", asRows(uniform(3000, 2))],

@@ -9,7 +9,9 @@ const { points } = embeddings(ROWS, COLUMNS);
 
 function changed(change) {
   const random = new Random(1);
-  const data = Float64Array.from(points.data, (x, at) => change(x, Math.floor(at / COLUMNS), at % COLUMNS, random));
+  const data = Float64Array.from(points.data, (x, at) =>
+    change(x, Math.floor(at / COLUMNS), at % COLUMNS, random),
+  );
   return { ...points, data };
 }
 
@@ -26,7 +28,8 @@ const INPUTS = {
 function distancesFrom({ data, rows, columns }, row) {
   return new Float64Array(rows).map((_, other) => {
     let sum = 0;
-    for (let j = 0; j < columns; j++) sum += (data[row * columns + j] - data[other * columns + j]) ** 2;
+    for (let j = 0; j < columns; j++)
+      sum += (data[row * columns + j] - data[other * columns + j]) ** 2;
     return Math.sqrt(sum);
   });
 }
@@ -36,14 +39,20 @@ function expectTrueLists(input, { indices, distances }, count, areNearest) {
   for (let row = 0; row < input.rows; row += 97) {
     const all = distancesFrom(input, row);
     const found = [...indices.subarray(row * count, (row + 1) * count)];
-    const expected = areNearest ? all.toSorted().subarray(1, count + 1) : found.map((other) => all[other]).sort((a, b) => a - b);
+    const expected = areNearest
+      ? all.toSorted().subarray(1, count + 1)
+      : found.map((other) => all[other]).sort((a, b) => a - b);
     expect(new Set([row, ...found]).size).toBe(count + 1);
-    const gaps = found.flatMap((other, i) => [all[other], distances[row * count + i]].map((own) => Math.abs(own / expected[i] - 1) || 0));
+    const gaps = found.flatMap((other, i) =>
+      [all[other], distances[row * count + i]].map((own) => Math.abs(own / expected[i] - 1) || 0),
+    );
     expect(Math.max(...gaps)).toBeLessThan(1e-12);
   }
 }
 
-const recallOf = (found, exact) => found.distances.filter((distance, at) => distance <= exact.distances[at - (at % K) + K - 1]).length / found.distances.length;
+const recallOf = (found, exact) =>
+  found.distances.filter((distance, at) => distance <= exact.distances[at - (at % K) + K - 1])
+    .length / found.distances.length;
 
 describe("the searches of wide rows", () => {
   it.each(Object.keys(INPUTS))("are exact, or have their recall, on %s", async (name) => {
@@ -53,16 +62,31 @@ describe("the searches of wide rows", () => {
     expectTrueLists(input, exact, K, true);
     expectTrueLists(input, found, K, false);
     expect(recallOf(found, exact)).toBeGreaterThanOrEqual(0.97);
-    expect([exact.search, found.search]).toEqual(["exact", name === "uniform noise" ? "exact" : "approximate"]);
+    expect([exact.search, found.search]).toEqual([
+      "exact",
+      name === "uniform noise" ? "exact" : "approximate",
+    ]);
   });
 
-  it.each([[256, 3], [257, 100], [700, 699], [1300, 1], [12, 4, 32_769]])("is exact on %i rows with %i neighbours", async (rows, neighbours, columns = 30) => {
+  it.each([
+    [256, 3],
+    [257, 100],
+    [700, 699],
+    [1300, 1],
+    [12, 4, 32_769],
+  ])("is exact on %i rows with %i neighbours", async (rows, neighbours, columns = 30) => {
     const input = uniform(rows, columns);
-    expectTrueLists(input, await nearestNeighbours(asRows(input), { neighbours }), neighbours, true);
+    expectTrueLists(
+      input,
+      await nearestNeighbours(asRows(input), { neighbours }),
+      neighbours,
+      true,
+    );
   });
 
   it("settles for less on noise if a lower recall is asked for", async () => {
-    const search = (options) => nearestNeighbours(INPUTS["uniform noise"], { neighbours: K, ...options });
+    const search = (options) =>
+      nearestNeighbours(INPUTS["uniform noise"], { neighbours: K, ...options });
     const found = await search({ search: "approximate", recall: 0.5 });
     expect(found.search).toBe("approximate");
     expect(recallOf(found, await search({}))).toBeGreaterThan(0.5);
@@ -72,16 +96,25 @@ describe("the searches of wide rows", () => {
   it("gives the same bits on any thread count and in either build, and frees its memory", async () => {
     const results = [];
     for (const engine of [1, 3].map(testEngine)) {
-      results.push(await nearestNeighbours(points, { neighbours: K, search: "approximate", engine }));
+      results.push(
+        await nearestNeighbours(points, { neighbours: K, search: "approximate", engine }),
+      );
       expect(engine.usage().usedBytes).toBe(0);
     }
     expectSameBits(results[1], results[0]);
     // Node 20 runs the plain build and later versions the relaxed one, and all must give this digest.
     const random = new Random(1);
-    const data = points.data.map((_, at) => random.below(100) + 40 * ((at * Math.floor(at / COLUMNS / 50)) % 7));
-    const { indices, distances, search } = await nearestNeighbours({ ...points, data }, { neighbours: K, search: "approximate", recall: 0.5 });
+    const data = points.data.map(
+      (_, at) => random.below(100) + 40 * ((at * Math.floor(at / COLUMNS / 50)) % 7),
+    );
+    const { indices, distances, search } = await nearestNeighbours(
+      { ...points, data },
+      { neighbours: K, search: "approximate", recall: 0.5 },
+    );
     expect(search).toBe("approximate");
-    expect(createHash("sha256").update(indices).update(distances).digest("hex").slice(0, 16)).toMatchInlineSnapshot(`"3138bc8b4bde4d26"`);
+    expect(
+      createHash("sha256").update(indices).update(distances).digest("hex").slice(0, 16),
+    ).toMatchInlineSnapshot(`"3138bc8b4bde4d26"`);
   });
 });
 
@@ -99,7 +132,11 @@ it("searches documents with common terms approximately, at true distances", asyn
   const input = { data: dense, rows, columns };
   const sparse = asSparse(asRows(input));
   const exact = await nearestNeighbours(sparse, { neighbours: K });
-  const found = await nearestNeighbours(sparse, { neighbours: K, search: "approximate", recall: 0.9 });
+  const found = await nearestNeighbours(sparse, {
+    neighbours: K,
+    search: "approximate",
+    recall: 0.9,
+  });
   expectTrueLists(input, exact, K, true);
   expectTrueLists(input, found, K, false);
   expect(found.search).toBe("approximate");

@@ -95,7 +95,12 @@ abstract class SmoothedSpectral<Past extends Remembered> {
       variant.format,
       bytes,
       ({ settings, ...history }: PackedHistory<PackedMemory> & { settings: Settings }) => {
-        const model = new create({ ...settings, ...inheritOptions(run, settings) });
+        // A model that was saved without this setting sought its neighbours exactly.
+        const model = new create({
+          ...settings,
+          search: settings.search ?? "exact",
+          ...inheritOptions(run, settings),
+        });
         model.#timeline.history = unpackHistory(
           history,
           (past, size) => unpackMemory(past, size) as Past,

@@ -10,6 +10,7 @@ import {
   productOf,
   wantedVectors,
 } from "@shoal/linalg/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import { graphSettings } from "@shoal/neighbours/internal";
 import type { Cut, SolverReport } from "@shoal/spectral";
 import {
@@ -22,12 +23,13 @@ import {
   labelEmbedding,
   relax,
   reportOf,
+  searchOf,
   usualCut,
 } from "@shoal/spectral/internal";
 import { extendToNewcomers } from "./newcomers.js";
 import type { Settings } from "./options.js";
 
-export interface Figures extends SolverReport {
+export interface Figures extends SolverReport, SearchReport {
   /** How well the eigenvectors fit the present similarities: their mean Rayleigh quotient, at most 1. */
   readonly snapshotQuality: number;
   /** How well they fit the past, at most 1. It is 0 on the first step. */
@@ -144,6 +146,7 @@ export async function conclude(
     snapshotQuality: await meanQuotient(work, present.operator, vectors, count),
     temporalQuality: past ? await meanQuotient(work, past, vectors, count) : 0,
     ...reportOf(pairs, present),
+    ...searchOf(reading.similarity),
   };
   return { ...labelling, vectors, figures };
 }

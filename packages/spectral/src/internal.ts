@@ -4,7 +4,7 @@ export { type SolveSettings, eigenSettings, embed, warmStart } from "./embedding
 export { fitFromLabels, labelEmbedding } from "./labelling.js";
 export { NORMALISED_BOUNDS, multilevelStart } from "./multilevel.js";
 export { cutSchema } from "./options.js";
-export { type Anchors, type Similarity, pointSimilarity } from "./similarity.js";
+export { type Anchors, type Similarity, pointSimilarity, searchOf } from "./similarity.js";
 export { cutSimilarity, reportOf, usualCut } from "./spectral.js";
 export {
   type PackedMemory,

@@ -10,6 +10,7 @@ import {
   multiplyByDots,
   squaredNorms,
 } from "@shoal/linalg/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import {
   type DistinctRows,
   type GraphSettings,
@@ -22,7 +23,7 @@ import {
 } from "@shoal/neighbours/internal";
 
 /** The points behind a similarity, for labelling those that the eigenvectors say nothing about. */
-export interface Anchors extends DistinctRows {
+export interface Anchors extends DistinctRows, SearchReport {
   readonly rows: Rows;
   /** Each row's node, unless the nodes are simply the rows. */
   readonly nodes?: Int32Array;
@@ -46,7 +47,9 @@ async function fullGaussian(
   const size = rows.rows;
   const matrix = work.tiledTable(Float32Array, size, size, 8);
   const { scaleNeighbour = SCALE_NEIGHBOUR } = settings;
-  const points = await distinctPoints(work, rows, settings.bandwidth ? 0 : scaleNeighbour, settings);
+  const points = await distinctPoints(work, rows, settings.bandwidth ? 0 : scaleNeighbour, {
+    search: "exact",
+  });
   const { firsts, twins } = points;
   const own = gaussianRates(points, settings);
   const rates = own.map((_, row) => own[twins[row]]);
@@ -107,6 +110,11 @@ export async function pointSimilarity(
     most: trace,
     multiply: (x, y) => multiplyByDots(work, rows, x, y),
   };
+}
+
+/** For a result: which neighbour search made the similarities. */
+export function searchOf({ anchors }: Similarity): SearchReport {
+  return anchors?.search ? { search: anchors.search } : {};
 }
 
 export function sizeOf(similarity: Similarity): number {

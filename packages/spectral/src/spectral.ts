@@ -20,12 +20,13 @@ import {
   withWorkspace,
 } from "@shoal/engine/internal";
 import { type Eigenpairs, type Start, scaleValues, wantedVectors } from "@shoal/linalg/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import { type GraphSettings, graphSettings } from "@shoal/neighbours/internal";
 import { type Relaxation, relax } from "./cuts.js";
 import { type SolveSettings, embed } from "./embedding.js";
 import { type LabelSettings, labelEmbedding } from "./labelling.js";
 import { type Cut, type SpectralOptions, cutSchema } from "./options.js";
-import { type Similarity, pointSimilarity, sizeOf } from "./similarity.js";
+import { type Similarity, pointSimilarity, searchOf, sizeOf } from "./similarity.js";
 
 /** What the eigensolver reports. */
 export interface SolverReport {
@@ -41,7 +42,7 @@ export interface SolverReport {
   readonly components: number;
 }
 
-export interface SpectralResult extends Clustering, SolverReport {
+export interface SpectralResult extends Clustering, SolverReport, SearchReport {
   readonly ids?: readonly Id[];
 }
 
@@ -125,6 +126,11 @@ export async function spectral(
     });
     settings.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
     const byRow = similarity.anchors?.nodes?.map((node) => labels[node]) ?? labels;
-    return { ...(await delivered(work, compact(byRow, k))), ...(ids && { ids }), ...report };
+    return {
+      ...(await delivered(work, compact(byRow, k))),
+      ...(ids && { ids }),
+      ...report,
+      ...searchOf(similarity),
+    };
   });
 }

@@ -3,6 +3,7 @@ import type { Random } from "@shoal/data";
 import { type Adjacency, orderByCode, sequence } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
 import { contract } from "@shoal/graph/internal";
+import type { SearchOptions, SearchReport } from "@shoal/neighbours";
 import { type Anchors, pointSimilarity, relax } from "@shoal/spectral/internal";
 import { piecesOfGraph, withoutLinksAcross, withoutNegligibleLinks } from "./components.js";
 import { discreteGraph } from "./discrete.js";
@@ -11,7 +12,7 @@ import { Piece, type Problem } from "./piece.js";
 import { separateSmallGroups } from "./small-groups.js";
 import { TOLERANCES, mostSoundUnbounded } from "./soundness.js";
 
-export interface Pieces {
+export interface Pieces extends SearchReport {
   readonly pieces: Piece[];
   /** Each row's node. Equal rows share one. */
   readonly nodes: Int32Array;
@@ -36,21 +37,23 @@ async function mergeCopies(
 export async function piecesOf(
   work: Workspace,
   loaded: Rows,
-  settings: ScalingSettings & { graph: "neighbours" | "full" },
+  settings: ScalingSettings & SearchOptions & { seed?: number; graph: "neighbours" | "full" },
   random: Random,
 ): Promise<Pieces> {
   const { signal } = work;
-  const { graph: kind, neighbours, scaleNeighbour } = settings;
+  const { graph: kind, neighbours, scaleNeighbour, search, seed } = settings;
   const similarity = await pointSimilarity(work, loaded, {
     graph: kind,
     neighbours,
     scaleNeighbour,
+    search,
+    seed,
     affinity: "gaussian",
   });
   const anchors = similarity.anchors as Anchors;
   const { firsts, twins, rows } = anchors;
   const nodes = twins.map((twin) => anchors.nodes?.[twin] ?? twin);
-  const common = { nodes, distinct: firsts.length, rows };
+  const common = { nodes, distinct: firsts.length, rows, search: anchors.search };
   const pose = async (): Promise<Problem> => ({
     ...(await relax(work, similarity, "normalised", 1)),
     exacting: true,

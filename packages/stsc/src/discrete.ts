@@ -50,12 +50,14 @@ function scalesOf(
 /** The affinities of all pairs of rows, summed for each pair of values, or nothing if the data are not discrete. */
 export async function discreteGraph(
   work: Workspace,
-  { rows, firsts, twins }: Anchors,
+  { rows, firsts, twins, search }: Anchors,
   copies: Int32Array,
   { neighbours, scaleNeighbour }: ScalingSettings,
 ): Promise<DiscreteGraph | undefined> {
   if (firsts.length < 3 || 2 * firsts.length > rows.rows) return undefined;
-  const near = await findNeighbours(work, rows, firsts, Math.max(neighbours, scaleNeighbour));
+  const near = await findNeighbours(work, rows, firsts, Math.max(neighbours, scaleNeighbour), {
+    search,
+  });
   const { order, count, indices, distances } = near;
   const weights = Float64Array.from(order, (row) => copies[row]);
   if (!isGrid(near, weights, rows.rows)) return undefined;

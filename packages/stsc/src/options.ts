@@ -11,6 +11,8 @@ import {
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
 import { metricName } from "@shoal/linalg/internal";
+import type { SearchOptions } from "@shoal/neighbours";
+import { searchSchema } from "@shoal/neighbours/internal";
 import { TileTree } from "./tiles/tree.js";
 
 export interface ScalingOptions extends RunOptions {
@@ -24,7 +26,7 @@ export interface ScalingOptions extends RunOptions {
   readonly costTolerance?: number;
 }
 
-export interface StscOptions extends ScalingOptions {
+export interface StscOptions extends ScalingOptions, SearchOptions {
   /** Default 2. */
   readonly minClusters?: number;
   /** Default: as many as are found. With `selection: "paper"`, 20. */
@@ -60,6 +62,7 @@ export const stscSchema = {
   maxClusters: optional(integer(1)),
   graph: optional(oneOf("neighbours", "full"), "neighbours"),
   selection: optional(oneOf("each", "paper"), "each"),
+  ...searchSchema,
   metric: optional(metricName),
   ...scalingSchema,
   ...runSchema,

@@ -4,6 +4,7 @@
 import { type Clustering, type Points, Random } from "@shoal/data";
 import { checkOptions, requireRows } from "@shoal/data/internal";
 import { delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import { piecesOf } from "./affinity.js";
 import { groupComponents, keepingWhole, labelRows } from "./labelling.js";
 import { embedded } from "./metric.js";
@@ -18,7 +19,7 @@ import {
 } from "./selection.js";
 import { TOLERANCES } from "./soundness.js";
 
-export interface StscResult extends Clustering {
+export interface StscResult extends Clustering, SearchReport {
   /** The alignment cost J of each count in the range. Its least possible value is the number of points. */
   readonly costs: { readonly k: number; readonly cost: number }[];
   /** True if the data have more clusters than k, or may have, because k is `maxClusters`. */
@@ -100,6 +101,7 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
       mayBeMore: labelling.k === limit || (choice?.hasMore ?? !choice),
       guessed: choice?.guessed ?? false,
       components: pieces.length,
+      ...(found.search && { search: found.search }),
       iterations: pieces.reduce((total, piece) => total + piece.iterations, 0),
       converged: pieces.every((piece) => piece.converged),
     };

@@ -57,10 +57,14 @@ export function embeddings(rows: number, columns = 384, seed = 1): Embeddings {
   });
   const topics = Array.from({ length: topicCount }, () => {
     const theme = random.below(themes.length);
-    return Array.from({ length: 20 }, () => words[theme * wordsPerTheme + random.below(wordsPerTheme)]);
+    return Array.from(
+      { length: 20 },
+      () => words[theme * wordsPerTheme + random.below(wordsPerTheme)],
+    );
   });
   /** Low numbers are much more likely. */
-  const skewed = (bound: number, power: number): number => Math.floor(bound * random.uniform() ** power);
+  const skewed = (bound: number, power: number): number =>
+    Math.floor(bound * random.uniform() ** power);
 
   const data = new Float32Array(rows * columns);
   const truth = new Int32Array(rows).map(() => skewed(topicCount, 1.5));
@@ -68,7 +72,11 @@ export function embeddings(rows: number, columns = 384, seed = 1): Embeddings {
     const vector = data.subarray(row * columns, (row + 1) * columns);
     for (let word = 4 + random.below(6); word > 0; word--) {
       const isOwn = word <= 2 || random.uniform() < 0.4;
-      addTo(vector, 0.5 + random.uniform(), isOwn ? topics[topic][skewed(20, 2.5)] : words[random.below(words.length)]);
+      addTo(
+        vector,
+        0.5 + random.uniform(),
+        isOwn ? topics[topic][skewed(20, 2.5)] : words[random.below(words.length)],
+      );
     }
     normalize(vector);
   });

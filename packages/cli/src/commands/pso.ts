@@ -2,6 +2,7 @@ import type { Points } from "@shoal/data";
 import { Option } from "commander";
 import type { StaticCommand } from "../command.js";
 import { choiceFlag, clusterCountFlag, countFlag, numberFlag } from "../flags.js";
+import { searchFlag } from "./spectral.js";
 
 function swarmFlags(usualIterations: number): Option[] {
   return [
@@ -45,6 +46,7 @@ export const psovw: StaticCommand = {
       "euclidean",
       "jaccard",
     ]),
+    searchFlag(),
     countFlag("--beta <n>", "the power of the weights (default: 4)"),
   ],
   async cluster({ points, sparse, isText, columns }, settings, run) {

@@ -19,7 +19,12 @@ function cutFlags(usualAffinity: string): Option[] {
   ];
 }
 
-export const searchFlag = (): Option => choiceFlag("--search <name>", "how neighbours are sought (default: by size and width)", ["exact", "approximate"]);
+export const searchFlag = (): Option =>
+  choiceFlag("--search <name>", "how neighbours are sought (default: auto, by size and width)", [
+    "auto",
+    "exact",
+    "approximate",
+  ]);
 
 export function affinityFlags(usualAffinity: string): Option[] {
   return [

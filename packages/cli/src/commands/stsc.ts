@@ -4,8 +4,9 @@ import { type StaticCommand, UsageError } from "../command.js";
 import { flagFor } from "../errors.js";
 import { choiceFlag, countFlag, numberFlag } from "../flags.js";
 import { counted } from "../output/wording.js";
+import { searchFlag } from "./spectral.js";
 
-const WHOLE_ONLY = ["minClusters", "maxClusters", "graph", "selection"];
+const WHOLE_ONLY = ["minClusters", "maxClusters", "graph", "selection", "search"];
 const TILED_ONLY = ["maxTilePoints", "borderWidth"];
 
 export const stsc: StaticCommand = {
@@ -28,6 +29,7 @@ export const stsc: StaticCommand = {
     choiceFlag("--selection <rule>", "how the number is chosen (default: each)", ["each", "paper"]),
     numberFlag("--cost-tolerance <x>", "how far from perfect an alignment may be"),
     countFlag("--neighbours <n>", "neighbours of each point (default: 30)"),
+    searchFlag(),
     countFlag("--scale-neighbour <n>", "the neighbour that sets a point's scale (default: 7)"),
     new Option("--tiled", "work tile by tile, for any number of small clusters").conflicts(
       WHOLE_ONLY,

@@ -10,11 +10,22 @@ const WIDEST: f32 = 1e15;
 const ROUNDING: f32 = 2e-6;
 
 function sumFloats(lanes: v128): f32 {
-  return f32x4.extract_lane(lanes, 0) + f32x4.extract_lane(lanes, 1) + f32x4.extract_lane(lanes, 2) + f32x4.extract_lane(lanes, 3);
+  return (
+    f32x4.extract_lane(lanes, 0) +
+    f32x4.extract_lane(lanes, 1) +
+    f32x4.extract_lane(lanes, 2) +
+    f32x4.extract_lane(lanes, 3)
+  );
 }
 
 /** Writes (row − centre)·unit as f32, padded with zeros, and returns its largest magnitude. */
-function centred<T extends number>(row: Span<T>, columns: i32, centre: Span<f64>, unit: f64, out: Span<f32>): f32 {
+function centred<T extends number>(
+  row: Span<T>,
+  columns: i32,
+  centre: Span<f64>,
+  unit: f64,
+  out: Span<f32>,
+): f32 {
   const units = f64x2.splat(unit);
   let most = f32x4.splat(0);
   let j = 0;
@@ -48,7 +59,10 @@ function longestLane(row: Span<f32>, words: i32): f32 {
       let squares = f32x4.splat(0);
       for (let word = first + phase; word < min(words, first + SEGMENT); word += 4)
         squares = f32x4.add(squares, f32x4.mul(row.vector(4 * word), row.vector(4 * word)));
-      longest = f32x4.pmax(longest, f32x4.add(squares, i32x4.shuffle(squares, squares, 1, 0, 3, 2)));
+      longest = f32x4.pmax(
+        longest,
+        f32x4.add(squares, i32x4.shuffle(squares, squares, 1, 0, 3, 2)),
+      );
     }
   }
   return sqrt(max(f32x4.extract_lane(longest, 0), f32x4.extract_lane(longest, 2)));
@@ -82,7 +96,10 @@ function encode(row: Span<f32>, largest: f32, words: i32, width: i32, record: Sp
     errors = f32x4.add(errors, f32x4.mul(gap, gap));
     coarseErrors = f32x4.add(coarseErrors, f32x4.mul(coarseGap, coarseGap));
     const halves = i16x8.narrow_i32x4_s(code, code);
-    record.as<i32>()[SCREEN.codes + word] = i32x4.extract_lane(i8x16.narrow_i16x8_s(halves, halves), 0);
+    record.as<i32>()[SCREEN.codes + word] = i32x4.extract_lane(
+      i8x16.narrow_i16x8_s(halves, halves),
+      0,
+    );
   }
   // Relaxed SIMD adds 64 to a query's codes. Starting each lane's sum from here takes that out again.
   for (let first = 0; first < words; first += SEGMENT) {
@@ -98,12 +115,19 @@ function encode(row: Span<f32>, largest: f32, words: i32, width: i32, record: Sp
   record[SCREEN.scale] = scale;
   record.as<i32>()[SCREEN.sum] = i32x4.extract_lane(totals, 0);
   record[SCREEN.error] = 1.001 * scale * sqrt(sumFloats(errors)) + slack;
-  record[SCREEN.querySquaredNorm] = (((1 - ROUNDING) * f32(i32x4.extract_lane(totals, 2))) / 4) * scale * scale;
+  record[SCREEN.querySquaredNorm] =
+    (((1 - ROUNDING) * f32(i32x4.extract_lane(totals, 2))) / 4) * scale * scale;
   record[SCREEN.queryError] = 1.001 * scale * sqrt(sumFloats(coarseErrors)) + slack;
 }
 
 /** The record of each dense row, as (row − centre)·unit. Scratch: the columns + 15, as f32. */
-export function encodeScreen(chunk: Chunk, centre: Span<f64>, unit: f64, records: Span<f32>, scratch: Span<f32>): void {
+export function encodeScreen(
+  chunk: Chunk,
+  centre: Span<f64>,
+  unit: f64,
+  records: Span<f32>,
+  scratch: Span<f32>,
+): void {
   const columns = chunk.columns;
   const width = screenWidth(columns);
   for (let row = 0; row < chunk.rows; row++) {

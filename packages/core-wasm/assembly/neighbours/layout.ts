@@ -64,7 +64,9 @@ export const SCREEN_REFERENCES: i32 = 1024;
 
 /** The scratch words of one such comparison: its estimates, what it knows of the references, and widened codes. */
 export function screenScratchWords(columns: i32): i32 {
-  return (SCREEN_QUERIES + 6) * SCREEN_REFERENCES + 2 * (SCREEN_QUERIES + 4) * screenWidth(columns) + 256;
+  return (
+    (SCREEN_QUERIES + 6) * SCREEN_REFERENCES + 2 * (SCREEN_QUERIES + 4) * screenWidth(columns) + 256
+  );
 }
 
 /** This bit marks a neighbour that the last round of NN-descent has found. */

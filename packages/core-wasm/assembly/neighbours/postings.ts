@@ -64,13 +64,15 @@ export function scanPostings(
       const row = met[i];
       const distance = fromExpansion(norm + norms[row], dots[row]);
       dots[row] = 0;
-      if (distance < best[count - 1] && row != query) insertNeighbour(list, best, count, row, distance);
+      if (distance < best[count - 1] && row != query)
+        insertNeighbour(list, best, count, row, distance);
     }
     // Among the rows that share no column with the query, the shortest are the nearest.
     const bound = norm + norms[members[count]];
     for (let i = 0; i < size && (i <= count || bound < best[count - 1]); i++) {
       const row = members[i];
-      if (!isMet[row] && row != query && norm + norms[row] < best[count - 1]) insertNeighbour(list, best, count, row, norm + norms[row]);
+      if (!isMet[row] && row != query && norm + norms[row] < best[count - 1])
+        insertNeighbour(list, best, count, row, norm + norms[row]);
     }
     for (let i = 0; i < length; i++) isMet[met[i]] = 0;
   }
@@ -98,13 +100,16 @@ export function measureCandidates(
     const query = queries[slot];
     const best = distances.from(slot * count);
     for (let i = 0; i < count; i++) best[i] = Infinity;
-    for (let at = indptr[query]; at < indptr[query + 1]; at++) scratch[columnIndices[at]] = valueAt(values, single, at);
+    for (let at = indptr[query]; at < indptr[query + 1]; at++)
+      scratch[columnIndices[at]] = valueAt(values, single, at);
     for (let i = 0; i < width; i++) {
       const row = candidates[slot * width + i];
       let dot: f64 = 0;
-      for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) dot += scratch[columnIndices[at]] * valueAt(values, single, at);
+      for (let at = indptr[row], end = indptr[row + 1]; at < end; at++)
+        dot += scratch[columnIndices[at]] * valueAt(values, single, at);
       const distance = fromExpansion(norms[query] + norms[row], dot);
-      if (distance < best[count - 1]) insertNeighbour(indices.from(slot * count), best, count, row, distance);
+      if (distance < best[count - 1])
+        insertNeighbour(indices.from(slot * count), best, count, row, distance);
     }
     for (let at = indptr[query]; at < indptr[query + 1]; at++) scratch[columnIndices[at]] = 0;
   }

@@ -8,14 +8,22 @@
 // The relaxed build adds up in 16-bit lanes, which may wrap on the way but end in range. The instruction
 // that adds up in 32 bits is a single one only with AVX-VNNI, and elsewhere on x86 is slower than plain SIMD.
 import { Span, sumEach } from "../base/span";
-import { SCREEN, SCREEN_QUERIES, SCREEN_REFERENCES, SEGMENT, screenCodeWords, screenWidth } from "./layout";
+import {
+  SCREEN,
+  SCREEN_QUERIES,
+  SCREEN_REFERENCES,
+  SEGMENT,
+  screenCodeWords,
+  screenWidth,
+} from "./layout";
 
 /** How many vectors 16 codes take in this build. */
 const SPREAD: i32 = ASC_FEATURE_RELAXED_SIMD ? 1 : 2;
 
 /** sum + the products of a vector of a reference's codes and one of a query's. */
 function addProducts(sum: v128, reference: v128, query: v128): v128 {
-  if (ASC_FEATURE_RELAXED_SIMD) return i16x8.add(sum, i16x8.relaxed_dot_i8x16_i7x16_s(reference, query));
+  if (ASC_FEATURE_RELAXED_SIMD)
+    return i16x8.add(sum, i16x8.relaxed_dot_i8x16_i7x16_s(reference, query));
   return i32x4.add(sum, i32x4.dot_i16x8_s(reference, query));
 }
 
@@ -28,7 +36,12 @@ function startOfSum(start: Span<f32>): v128 {
 function totalsOf(a: v128, b: v128, c: v128, d: v128): v128 {
   if (!ASC_FEATURE_RELAXED_SIMD) return sumEach(a, b, c, d);
   const ones = i16x8.splat(1);
-  return sumEach(i32x4.dot_i16x8_s(a, ones), i32x4.dot_i16x8_s(b, ones), i32x4.dot_i16x8_s(c, ones), i32x4.dot_i16x8_s(d, ones));
+  return sumEach(
+    i32x4.dot_i16x8_s(a, ones),
+    i32x4.dot_i16x8_s(b, ones),
+    i32x4.dot_i16x8_s(c, ones),
+    i32x4.dot_i16x8_s(d, ones),
+  );
 }
 
 /** Stores 16 codes as this build multiplies them, in vectors `stride` words apart. Returns the next place. */
@@ -46,7 +59,11 @@ function spread(codes: v128, target: Span<i32>, stride: i32): Span<i32> {
 function spreadQuery(record: Span<f32>, words: i32, target: Span<i32>, stride: i32): void {
   for (let word = 0; word < words; word += 4) {
     const halved = i8x16.shr_s(record.vector(SCREEN.codes + word), 1);
-    target = spread(i8x16.add(halved, i8x16.splat(ASC_FEATURE_RELAXED_SIMD ? 64 : 0)), target, stride);
+    target = spread(
+      i8x16.add(halved, i8x16.splat(ASC_FEATURE_RELAXED_SIMD ? 64 : 0)),
+      target,
+      stride,
+    );
   }
 }
 
@@ -85,7 +102,13 @@ export class Sheet {
 }
 
 /** Readies the listed queries for `estimateAll`, interleaved in pairs. An odd one out is repeated. */
-export function takeQueries(sheet: Sheet, records: Span<f32>, columns: i32, list: Span<i32>, count: i32): void {
+export function takeQueries(
+  sheet: Sheet,
+  records: Span<f32>,
+  columns: i32,
+  list: Span<i32>,
+  count: i32,
+): void {
   const width = screenWidth(columns);
   const words = screenCodeWords(columns);
   const length = SPREAD * words;
@@ -96,7 +119,16 @@ export function takeQueries(sheet: Sheet, records: Span<f32>, columns: i32, list
 }
 
 /** Fills the sheet for the queries that it has taken and the listed references, in register tiles of 2 × 4. */
-export function estimateAll(sheet: Sheet, queryRecords: Span<f32>, queries: Span<i32>, queryCount: i32, records: Span<f32>, references: Span<i32>, count: i32, columns: i32): void {
+export function estimateAll(
+  sheet: Sheet,
+  queryRecords: Span<f32>,
+  queries: Span<i32>,
+  queryCount: i32,
+  records: Span<f32>,
+  references: Span<i32>,
+  count: i32,
+  columns: i32,
+): void {
   const width = screenWidth(columns);
   const words = screenCodeWords(columns);
   const length = SPREAD * words;
@@ -108,8 +140,10 @@ export function estimateAll(sheet: Sheet, queryRecords: Span<f32>, queries: Span
     for (let lane = 0; lane < 4; lane++) {
       const record = records.from(references[min(first + lane, count - 1)] * width);
       let target = tile.from(4 * lane);
-      for (let word = 0; word < words; word += 4) target = spread(record.vector(SCREEN.codes + word), target, 16);
-      for (let word = SCREEN.codes + words, to = 4 * lane; word < width; word += 4, to += 16) starts.setVector(to, record.vector(word));
+      for (let word = 0; word < words; word += 4)
+        target = spread(record.vector(SCREEN.codes + word), target, 16);
+      for (let word = SCREEN.codes + words, to = 4 * lane; word < width; word += 4, to += 16)
+        starts.setVector(to, record.vector(word));
       facts[lane] = record[SCREEN.squaredNorm];
       facts[4 + lane] = record[SCREEN.scale];
       facts.as<i32>()[8 + lane] = record.as<i32>()[SCREEN.sum];
@@ -121,36 +155,36 @@ export function estimateAll(sheet: Sheet, queryRecords: Span<f32>, queries: Span
       let dotsB = dotsA;
       let at = tile.address;
       for (let start = starts; at != tileEnd; start = start.from(16)) {
-      const end = at + min(tileEnd - at, usize(16 * SPREAD * SEGMENT));
-      let a0 = startOfSum(start);
-      let a1 = startOfSum(start.from(4));
-      let a2 = startOfSum(start.from(8));
-      let a3 = startOfSum(start.from(12));
-      let b0 = a0;
-      let b1 = a1;
-      let b2 = a2;
-      let b3 = a3;
-      do {
-        const a = v128.load(pair);
-        const b = v128.load(pair, 16);
-        let codes = v128.load(at);
-        a0 = addProducts(a0, codes, a);
-        b0 = addProducts(b0, codes, b);
-        codes = v128.load(at, 16);
-        a1 = addProducts(a1, codes, a);
-        b1 = addProducts(b1, codes, b);
-        codes = v128.load(at, 32);
-        a2 = addProducts(a2, codes, a);
-        b2 = addProducts(b2, codes, b);
-        codes = v128.load(at, 48);
-        a3 = addProducts(a3, codes, a);
-        b3 = addProducts(b3, codes, b);
-        pair += 32;
-        at += 64;
-      } while (at != end);
- dotsA = i32x4.add(dotsA, totalsOf(a0, a1, a2, a3));
- dotsB = i32x4.add(dotsB, totalsOf(b0, b1, b2, b3));
-}
+        const end = at + min(tileEnd - at, usize(16 * SPREAD * SEGMENT));
+        let a0 = startOfSum(start);
+        let a1 = startOfSum(start.from(4));
+        let a2 = startOfSum(start.from(8));
+        let a3 = startOfSum(start.from(12));
+        let b0 = a0;
+        let b1 = a1;
+        let b2 = a2;
+        let b3 = a3;
+        do {
+          const a = v128.load(pair);
+          const b = v128.load(pair, 16);
+          let codes = v128.load(at);
+          a0 = addProducts(a0, codes, a);
+          b0 = addProducts(b0, codes, b);
+          codes = v128.load(at, 16);
+          a1 = addProducts(a1, codes, a);
+          b1 = addProducts(b1, codes, b);
+          codes = v128.load(at, 32);
+          a2 = addProducts(a2, codes, a);
+          b2 = addProducts(b2, codes, b);
+          codes = v128.load(at, 48);
+          a3 = addProducts(a3, codes, a);
+          b3 = addProducts(b3, codes, b);
+          pair += 32;
+          at += 64;
+        } while (at != end);
+        dotsA = i32x4.add(dotsA, totalsOf(a0, a1, a2, a3));
+        dotsB = i32x4.add(dotsB, totalsOf(b0, b1, b2, b3));
+      }
       const one = queryRecords.from(queries[query] * width);
       const other = queryRecords.from(queries[min(query + 1, queryCount - 1)] * width);
       const norms = facts.vector(0);
@@ -168,7 +202,14 @@ function loadCodes(address: usize): v128 {
 }
 
 /** Fills the sheet's first row for one query. It reads the references where they lie. */
-export function estimateOne(sheet: Sheet, query: Span<f32>, records: Span<f32>, references: Span<i32>, count: i32, columns: i32): void {
+export function estimateOne(
+  sheet: Sheet,
+  query: Span<f32>,
+  records: Span<f32>,
+  references: Span<i32>,
+  count: i32,
+  columns: i32,
+): void {
   const width = screenWidth(columns);
   const words = screenCodeWords(columns);
   const own = sheet.codes;
@@ -182,21 +223,21 @@ export function estimateOne(sheet: Sheet, query: Span<f32>, records: Span<f32>, 
     let from = own.address;
     let at = usize(4 * SCREEN.codes);
     for (let word = 0, start = SCREEN.codes + words; word < words; word += SEGMENT, start += 4) {
-    const end = at + usize(4 * min(SEGMENT, words - word));
-    let dotA = startOfSum(a.from(start));
-    let dotB = startOfSum(b.from(start));
-    let dotC = startOfSum(c.from(start));
-    let dotD = startOfSum(d.from(start));
-    do {
-      const codes = v128.load(from);
-      dotA = addProducts(dotA, loadCodes(a.address + at), codes);
-      dotB = addProducts(dotB, loadCodes(b.address + at), codes);
-      dotC = addProducts(dotC, loadCodes(c.address + at), codes);
-      dotD = addProducts(dotD, loadCodes(d.address + at), codes);
-      from += 16;
-      at += 16 / SPREAD;
-    } while (at != end);
-    dots = i32x4.add(dots, totalsOf(dotA, dotB, dotC, dotD));
+      const end = at + usize(4 * min(SEGMENT, words - word));
+      let dotA = startOfSum(a.from(start));
+      let dotB = startOfSum(b.from(start));
+      let dotC = startOfSum(c.from(start));
+      let dotD = startOfSum(d.from(start));
+      do {
+        const codes = v128.load(from);
+        dotA = addProducts(dotA, loadCodes(a.address + at), codes);
+        dotB = addProducts(dotB, loadCodes(b.address + at), codes);
+        dotC = addProducts(dotC, loadCodes(c.address + at), codes);
+        dotD = addProducts(dotD, loadCodes(d.address + at), codes);
+        from += 16;
+        at += 16 / SPREAD;
+      } while (at != end);
+      dots = i32x4.add(dots, totalsOf(dotA, dotB, dotC, dotD));
     }
     // The records begin with the norm, scale, sum and error, which this transposes.
     const lowAB = i32x4.shuffle(a.vector(0), b.vector(0), 0, 4, 1, 5);

@@ -5,7 +5,14 @@
 // they are not full.
 import { Chunk } from "../base/chunk";
 import { Span, addSquare, sumLanes } from "../base/span";
-import { FRESH, SCREEN, SCREEN_QUERIES, SCREEN_REFERENCES, screenScratchWords, screenWidth } from "./layout";
+import {
+  FRESH,
+  SCREEN,
+  SCREEN_QUERIES,
+  SCREEN_REFERENCES,
+  screenScratchWords,
+  screenWidth,
+} from "./layout";
 import { insertNeighbour } from "./neighbours";
 import { Sheet, estimateAll, estimateOne, takeQueries } from "./screen";
 
@@ -55,7 +62,9 @@ class Search {
   }
 
   ask(values: Span<f64>, single: i32, row: i32): void {
-    this.source = single ? values.as<f32>().from(row * this.columns).address : values.from(row * this.columns).address;
+    this.source = single
+      ? values.as<f32>().from(row * this.columns).address
+      : values.from(row * this.columns).address;
     this.sourceIsSingle = single;
     this.isHeld = 0;
   }
@@ -85,8 +94,16 @@ class Search {
     if (!this.isHeld) this.hold();
     const columns = this.columns;
     return this.single
-      ? squaredGap<f64, f32>(this.query, changetype<Span<f32>>(this.values).from(row * columns), columns)
-      : squaredGap<f64, f64>(this.query, changetype<Span<f64>>(this.values).from(row * columns), columns);
+      ? squaredGap<f64, f32>(
+          this.query,
+          changetype<Span<f32>>(this.values).from(row * columns),
+          columns,
+        )
+      : squaredGap<f64, f64>(
+          this.query,
+          changetype<Span<f64>>(this.values).from(row * columns),
+          columns,
+        );
   }
 
   /** The same bits as `distanceTo`, for a row that is met too seldom to be worth holding. */
@@ -106,7 +123,14 @@ class Search {
   }
 }
 
-function startSearch(scratch: Span<i32>, values: Span<f64>, single: i32, columns: i32, unit: f64, count: i32): Search {
+function startSearch(
+  scratch: Span<i32>,
+  values: Span<f64>,
+  single: i32,
+  columns: i32,
+  unit: f64,
+  count: i32,
+): Search {
   const search = changetype<Search>(scratch.from(screenScratchWords(columns)));
   search.unit = unit;
   search.values = values.address;
@@ -137,14 +161,16 @@ function likelyLimit(estimates: Span<f32>, count: i32, wanted: i32, minima: Span
   if (groups > 256 || groups > count) return -Infinity;
   for (let group = 0; group < groups; group += 4) {
     let least = estimates.vector(group);
-    for (let at = group + groups; at + 4 <= count; at += groups) least = f32x4.pmin(least, estimates.vector(at));
+    for (let at = group + groups; at + 4 <= count; at += groups)
+      least = f32x4.pmin(least, estimates.vector(at));
     minima.setVector(group, least);
   }
   let limit = f32x4.splat(Infinity);
   for (let group = 0; group < groups; group += 4) {
     const own = minima.vector(group);
     let rank = i32x4.splat(0);
-    for (let other = 0; other < groups; other++) rank = i32x4.sub(rank, f32x4.le(minima.splat(other), own));
+    for (let other = 0; other < groups; other++)
+      rank = i32x4.sub(rank, f32x4.le(minima.splat(other), own));
     limit = f32x4.pmin(limit, v128.bitselect(own, limit, i32x4.gt_s(rank, i32x4.splat(wanted))));
   }
   limit = f32x4.pmin(limit, i64x2.shuffle(limit, limit, 1, 0));
@@ -152,7 +178,18 @@ function likelyLimit(estimates: Span<f32>, count: i32, wanted: i32, minima: Span
 }
 
 /** Offers the present query the references that its row of estimates cannot rule out, but for `self`. */
-function sift(search: Search, sheet: Sheet, estimates: Span<f32>, error: f32, references: Span<i32>, size: i32, self: i32, mark: i32, list: Span<i32>, best: Span<f64>): void {
+function sift(
+  search: Search,
+  sheet: Sheet,
+  estimates: Span<f32>,
+  error: f32,
+  references: Span<i32>,
+  size: i32,
+  self: i32,
+  mark: i32,
+  list: Span<i32>,
+  best: Span<f64>,
+): void {
   const count = search.count;
   // An empty list first takes the likeliest references, so that few are measured only to be displaced.
   if (best[count - 1] == Infinity) {
@@ -165,7 +202,8 @@ function sift(search: Search, sheet: Sheet, estimates: Span<f32>, error: f32, re
         estimates[at] = Infinity;
         if (references[at] == self) continue;
         const distance = search.measure(references[at], estimate, error + sheet.errors[at]);
-        if (distance < best[count - 1]) insertNeighbour(list, best, count, references[at] | mark, distance);
+        if (distance < best[count - 1])
+          insertNeighbour(list, best, count, references[at] | mark, distance);
       }
     }
   }
@@ -224,7 +262,8 @@ export function scanCells(
   for (let first = 0, end = 1; first < chunk.rows; first = end++) {
     if (queries[first] < 0) continue;
     const cell = cells[first];
-    while (end < min(chunk.rows, first + SCREEN_QUERIES) && cells[end] == cell && queries[end] >= 0) end++;
+    while (end < min(chunk.rows, first + SCREEN_QUERIES) && cells[end] == cell && queries[end] >= 0)
+      end++;
     const own = queries.from(first);
     takeQueries(sheet, queryRecords, columns, own, end - first);
     // Once all of a query's neighbours are copies of it, nothing can beat them.
@@ -239,7 +278,18 @@ export function scanCells(
         const best = distances.from(slot * count);
         const error = queryRecords[query * width + SCREEN.queryError];
         search.ask(queryValues, querySingle, query);
-        sift(search, sheet, sheet.estimates(slot - first), error, references, size, skipsSelf ? query : -1, 0, indices.from(slot * count), best);
+        sift(
+          search,
+          sheet,
+          sheet.estimates(slot - first),
+          error,
+          references,
+          size,
+          skipsSelf ? query : -1,
+          0,
+          indices.from(slot * count),
+          best,
+        );
         if (best[count - 1] > 0) isOpen = true;
       }
     }
@@ -275,8 +325,16 @@ export function scanBlockPairs(
   const pair = pairs.from(2 * (chunk.start / blockRows));
   const entries = blockRows * count;
   for (let side = 0; side < 2; side++) {
-    memory.copy(indices.from(side * entries).address, oldIndices.from(pair[2 + side] * entries).address, 4 * entries);
-    memory.copy(distances.from(side * entries).address, oldDistances.from(pair[2 + side] * entries).address, 8 * entries);
+    memory.copy(
+      indices.from(side * entries).address,
+      oldIndices.from(pair[2 + side] * entries).address,
+      4 * entries,
+    );
+    memory.copy(
+      distances.from(side * entries).address,
+      oldDistances.from(pair[2 + side] * entries).address,
+      8 * entries,
+    );
   }
   const queries = members.from(pair[0] * blockRows);
   const references = members.from(pair[1] * blockRows);
@@ -285,11 +343,21 @@ export function scanBlockPairs(
   if (referenceCount <= 0) return;
 
   const reaches = sheet.spare(0);
-  for (let at = 0; at < blockRows; at++) reaches[at] = search.reach(distances.from(entries + at * count));
+  for (let at = 0; at < blockRows; at++)
+    reaches[at] = search.reach(distances.from(entries + at * count));
   for (let first = 0; first < queryCount; first += SCREEN_QUERIES) {
     const strip = min(SCREEN_QUERIES, queryCount - first);
     takeQueries(sheet, records, columns, queries.from(first), strip);
-    estimateAll(sheet, records, queries.from(first), strip, records, references, referenceCount, columns);
+    estimateAll(
+      sheet,
+      records,
+      queries.from(first),
+      strip,
+      records,
+      references,
+      referenceCount,
+      columns,
+    );
     for (let slot = first; slot < first + strip; slot++) {
       const query = queries[slot];
       const estimates = sheet.estimates(slot - first);
@@ -373,14 +441,17 @@ export function descend(
   for (let slot = 0; slot < chunk.rows; slot++) {
     const cell = cells[slot];
     if (slot == 0 || cell != cells[slot - 1]) {
-      if (slot > 0) for (let at = starts[cells[slot - 1]]; at < starts[cells[slot - 1] + 1]; at++) flipBit(seen, members[at]);
+      if (slot > 0)
+        for (let at = starts[cells[slot - 1]]; at < starts[cells[slot - 1] + 1]; at++)
+          flipBit(seen, members[at]);
       for (let at = starts[cell]; at < starts[cell + 1]; at++) setBit(seen, members[at]);
     }
     const query = queries[slot];
     const list = indices.from(slot * count);
     const best = distances.from(slot * count);
     let known = addUnseen(seen, query, visited, 0);
-    for (let i = 0; i < count && list[i] >= 0; i++) known = addUnseen(seen, (list[i] &= ~FRESH), visited, known);
+    for (let i = 0; i < count && list[i] >= 0; i++)
+      known = addUnseen(seen, (list[i] &= ~FRESH), visited, known);
 
     let length = known;
     const own = links.from(query * degree);
@@ -400,7 +471,18 @@ export function descend(
       const size = min(SCREEN_REFERENCES, length - from);
       estimateOne(sheet, record, records, visited.from(from), size, columns);
       search.ask(values, single, query);
-      sift(search, sheet, sheet.estimates(0), record[SCREEN.queryError], visited.from(from), size, -1, FRESH, list, best);
+      sift(
+        search,
+        sheet,
+        sheet.estimates(0),
+        record[SCREEN.queryError],
+        visited.from(from),
+        size,
+        -1,
+        FRESH,
+        list,
+        best,
+      );
     }
     for (let i = 0; i < length; i++) flipBit(seen, visited[i]);
     for (let i = 0; i < count; i++) fresh += i32(list[i] >= FRESH);
@@ -409,7 +491,17 @@ export function descend(
 }
 
 /** Replaces the distances in each slot's list by the true ones, and sorts it again. Scratch: `wideScratchBytes`. */
-export function measureLists(chunk: Chunk, values: Span<f64>, single: i32, columns: i32, queries: Span<i32>, count: i32, indices: Span<i32>, distances: Span<f64>, scratch: Span<i32>): void {
+export function measureLists(
+  chunk: Chunk,
+  values: Span<f64>,
+  single: i32,
+  columns: i32,
+  queries: Span<i32>,
+  count: i32,
+  indices: Span<i32>,
+  distances: Span<f64>,
+  scratch: Span<i32>,
+): void {
   const search = startSearch(scratch, values, single, columns, 1, count);
   for (let slot = 0; slot < chunk.rows; slot++) {
     const list = indices.from(slot * count);

@@ -29,6 +29,7 @@ import {
   scaleRows,
   squaredNorms,
 } from "@shoal/linalg/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import {
   distinctRows,
   graphSettings,
@@ -50,7 +51,7 @@ export interface Affinities {
   readonly copies?: Copies;
 }
 
-export interface Network extends Affinities {
+export interface Network extends Affinities, SearchReport {
   readonly ids?: readonly Id[];
   readonly components: number;
 }
@@ -167,9 +168,9 @@ export async function readNetwork(
       throw invalidOption("graph", '"neighbours" for diffusion, which needs edges', "full");
     return ofProducts(work, rows, settings);
   }
-  const { adjacency, twins } = await pointGraph(work, rows, scaled, false);
+  const { adjacency, twins, search } = await pointGraph(work, rows, scaled, false);
   const copies = copiesOf(twins);
   const { sizes } = await connectedComponents(adjacency, work.signal);
   const folded = await foldCopies(adjacency, copies, work.signal);
-  return { ...(await ofMatrix(work, folded, settings)), copies, components: sizes.length };
+  return { ...(await ofMatrix(work, folded, settings)), copies, search, components: sizes.length };
 }

@@ -1,7 +1,14 @@
 import type { Chunk } from "@shoal/core-wasm";
 import type { NumberArray } from "@shoal/data";
 import type { RowSource, RowStorage } from "@shoal/data/internal";
-import { type ArrayType, type Engine, type Gathered, HOME, type Rows, type Table } from "../workspace.js";
+import {
+  type ArrayType,
+  type Engine,
+  type Gathered,
+  HOME,
+  type Rows,
+  type Table,
+} from "../workspace.js";
 import { type Arena, type Block, aligned } from "./arena.js";
 
 /** A block with one owner and any number of borrowers. It is freed when the last has let go. */
@@ -117,12 +124,26 @@ export class LocalRows extends Resident implements Rows {
 
   /** The storage as tables of one number a row, which own nothing. */
   get tables(): Omit<Gathered, "work" | "rows"> {
-    const view = <T extends NumberArray>(values: T): Table<T> & Pick<LocalTable<T>, "address" | "values"> => {
+    const view = <T extends NumberArray>(
+      values: T,
+    ): Table<T> & Pick<LocalTable<T>, "address" | "values"> => {
       const type = values.constructor as ArrayType<T>;
-      return { kind: "table", rows: values.length, width: 1, type, address: values.byteOffset, values, release() {} };
+      return {
+        kind: "table",
+        rows: values.length,
+        width: 1,
+        type,
+        address: values.byteOffset,
+        values,
+        release() {},
+      };
     };
     const { values, indptr, indices } = this.storage;
-    return { values: view(values), indptr: indptr && view(indptr), indices: indices && view(indices) };
+    return {
+      values: view(values),
+      indptr: indptr && view(indptr),
+      indices: indices && view(indices),
+    };
   }
 
   chunk(start: number, rows: number): Chunk {

@@ -8,7 +8,6 @@ import { scratch } from "@shoal/engine/internal";
 import { type ListTables, newLists, readLists } from "../lists.js";
 import { type Screened, pairCost, viewOf } from "./space.js";
 
-
 /** Cell c has the `members` from starts[c] up to starts[c + 1]. */
 export interface Cells {
   readonly starts: Int32Array;
@@ -32,7 +31,13 @@ export interface Probing {
 export const ROWS_PER_LEADER = 48;
 
 /** Each slot's nearest `count` among the members of its cell. The queries are rows of `asked`. */
-export async function scanCells(space: Screened, asked: Screened, { queries, cells, starts, members }: Omit<Slots, "places">, count: number, { skipsSelf = false, isRough = false }): Promise<ListTables> {
+export async function scanCells(
+  space: Screened,
+  asked: Screened,
+  { queries, cells, starts, members }: Omit<Slots, "places">,
+  count: number,
+  { skipsSelf = false, isRough = false },
+): Promise<ListTables> {
   const { work, rows } = space;
   let [pairs, largest] = [0, 0];
   for (let slot = 0; slot < cells.length; slot++) {
@@ -41,12 +46,24 @@ export async function scanCells(space: Screened, asked: Screened, { queries, cel
     largest = Math.max(largest, size);
   }
   // The chunks of the largest cell take at most four times as long as the engine plans for.
-  const cost = Math.max(pairs / cells.length, largest / 4) * pairCost(space) + 2 * count * (isRough ? count : rows.columns);
+  const cost =
+    Math.max(pairs / cells.length, largest / 4) * pairCost(space) +
+    2 * count * (isRough ? count : rows.columns);
   const lists = newLists(work, queries.length, count);
   const slots = { queries: await work.tableOf(queries), cells: await work.tableOf(cells) };
   const { values: queryValues, single: querySingle, records: queryRecords } = viewOf(asked);
   await work.run("scanCells", queries.length, cost, {
-    ...viewOf(space), queryValues, querySingle, queryRecords, ...slots, starts, members, skipsSelf: Number(skipsSelf), isRough: Number(isRough), count, ...lists,
+    ...viewOf(space),
+    queryValues,
+    querySingle,
+    queryRecords,
+    ...slots,
+    starts,
+    members,
+    skipsSelf: Number(skipsSelf),
+    isRough: Number(isRough),
+    count,
+    ...lists,
     scratch: scratch(wideScratchBytes(rows.columns)),
   });
   slots.queries.release();
@@ -55,27 +72,45 @@ export async function scanCells(space: Screened, asked: Screened, { queries, cel
 }
 
 /** Sorts items by cell. `cells` has `each` entries for each item, of which the first `used` count. */
-async function sortByCell(cells: Int32Array, each: number, used: number, cellCount: number, signal: AbortSignal | undefined): Promise<{ starts: Int32Array; items: Int32Array }> {
+async function sortByCell(
+  cells: Int32Array,
+  each: number,
+  used: number,
+  cellCount: number,
+  signal: AbortSignal | undefined,
+): Promise<{ starts: Int32Array; items: Int32Array }> {
   const size = cells.length / each;
   const starts = new Int32Array(cellCount + 1);
   await inSlices(size, 2 * used, signal, (start, end) => {
     for (let item = start; item < end; item++)
-      for (let at = item * each, last = at + used; at < last && cells[at] >= 0; at++) starts[cells[at] + 1]++;
+      for (let at = item * each, last = at + used; at < last && cells[at] >= 0; at++)
+        starts[cells[at] + 1]++;
   });
   for (let cell = 0; cell < cellCount; cell++) starts[cell + 1] += starts[cell];
   const [next, items] = [starts.slice(), new Int32Array(starts[cellCount])];
   await inSlices(size, 4 * used, signal, (start, end) => {
     for (let item = start; item < end; item++)
-      for (let at = item * each, last = at + used; at < last && cells[at] >= 0; at++) items[next[cells[at]]++] = item;
+      for (let at = item * each, last = at + used; at < last && cells[at] >= 0; at++)
+        items[next[cells[at]]++] = item;
   });
   return { starts, items };
 }
 
 /** For each query, the numbers of its nearest `count` leaders, nearest first, then −1 if too few were met. */
-async function nearestLeaders(space: Screened, asked: Screened, queries: Int32Array, leaders: Int32Array, count: number, probing: Probing): Promise<Int32Array> {
+async function nearestLeaders(
+  space: Screened,
+  asked: Screened,
+  queries: Int32Array,
+  leaders: Int32Array,
+  count: number,
+  probing: Probing,
+): Promise<Int32Array> {
   const { work, rows } = space;
   const slots = await slotsOf(space, asked, queries, leaders, probing);
-  const { indices } = await readLists(work, await scanCells(space, asked, slots, count, { isRough: true }));
+  const { indices } = await readLists(
+    work,
+    await scanCells(space, asked, slots, count, { isRough: true }),
+  );
   const numbers = new Int32Array(rows.rows);
   leaders.forEach((row, number) => (numbers[row] = number));
   const nearest = new Int32Array(indices.length);
@@ -91,27 +126,67 @@ async function nearestLeaders(space: Screened, asked: Screened, queries: Int32Ar
 }
 
 /** Divides the `references` into cells, and gives each of the `queries` one that has members. */
-export async function slotsOf(space: Screened, asked: Screened, queries: Int32Array, references: Int32Array, probing: Probing): Promise<Slots> {
+export async function slotsOf(
+  space: Screened,
+  asked: Screened,
+  queries: Int32Array,
+  references: Int32Array,
+  probing: Probing,
+): Promise<Slots> {
   const { signal } = space.work;
   const { probes, random } = probing;
   // With so few references, one cell of all is no more work than finding cells and scanning one.
   if (references.length <= 2 * ROWS_PER_LEADER * probes) {
     const starts = Int32Array.of(0, references.length);
-    return { places: sequence(queries.length), queries, cells: new Int32Array(queries.length), starts, members: references };
+    return {
+      places: sequence(queries.length),
+      queries,
+      cells: new Int32Array(queries.length),
+      starts,
+      members: references,
+    };
   }
   // One leader is drawn from each run of references, in case they are sorted.
-  const leaders = sequence(Math.floor(references.length / ROWS_PER_LEADER)).map((run) => references[run * ROWS_PER_LEADER + random.below(ROWS_PER_LEADER)]);
+  const leaders = sequence(Math.floor(references.length / ROWS_PER_LEADER)).map(
+    (run) => references[run * ROWS_PER_LEADER + random.below(ROWS_PER_LEADER)],
+  );
   const joined = await nearestLeaders(space, space, references, leaders, probes, probing);
-  const { starts, items: members } = await sortByCell(joined, probes, probes, leaders.length, signal);
+  const { starts, items: members } = await sortByCell(
+    joined,
+    probes,
+    probes,
+    leaders.length,
+    signal,
+  );
   await inSlices(members.length, 2, signal, (start, end) => {
     for (let at = start; at < end; at++) members[at] = references[members[at]];
   });
 
   const isSelf = asked === space && queries === references;
-  const inUse = isSelf ? undefined : sequence(leaders.length).filter((cell) => starts[cell + 1] > starts[cell]);
+  const inUse = isSelf
+    ? undefined
+    : sequence(leaders.length).filter((cell) => starts[cell + 1] > starts[cell]);
   const [homes, each] = inUse
-    ? [(await nearestLeaders(space, asked, queries, inUse.map((cell) => leaders[cell]), 1, probing)).map((number) => inUse[number]), 1]
+    ? [
+        (
+          await nearestLeaders(
+            space,
+            asked,
+            queries,
+            inUse.map((cell) => leaders[cell]),
+            1,
+            probing,
+          )
+        ).map((number) => inUse[number]),
+        1,
+      ]
     : [joined, probes];
   const { items: places } = await sortByCell(homes, each, 1, leaders.length, signal);
-  return { places, queries: places.map((place) => queries[place]), cells: places.map((place) => homes[place * each]), starts, members };
+  return {
+    places,
+    queries: places.map((place) => queries[place]),
+    cells: places.map((place) => homes[place * each]),
+    starts,
+    members,
+  };
 }

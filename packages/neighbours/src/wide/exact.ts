@@ -3,10 +3,16 @@ import { wideScratchBytes } from "@shoal/core-wasm";
 import { Random } from "@shoal/data";
 import { inSlices, sequence } from "@shoal/data/internal";
 import { scratch, whole } from "@shoal/engine/internal";
-import { type Lists, type Neighbours, asNeighbours, newLists, readLists, releaseLists } from "../lists.js";
+import {
+  type Lists,
+  type Neighbours,
+  asNeighbours,
+  newLists,
+  readLists,
+  releaseLists,
+} from "../lists.js";
 import { scanCells, slotsOf } from "./cells.js";
 import { type Screened, pairCost, viewOf } from "./space.js";
-
 
 /** Blocks of 256 rows stay in the second-level cache. With many rows, larger ones save rounds. */
 const blockRowsFor = (size: number): number => (size > 32_768 ? 512 : 256);
@@ -22,10 +28,17 @@ function roundOf(round: number, blocks: number): Int32Array {
 }
 
 /** First within each block of the members, and then between each two. */
-export async function exactAmong(space: Screened, given: Int32Array, count: number): Promise<Neighbours> {
+export async function exactAmong(
+  space: Screened,
+  given: Int32Array,
+  count: number,
+): Promise<Neighbours> {
   const { work, rows } = space;
   // With near rows in one block, the lists start nearly right, and so the screen rules out more.
-  const members = given.length > 4 * blockRowsFor(0) ? (await slotsOf(space, space, given, given, { probes: 1, random: new Random(0) })).queries : given;
+  const members =
+    given.length > 4 * blockRowsFor(0)
+      ? (await slotsOf(space, space, given, given, { probes: 1, random: new Random(0) })).queries
+      : given;
   const size = members.length;
   const blockRows = blockRowsFor(size);
   const used = Math.ceil(size / blockRows);
@@ -34,7 +47,9 @@ export async function exactAmong(space: Screened, given: Int32Array, count: numb
   queries.set(members);
   const starts = sequence(blocks + 1).map((block) => Math.min(size, block * blockRows));
   const cells = sequence(queries.length).map((slot) => slot / blockRows);
-  let lists = await scanCells(space, space, { queries, cells, starts, members }, count, { skipsSelf: true });
+  let lists = await scanCells(space, space, { queries, cells, starts, members }, count, {
+    skipsSelf: true,
+  });
 
   let spare = newLists(work, queries.length, count);
   let seating = sequence(blocks);
@@ -50,8 +65,15 @@ export async function exactAmong(space: Screened, given: Int32Array, count: numb
       [pairs[at], pairs[at + 2]] = [block, places[block]];
     });
     await work.run("scanBlockPairs", queries.length, sizing, {
-      ...viewOf(space), members: whole(resident), size, blockRows, pairs, count,
-      oldIndices: whole(lists.indices), oldDistances: whole(lists.distances), ...spare,
+      ...viewOf(space),
+      members: whole(resident),
+      size,
+      blockRows,
+      pairs,
+      count,
+      oldIndices: whole(lists.indices),
+      oldDistances: whole(lists.distances),
+      ...spare,
       scratch: scratch(wideScratchBytes(rows.columns)),
     });
     [lists, spare] = [spare, lists];
@@ -60,12 +82,18 @@ export async function exactAmong(space: Screened, given: Int32Array, count: numb
   resident.release();
 
   const seated = await readLists(work, lists);
-  const found = { indices: new Int32Array(seated.indices.length), distances: new Float64Array(seated.indices.length) };
+  const found = {
+    indices: new Int32Array(seated.indices.length),
+    distances: new Float64Array(seated.indices.length),
+  };
   const entries = blockRows * count;
   await inSlices(blocks, entries, work.signal, (start, end) => {
     for (let place = start; place < end; place++)
       for (const part of ["indices", "distances"] as const)
-        found[part].set(seated[part].subarray(place * entries, (place + 1) * entries), seating[place] * entries);
+        found[part].set(
+          seated[part].subarray(place * entries, (place + 1) * entries),
+          seating[place] * entries,
+        );
   });
   return asNeighbours(members, found, { count, rows: rows.rows, search: "exact" }, work.signal);
 }
@@ -77,17 +105,34 @@ const PART = 8192;
 const PASS_ENTRIES = 2 ** 22;
 
 /** Each query's exact nearest `count` of the references, as rows. The queries are rows of `asked`. */
-export async function exactFor(space: Screened, asked: Screened, queries: Int32Array, members: Int32Array, count: number): Promise<Lists> {
+export async function exactFor(
+  space: Screened,
+  asked: Screened,
+  queries: Int32Array,
+  members: Int32Array,
+  count: number,
+): Promise<Lists> {
   const { work } = space;
   const parts = Math.ceil(members.length / PART);
   const starts = sequence(parts + 1).map((part) => (part * members.length) / parts);
-  const found = { indices: new Int32Array(queries.length * count), distances: new Float64Array(queries.length * count) };
+  const found = {
+    indices: new Int32Array(queries.length * count),
+    distances: new Float64Array(queries.length * count),
+  };
   const batch = Math.ceil(PASS_ENTRIES / (parts * count));
   for (let first = 0; first < queries.length; first += batch) {
     const size = Math.min(batch, queries.length - first);
     const all = sequence(parts * size);
-    const slots = { queries: all.map((slot) => queries[first + (slot % size)]), cells: all.map((slot) => slot / size), starts, members };
-    const { indices, distances } = await readLists(work, await scanCells(space, asked, slots, count, { skipsSelf: asked === space }));
+    const slots = {
+      queries: all.map((slot) => queries[first + (slot % size)]),
+      cells: all.map((slot) => slot / size),
+      starts,
+      members,
+    };
+    const { indices, distances } = await readLists(
+      work,
+      await scanCells(space, asked, slots, count, { skipsSelf: asked === space }),
+    );
     // Each part has given each query a sorted list, and these are merged.
     const heads = new Int32Array(parts);
     await inSlices(size, 2 * parts * count, work.signal, (start, end) => {
@@ -95,7 +140,8 @@ export async function exactFor(space: Screened, asked: Screened, queries: Int32A
         for (let part = 0; part < parts; part++) heads[part] = (part * size + query) * count;
         for (let to = (first + query) * count, last = to + count; to < last; to++) {
           let best = 0;
-          for (let part = 1; part < parts; part++) if (distances[heads[part]] < distances[heads[best]]) best = part;
+          for (let part = 1; part < parts; part++)
+            if (distances[heads[part]] < distances[heads[best]]) best = part;
           found.indices[to] = indices[heads[best]];
           found.distances[to] = distances[heads[best]++];
         }

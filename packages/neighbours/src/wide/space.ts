@@ -1,9 +1,15 @@
 // Wide dense rows, ready for the 8-bit screen.
 import { screenWidth } from "@shoal/core-wasm";
 import { inSlices, sequence } from "@shoal/data/internal";
-import { type Gathered, type Table, type Whole, scratch, unitScale, whole } from "@shoal/engine/internal";
+import {
+  type Gathered,
+  type Table,
+  type Whole,
+  scratch,
+  unitScale,
+  whole,
+} from "@shoal/engine/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
-
 
 /** The most columns whose products of codes fit 32 bits. */
 export const MOST_SCREENED_COLUMNS = 32_768;
@@ -20,7 +26,10 @@ const SAMPLE = 63;
 
 const median = (values: Float64Array): number => values.sort()[values.length >> 1];
 
-async function frameOf({ work, rows }: Gathered, members: Int32Array): Promise<Pick<Screened, "centre" | "unit">> {
+async function frameOf(
+  { work, rows }: Gathered,
+  members: Int32Array,
+): Promise<Pick<Screened, "centre" | "unit">> {
   const count = Math.min(SAMPLE, members.length);
   const picks = sequence(count).map((i) => members[Math.floor((i * members.length) / count)]);
   const sample = rowsOf(await work.take(rows, picks), rows.columns);
@@ -32,7 +41,9 @@ async function frameOf({ work, rows }: Gathered, members: Int32Array): Promise<P
       centre[j] = median(column);
     }
   });
-  const spread = Math.sqrt(median(Float64Array.from(sample, (row) => squaredDistance(row, centre))));
+  const spread = Math.sqrt(
+    median(Float64Array.from(sample, (row) => squaredDistance(row, centre))),
+  );
   return { centre, unit: unitScale(spread) };
 }
 
@@ -40,13 +51,30 @@ export async function screened(gathered: Gathered, members: Int32Array): Promise
   const { work, rows } = gathered;
   const { centre, unit } = await frameOf(gathered, members);
   const records = work.table(Float32Array, rows.rows, screenWidth(rows.columns));
-  await work.run("encodeScreen", rows, 4 * rows.columns, { centre, unit, records, scratch: scratch(4 * (rows.columns + 15)) });
+  await work.run("encodeScreen", rows, 4 * rows.columns, {
+    centre,
+    unit,
+    records,
+    scratch: scratch(4 * (rows.columns + 15)),
+  });
   return { ...gathered, centre, unit, records };
 }
 
 /** The arguments by which the kernels see the rows. */
-export function viewOf({ values, records, rows, unit }: Screened): { values: Whole; single: number; records: Whole; columns: number; unit: number } {
-  return { values: whole(values), single: Number(values.type.BYTES_PER_ELEMENT === 4), records: whole(records), columns: rows.columns, unit };
+export function viewOf({ values, records, rows, unit }: Screened): {
+  values: Whole;
+  single: number;
+  records: Whole;
+  columns: number;
+  unit: number;
+} {
+  return {
+    values: whole(values),
+    single: Number(values.type.BYTES_PER_ELEMENT === 4),
+    records: whole(records),
+    columns: rows.columns,
+    unit,
+  };
 }
 
 /** What screening one pair costs, in multiply-adds of float64. */

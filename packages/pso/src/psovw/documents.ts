@@ -4,8 +4,9 @@ import { PACKED_WEIGHT, TILE_TERMS, packedSlot, packedTerm } from "@shoal/core-w
 import type { Random } from "@shoal/data";
 import { type Labelling, pace, scramble } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum, whole } from "@shoal/engine/internal";
-import { bestOfRestarts, centroidAt, joinCentroids, meansOf } from "@shoal/kmeans/internal";
-import { cutSimilarity, pointSimilarity } from "@shoal/spectral/internal";
+import { centroidAt, joinCentroids, meansOf } from "@shoal/kmeans/internal";
+import type { SearchReport } from "@shoal/neighbours";
+import { cutSimilarity, pointSimilarity, searchOf } from "@shoal/spectral/internal";
 import {
   type Assignment,
   type Layout,
@@ -109,31 +110,19 @@ export async function assignDocuments(
   return { labels: table, sizes: sizes.subarray(0, layout.k), fitness: scores[0] / rows.rows };
 }
 
-/** Beyond this many documents the start is k-means, because the search for neighbours is quadratic. */
-const MOST_FOR_SPECTRAL = 12_000;
-
 /** Spectral clusters of the cosine neighbour graph. From random centroids the swarm ends far worse. */
 async function seedLabels(
   work: Workspace,
   rows: Rows,
-  k: number,
+  { k, search }: ObjectiveSettings,
   random: Random,
-): Promise<Labelling> {
-  if (rows.rows > MOST_FOR_SPECTRAL) {
-    const fit = await bestOfRestarts({ work, rows, scale: 1 }, random, {
-      k,
-      restarts: 3,
-      maxIterations: 30,
-      tolerance: 1e-3,
-      init: "random",
-    });
-    return { labels: await work.read(fit.labels), k: fit.k };
-  }
+): Promise<Labelling & SearchReport> {
   const neighbours = Math.max(2, Math.min(30, Math.floor(rows.rows / k / 4)));
   const similarity = await pointSimilarity(work, rows, {
     affinity: "cosine",
     graph: "neighbours",
     neighbours,
+    search,
   });
   const found = await cutSimilarity(work, similarity, "normalised", {
     k,
@@ -144,6 +133,7 @@ async function seedLabels(
   return {
     labels: similarity.anchors?.nodes?.map((node) => found.labels[node]) ?? found.labels,
     k: found.k,
+    ...searchOf(similarity),
   };
 }
 
@@ -156,17 +146,18 @@ const SETTLING_ROUNDS = 15;
 export async function documentObjective(
   work: Workspace,
   rows: Rows,
-  { particles, k: wanted, beta }: ObjectiveSettings,
+  settings: ObjectiveSettings,
   earlier: Subspaces | undefined,
   random: Random,
 ): Promise<Objective> {
   const { columns } = rows;
-  const seed = earlier
+  const { particles, k: wanted, beta } = settings;
+  const seed: Labelling & SearchReport = earlier
     ? {
         labels: await work.read((await assignDocuments(work, rows, earlier, beta)).labels),
         k: wanted,
       }
-    : await seedLabels(work, rows, wanted, random);
+    : await seedLabels(work, rows, settings, random);
   const { k } = seed;
   const layout = layoutOf(particles, k, columns);
   const { width } = layout;
@@ -195,6 +186,7 @@ export async function documentObjective(
         weights[at] = base[at] * (1 + spread * scramble(own ^ at));
     },
     layout,
+    search: seed.search,
     warmUp: earlier ? 0 : SETTLING_ROUNDS,
     async evaluate(weights) {
       const shares = Float32Array.from(sizes, (size) => (size > 0 ? 1 / size : 0));

@@ -1,5 +1,6 @@
 import { LEAST_WEIGHT } from "@shoal/core-wasm";
 import type { Table } from "@shoal/engine/internal";
+import type { SearchOptions, SearchReport } from "@shoal/neighbours";
 
 /** k clusters, each with a centroid and a weight for each column, both k × columns. */
 export interface Subspaces {
@@ -49,14 +50,14 @@ export function setWeights(
       );
 }
 
-export interface ObjectiveSettings {
+export interface ObjectiveSettings extends SearchOptions {
   readonly particles: number;
   readonly k: number;
   readonly beta: number;
 }
 
 /** One way of measuring rows against weighted clusters. It keeps each particle's centroids. */
-export interface Objective {
+export interface Objective extends SearchReport {
   /** Writes a particle's first weights, k × columns. */
   start(particle: number, weights: Float64Array): void;
   readonly layout: Layout;

@@ -1,9 +1,11 @@
 import { type Checked, check, integer, isObject, oneOf, optional } from "@shoal/data/internal";
+import type { SearchOptions } from "@shoal/neighbours";
+import { searchSchema } from "@shoal/neighbours/internal";
 import { type SwarmOptions, swarmSchema } from "../swarm.js";
 
 export type Metric = "euclidean" | "jaccard";
 
-export interface PsovwOptions extends SwarmOptions {
+export interface PsovwOptions extends SwarmOptions, SearchOptions {
   /** Default: "jaccard" for sparse rows, such as documents, and else "euclidean". */
   readonly metric?: Metric;
   /** The power of the weights. More makes them matter more. Default 4. */
@@ -20,6 +22,7 @@ export interface PsovwOptions extends SwarmOptions {
 
 export const psovwSchema = {
   ...swarmSchema,
+  ...searchSchema,
   maxIterations: optional(integer(0), 100),
   metric: optional(oneOf("euclidean", "jaccard")),
   beta: optional(integer(2, 12), 4),

@@ -28,13 +28,14 @@ import {
 import type { Predictor } from "@shoal/kmeans";
 import { joinCentroids, splitCentroids, withPredict } from "@shoal/kmeans/internal";
 import { total } from "@shoal/linalg/internal";
+import type { SearchReport } from "@shoal/neighbours";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { assignDense, denseObjective } from "./dense.js";
 import { assignDocuments, documentObjective, unitRows } from "./documents.js";
 import { type Objective, type Subspaces, setWeights, weightsOf } from "./objective.js";
 import { type Metric, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
 
-export interface PsovwResult extends Clustering, Predictor {
+export interface PsovwResult extends Clustering, Predictor, SearchReport {
   readonly centroids: number[][];
   /** For each cluster, a weight for each column. They add up to 1. */
   readonly weights: number[][];
@@ -215,12 +216,8 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
         weights: peakAtOne(givenWeights.data, columns),
       };
     const random = new Random(seedOf(settings));
-    const { costs, ...flown } = await fly(
-      work,
-      await objective(work, rows, { ...settings, k }, earlier, random),
-      settings,
-      random,
-    );
+    const started = await objective(work, rows, { ...settings, k }, earlier, random);
+    const { costs, ...flown } = await fly(work, started, settings, random);
 
     // A cluster that ends with no rows is dropped.
     let found = flown;
@@ -257,6 +254,7 @@ export async function psovw(points: Points, options: PsovwOptions): Promise<Psov
       topColumns,
       ...(topTerms && { topTerms }),
       metric,
+      ...(started.search && { search: started.search }),
       ...figures,
     };
     return predictingBySubspace(result, settings, subspaces, columns);

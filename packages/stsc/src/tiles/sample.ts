@@ -47,6 +47,7 @@ async function withoutCopies(
     work,
     (await inSafeRange(work, picked)).rows,
     PROBED_NEIGHBOURS,
+    {},
   );
   return firsts.map((first) => picks[first]);
 }
