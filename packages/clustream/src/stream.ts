@@ -3,7 +3,7 @@ import { SUMMARY } from "@shoal/core-wasm";
 import { type Points, Random } from "@shoal/data";
 import { inSlices, invalidInput, requireColumns } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
-import { type Rows, type Workspace, safeScale, seedOf } from "@shoal/engine/internal";
+import { type Rows, type Workspace, scaleFor, seedOf } from "@shoal/engine/internal";
 import { LARGEST } from "./buffer.js";
 import { type Clock, reading, schedule } from "./clock.js";
 import type { Entry, Shrink } from "./entry.js";
@@ -60,10 +60,10 @@ export async function loadBatch(
 ): Promise<{ rows: Rows; scale: number }> {
   const loaded = await work.load(points);
   if (stream) requireColumns(loaded.columns, stream.columns);
-  const scale = stream?.scale ?? safeScale(loaded.magnitude);
+  const scale = stream?.scale ?? (await scaleFor(work, loaded)).scale;
   if (loaded.magnitude * scale > LARGEST) {
     throw invalidInput(
-      `this batch has values of ${loaded.magnitude}, too large to compare with those of the first`,
+      `this batch has values of ${loaded.magnitude}, too large to compare with ${stream ? "those of the first" : "its others. If they stand for missing values, remove them"}`,
       loaded.magnitude,
     );
   }
