@@ -24,7 +24,9 @@ export {
   tiledProduct,
 } from "./linalg/products";
 
-export { buildTree, searchTree } from "./neighbours/kd-tree";
+export { describeStorage, listEntries } from "./neighbours/examples";
+export { buildTree, queryTree, searchTree } from "./neighbours/kd-tree";
+export { queryPostings } from "./neighbours/queries";
 export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours/neighbours";
 export { encodeScreen } from "./neighbours/codes";
 export { measureCandidates, scanPostings } from "./neighbours/postings";

@@ -22,6 +22,6 @@ export async function dep(input: Graph | Points, options?: DepOptions): Promise<
     const network = await readNetwork(work, input, settings);
     requireRows(network.size, k ?? 1);
     const outcome = await clusterByDependence(work, network, settings);
-    return resultOf(work, network, outcome, k ?? maxClusters ?? Infinity);
+    return resultOf(work, network, outcome, k ?? maxClusters ?? Infinity, settings);
   });
 }

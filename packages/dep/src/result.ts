@@ -1,13 +1,15 @@
 // From the groups of a division to the labels and the tree that the caller gets.
 import type { Clustering, Id } from "@shoal/data";
 import { compact, inSlices, pace } from "@shoal/data/internal";
-import { type Workspace, delivered } from "@shoal/engine/internal";
+import type { RunOptions } from "@shoal/engine";
+import { type Predictor, type Workspace, delivered } from "@shoal/engine/internal";
 import type { SearchReport } from "@shoal/neighbours";
+import { withNearestLabels } from "@shoal/neighbours/internal";
 import type { Network } from "./input/affinities.js";
 import type { Scope } from "./input/strays.js";
 import type { Division, SplitRecord } from "./splitting/division.js";
 
-export interface DepResult extends Clustering, SearchReport {
+export interface DepResult extends Clustering, Predictor, SearchReport {
   readonly ids?: readonly Id[];
   readonly tree: SplitTree;
   /** The number of connected components. */
@@ -51,9 +53,10 @@ function buildTree(splits: readonly SplitRecord[], leaves: (SplitTree | undefine
 /** `most` is the greatest number of clusters that the result may have. */
 export async function resultOf(
   work: Workspace,
-  { size, copies, ids, components, search }: Network,
+  { size, copies, ids, components, search, clustered }: Network,
   { nodes, strays, positiveSum, division }: Outcome,
   most: number,
+  options: RunOptions,
 ): Promise<DepResult> {
   const { signal } = work;
   const { count = 0, iterations = 0, converged = true, labels = nodes } = division ?? {};
@@ -90,7 +93,7 @@ export async function resultOf(
     for (let node = start; node < end; node++)
       (leaves[groups[node]] ??= { size: 0, cluster: labelling.labels[node] }).size++;
   });
-  return {
+  const result = {
     ...(await delivered(work, labelling)),
     ...(ids && { ids }),
     tree: buildTree(splits, leaves),
@@ -99,4 +102,5 @@ export async function resultOf(
     iterations,
     converged,
   };
+  return withNearestLabels(result, work, clustered, labelling.labels, options);
 }

@@ -1,6 +1,7 @@
 // For Shoal's own packages. Anything here may change in any release.
 export * from "./call.js";
 export * from "./delivered.js";
+export * from "./predictor.js";
 export * from "./scale.js";
 export type * from "./tasks.js";
 export * from "./workspace.js";

@@ -1,24 +1,12 @@
-import type { Clustering, Points } from "@shoal/data";
-import { checkOptions, requireColumns, sequence, toRowsInSlices } from "@shoal/data/internal";
-import type { RunOptions } from "@shoal/engine";
-import {
-  type Rows,
-  type Table,
-  type Workspace,
-  inheritOptions,
-  runSchema,
-  unscaled,
-  withWorkspace,
-} from "@shoal/engine/internal";
+import type { Clustering } from "@shoal/data";
+import { sequence, toRowsInSlices } from "@shoal/data/internal";
+import { type Predictor, unscaled } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg/internal";
 import type { Fit } from "./lloyd.js";
 import { inTermsOfPoints, nameLabels } from "./metric.js";
 import type { WeightedSpace } from "./space.js";
 
-export interface Predictor {
-  /** The cluster of each new point. */
-  predict(points: Points, options?: RunOptions): Promise<Int32Array>;
-}
+export { type Predictor, withPredict } from "@shoal/engine/internal";
 
 export interface KMeansResult extends Clustering, Predictor {
   readonly centroids: number[][];
@@ -52,27 +40,4 @@ export async function describeFit(
     iterations: fit.iterations,
     converged: fit.converged,
   };
-}
-
-/**
- * Gives a result its `predict`, which runs on the engine of the call that made it. The method is not
- * enumerable, so that results can be compared, cloned and turned into JSON.
- */
-export function withPredict<Result extends object>(
-  result: Result,
-  { engine }: RunOptions,
-  columns: number,
-  label: (work: Workspace, rows: Rows) => Promise<Table<Int32Array>>,
-): Result & Predictor {
-  const predict: Predictor["predict"] = async (points, options) =>
-    withWorkspace(
-      inheritOptions(checkOptions(runSchema, options), { engine }),
-      points,
-      async (work) => {
-        const rows = await work.load(points);
-        requireColumns(rows.columns, columns);
-        return work.deliver(await label(work, rows));
-      },
-    );
-  return Object.defineProperty(result, "predict", { value: predict }) as Result & Predictor;
 }

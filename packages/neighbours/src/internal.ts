@@ -9,7 +9,8 @@ export {
 } from "./options.js";
 export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
-export { prepareRows } from "./prepare.js";
+export { type Clustered, withNearestLabels } from "./predict.js";
+export { metricOf, prepareRows } from "./prepare.js";
 export type { Neighbours } from "./lists.js";
 export { findNeighbours } from "./search.js";
 export { SCALE_NEIGHBOUR, gaussianRates } from "./weights.js";

@@ -56,6 +56,19 @@ export async function readLists(work: Workspace, tables: ListTables): Promise<Li
   return lists;
 }
 
+/** Turns the entries of the lists, which are places in `order`, into rows. */
+export async function asRows(
+  lists: Lists,
+  order: Int32Array,
+  signal: AbortSignal | undefined,
+): Promise<Lists> {
+  const { indices } = lists;
+  await inSlices(indices.length, 2, signal, (start, end) => {
+    for (let at = start; at < end; at++) indices[at] = order[indices[at]];
+  });
+  return lists;
+}
+
 /** From a list of rows for each row of `order`, of which the first `count` entries are kept. It reuses the lists. */
 export async function asNeighbours(
   order: Int32Array,

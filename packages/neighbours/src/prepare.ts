@@ -13,18 +13,19 @@ export async function rowsInMetric(
   return { rows: await (metric === "cosine" ? unitRows : sphereRows)(work, loaded), scale: 1 };
 }
 
+/** The metric in which rows are near if their affinity is high. Dot products induce the Euclidean one. */
+export function metricOf({ affinity, metric = "euclidean" }: GraphSettings): Metric {
+  return affinity === "cosine" ? "cosine" : metric;
+}
+
 /** Rows ready for an affinity, and the settings in their units. */
 export async function prepareRows(
   work: Workspace,
   loaded: Rows,
   settings: GraphSettings,
 ): Promise<[Rows, GraphSettings]> {
-  const { affinity, metric = "euclidean", radius, bandwidth } = settings;
-  const { rows, scale } = await rowsInMetric(
-    work,
-    loaded,
-    affinity === "cosine" ? "cosine" : metric,
-  );
+  const { metric = "euclidean", radius, bandwidth } = settings;
+  const { rows, scale } = await rowsInMetric(work, loaded, metricOf(settings));
   const converted = (length: number | undefined): number | undefined =>
     length && chordOfDistance(metric, length) * scale;
   return [rows, { ...settings, radius: converted(radius), bandwidth: converted(bandwidth) }];

@@ -5,13 +5,10 @@ import { byBatches } from "./batches.js";
 import type { Neighbours } from "./lists.js";
 import type { SearchSettings } from "./options.js";
 import { sparseAmong } from "./sparse.js";
-import { byTree } from "./tree.js";
+import { TREE_COLUMNS, byTree } from "./tree.js";
 import { approximateAmong } from "./wide/approximate.js";
 import { exactAmong } from "./wide/exact.js";
 import { MOST_SCREENED_COLUMNS, screened } from "./wide/space.js";
-
-/** Beyond this many columns, a tree's boxes rule out too little to pay for themselves. */
-const TREE_COLUMNS = 24;
 
 /** Lists this complete give the same clusters as exact ones, within the spread between seeds. */
 const USUAL_RECALL = 0.97;

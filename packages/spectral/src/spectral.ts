@@ -11,6 +11,7 @@ import {
   requireRows,
 } from "@shoal/data/internal";
 import {
+  type Predictor,
   type Workspace,
   delivered,
   largestMagnitude,
@@ -21,7 +22,13 @@ import {
 } from "@shoal/engine/internal";
 import { type Eigenpairs, type Start, scaleValues, wantedVectors } from "@shoal/linalg/internal";
 import type { SearchReport } from "@shoal/neighbours";
-import { type GraphSettings, graphSettings } from "@shoal/neighbours/internal";
+import {
+  type Clustered,
+  type GraphSettings,
+  graphSettings,
+  metricOf,
+  withNearestLabels,
+} from "@shoal/neighbours/internal";
 import { type Relaxation, relax } from "./cuts.js";
 import { type SolveSettings, embed } from "./embedding.js";
 import { type LabelSettings, labelEmbedding } from "./labelling.js";
@@ -42,7 +49,7 @@ export interface SolverReport {
   readonly components: number;
 }
 
-export interface SpectralResult extends Clustering, SolverReport, SearchReport {
+export interface SpectralResult extends Clustering, Predictor, SolverReport, SearchReport {
   readonly ids?: readonly Id[];
 }
 
@@ -101,6 +108,7 @@ export async function spectral(
   return withWorkspace(settings, input, async (work) => {
     let similarity: Similarity;
     let ids: readonly Id[] | undefined;
+    let clustered: Clustered | undefined;
     if (isGraph(input)) {
       const { adjacency, index } = await loadGraph(input, {
         signal: work.signal,
@@ -116,6 +124,7 @@ export async function spectral(
     } else {
       const rows = await work.load(input);
       requireRows(rows.rows, settings.k);
+      clustered = { rows, metric: metricOf(forPoints) };
       similarity = await pointSimilarity(work, rows, forPoints);
     }
     const cut = settings.cut ?? usualCut(similarity, forPoints);
@@ -126,11 +135,13 @@ export async function spectral(
     });
     settings.onProgress?.({ phase: "labelling", completed: 1, total: 1 });
     const byRow = similarity.anchors?.nodes?.map((node) => labels[node]) ?? labels;
-    return {
-      ...(await delivered(work, compact(byRow, k))),
+    const labelling = compact(byRow, k);
+    const result = {
+      ...(await delivered(work, labelling)),
       ...(ids && { ids }),
       ...report,
       ...searchOf(similarity),
     };
+    return withNearestLabels(result, work, clustered, labelling.labels, settings);
   });
 }

@@ -3,8 +3,9 @@
 // count the rotation that best aligns them with the axes, and keep the largest count that aligns well.
 import { type Clustering, type Points, Random } from "@shoal/data";
 import { checkOptions, requireRows } from "@shoal/data/internal";
-import { delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
+import { type Predictor, delivered, seedOf, withWorkspace } from "@shoal/engine/internal";
 import type { SearchReport } from "@shoal/neighbours";
+import { withNearestLabels } from "@shoal/neighbours/internal";
 import { piecesOf } from "./affinity.js";
 import { groupComponents, keepingWhole, labelRows } from "./labelling.js";
 import { embedded } from "./metric.js";
@@ -19,7 +20,7 @@ import {
 } from "./selection.js";
 import { TOLERANCES } from "./soundness.js";
 
-export interface StscResult extends Clustering, SearchReport {
+export interface StscResult extends Clustering, Predictor, SearchReport {
   /** The alignment cost J of each count in the range. Its least possible value is the number of points. */
   readonly costs: { readonly k: number; readonly cost: number }[];
   /** True if the data have more clusters than k, or may have, because k is `maxClusters`. */
@@ -95,7 +96,7 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
       k: least + i,
       cost: known.get(least + i) ?? perfect,
     }));
-    return {
+    const result = {
       ...(await delivered(work, labelling)),
       costs,
       mayBeMore: labelling.k === limit || (choice?.hasMore ?? !choice),
@@ -105,5 +106,7 @@ export async function stsc(points: Points, options?: StscOptions): Promise<StscR
       iterations: pieces.reduce((total, piece) => total + piece.iterations, 0),
       converged: pieces.every((piece) => piece.converged),
     };
+    const clustered = { rows: loaded, metric: settings.metric ?? "euclidean" };
+    return withNearestLabels(result, work, clustered, labelling.labels, settings);
   });
 }

@@ -2,9 +2,17 @@
 // border, in parallel, and stitch the results.
 import { type Clustering, type Points, Random } from "@shoal/data";
 import { checkOptions, invalidOption, requireColumns, toRows } from "@shoal/data/internal";
-import { inSafeRange, scaled, seedOf, unscaled, withWorkspace } from "@shoal/engine/internal";
+import {
+  type Predictor,
+  inSafeRange,
+  scaled,
+  seedOf,
+  unscaled,
+  withWorkspace,
+} from "@shoal/engine/internal";
 import { measureClusters } from "@shoal/kmeans/internal";
 import { type Metric, chordOfDistance, distanceOfChord } from "@shoal/linalg/internal";
+import { withNearestLabels } from "@shoal/neighbours/internal";
 import { centroidOf, embedded } from "./metric.js";
 import { type StscTiledOptions, tiledSchema } from "./options.js";
 import { estimateBorder, pilotTiles } from "./tiles/border.js";
@@ -12,7 +20,7 @@ import { plantCuts } from "./tiles/sample.js";
 import { Tiling, clusterAsOneTile } from "./tiles/tiling.js";
 import { TileTree } from "./tiles/tree.js";
 
-export interface StscTiledResult extends Clustering {
+export interface StscTiledResult extends Clustering, Predictor {
   /** The means. Under "cosine" they have length 1, and under "haversine" they are places. */
   readonly centroids: number[][];
   readonly sizes: number[];
@@ -116,7 +124,7 @@ export async function stscTiled(
     const { rows, scale } = await inSafeRange(work, loaded);
     const guesses = scaled(Float64Array.from(centres.flat()), scale);
     const { k, means, sizes } = await measureClusters({ work, rows, scale }, labels, guesses);
-    return {
+    const result = {
       k,
       labels: await work.deliver(labels),
       centroids: toRows(unscaled(means, scale), columns).map((mean) => centroidOf(mean, metric)),
@@ -127,5 +135,6 @@ export async function stscTiled(
       mayBeMore: views.some(({ mayBeMore }) => mayBeMore),
       converged: views.every(({ converged }) => converged),
     };
+    return withNearestLabels(result, work, { rows: given, metric }, labels, settings);
   });
 }

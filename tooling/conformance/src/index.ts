@@ -3,6 +3,7 @@ export * from "./graphs.js";
 export * from "./hosts.js";
 export * from "./models.js";
 export * from "./points.js";
+export * from "./predictions.js";
 export type * from "./subject.js";
 export * from "./series.js";
 export * from "./turnover.js";

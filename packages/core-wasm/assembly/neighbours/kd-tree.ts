@@ -246,3 +246,24 @@ export function searchTree(
     search(tree, 0, tree.leaves, scratch, self, count, indices.from(row * count), best);
   }
 }
+
+/** The neighbours of the chunk's rows among the tree's points. Indices are positions in the tree's order. */
+export function queryTree(
+  chunk: Chunk,
+  nodes: Span<f64>,
+  count: i32,
+  indices: Span<i32>,
+  distances: Span<f64>,
+  scratch: Span<f64>,
+): void {
+  const tree = changetype<Tree>(nodes);
+  for (let row = 0; row < chunk.rows; row++) {
+    scratch.clear(tree.width);
+    const first = chunk.offset(row);
+    for (let at = first, end = chunk.offset(row + 1); at < end; at++)
+      scratch[chunk.sparse ? chunk.indices[at] : at - first] = chunk.valueAt(at);
+    const best = distances.from(row * count);
+    for (let i = 0; i < count; i++) best[i] = Infinity;
+    search(tree, 0, tree.leaves, scratch, -1, count, indices.from(row * count), best);
+  }
+}

@@ -31,9 +31,11 @@ import {
 } from "@shoal/linalg/internal";
 import type { SearchReport } from "@shoal/neighbours";
 import {
+  type Clustered,
   distinctRows,
   graphSettings,
   isFactored,
+  metricOf,
   pointGraph,
   prepareRows,
 } from "@shoal/neighbours/internal";
@@ -54,6 +56,8 @@ export interface Affinities {
 export interface Network extends Affinities, SearchReport {
   readonly ids?: readonly Id[];
   readonly components: number;
+  /** Absent for an input that is a graph. */
+  readonly clustered?: Clustered;
 }
 
 async function ofLinks(work: Workspace, rows: Rows, largest: number): Promise<Network> {
@@ -162,15 +166,22 @@ export async function readNetwork(
     { ...settings, graph: settings.graph ?? (allPairs ? "full" : undefined) },
     usual,
   );
+  const clustered = { rows: loaded, metric: metricOf(chosen) };
   const [rows, scaled] = await prepareRows(work, loaded, chosen);
   if (isFactored(chosen)) {
     if (settings.diffusion)
       throw invalidOption("graph", '"neighbours" for diffusion, which needs edges', "full");
-    return ofProducts(work, rows, settings);
+    return { ...(await ofProducts(work, rows, settings)), clustered };
   }
   const { adjacency, twins, search } = await pointGraph(work, rows, scaled, false);
   const copies = copiesOf(twins);
   const { sizes } = await connectedComponents(adjacency, work.signal);
   const folded = await foldCopies(adjacency, copies, work.signal);
-  return { ...(await ofMatrix(work, folded, settings)), copies, search, components: sizes.length };
+  return {
+    ...(await ofMatrix(work, folded, settings)),
+    copies,
+    search,
+    clustered,
+    components: sizes.length,
+  };
 }

@@ -48,8 +48,15 @@ async function frameOf(
 }
 
 export async function screened(gathered: Gathered, members: Int32Array): Promise<Screened> {
+  return encoded(gathered, await frameOf(gathered, members));
+}
+
+/** Codes can be compared only with those of the same centre and unit. */
+export async function encoded(
+  gathered: Gathered,
+  { centre, unit }: Pick<Screened, "centre" | "unit">,
+): Promise<Screened> {
   const { work, rows } = gathered;
-  const { centre, unit } = await frameOf(gathered, members);
   const records = work.table(Float32Array, rows.rows, screenWidth(rows.columns));
   await work.run("encodeScreen", rows, 4 * rows.columns, {
     centre,
