@@ -15,7 +15,7 @@ it.each([2, 25])("states the cost of sorting all neighbours, with %i columns", (
   return withWorkspace({}, points, async (work) => {
     const run = vi.spyOn(work, "run");
     await readNetwork(work, points, checkOptions(depSchema, { graph: "full" }));
-    const searches = run.mock.calls.filter(([name]) => /searchTree|neighbourBatch/.test(name));
+    const searches = run.mock.calls.filter(([name]) => /searchTree|scanCells/.test(name));
     // Sorting a row's neighbours takes several steps for each of size·log₂(size) comparisons.
     expect(searches.reduce((sum, [, , cost]) => sum + cost, 0)).toBeGreaterThan(
       4 * size * Math.log2(size),

@@ -9,14 +9,16 @@ const findingK = (method, own) => (points, options) =>
 
 conformsOnPoints({
   name: "stsc",
-  cluster: findingK(stsc, { maxClusters: 6 }),
+  cluster: findingK(stsc),
   manyRows: 4000,
   findsK: true,
   takesMetric: true,
 });
 conformsOnPoints({
   name: "stscTiled",
-  cluster: findingK(stscTiled, { maxTilePoints: 400 }),
+  // Tiles suit few columns, so wide rows keep the default size, which is one tile here.
+  cluster: (points, options) =>
+    findingK(stscTiled, points.columns > 50 ? {} : { maxTilePoints: 400 })(points, options),
   manyRows: 3200,
   findsK: true,
   takesMetric: true,

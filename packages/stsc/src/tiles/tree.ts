@@ -24,6 +24,7 @@ interface State {
 /** A k-d tree whose leaves are the tiles. It can be saved, and used again for other points. */
 export class TileTree {
   readonly columns: number;
+  /** @internal */
   readonly metric: "euclidean" | "cosine" | "haversine";
   /** @internal */
   readonly cuts: readonly Cut[];
