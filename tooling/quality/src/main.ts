@@ -1,10 +1,12 @@
 // The command `npm run bench:quality`. docs/quality.md describes it.
+import { peersPython } from "@shoal/bench";
 import { parseArgs } from "node:util";
 import { COLLECTIONS } from "./cases.js";
 import { METHODS, type Method } from "./methods.js";
 import { openPeers } from "./peers.js";
+import { runJobs } from "./pool.js";
 import { type Scores, readRecord, writeRecord } from "./record.js";
-import { type Comparison, compare, loadCases, meanOf, scoreMethod } from "./scoreboard.js";
+import { type Comparison, compare, meanOf } from "./scoreboard.js";
 
 const pattern = { type: "string", default: "" } as const;
 const flag = { type: "boolean", default: false } as const;
@@ -48,41 +50,48 @@ function print(
   list("not in the record", flags.record ? [] : unrecorded);
 }
 
-const peers = openPeers();
-const methods = [...METHODS, ...(flags["no-peers"] ? [] : peers.methods)].filter(({ name }) =>
-  new RegExp(flags.method).test(name),
+const matching =
+  (source: string) =>
+  ({ name }: { name: string }): boolean =>
+    new RegExp(source).test(name);
+const methods = [...METHODS, ...(flags["no-peers"] ? [] : openPeers().methods)].filter(
+  matching(flags.method),
+);
+const runs = COLLECTIONS.filter(matching(flags.collection))
+  .filter((collection) => collection.cases().some(matching(flags.case)))
+  .flatMap((collection) =>
+    methods
+      .filter(({ kinds }) => kinds.includes(collection.kind))
+      .map((method) => ({ collection, method })),
+  );
+// The peers are installed here, so that two threads do not both try.
+if (runs.some(({ method }) => method.isPeer)) peersPython();
+
+const start = performance.now();
+const outcomes = runJobs(
+  runs.map(({ collection, method }) => ({
+    collection: collection.name,
+    method: method.name,
+    cases: new RegExp(flags.case),
+  })),
 );
 const fallen: string[] = [];
-let [ownSeconds, runs] = [0, 0];
-try {
-  for (const collection of COLLECTIONS) {
-    const applicable = methods.filter(({ kinds }) => kinds.includes(collection.kind));
-    if (applicable.length === 0 || !new RegExp(flags.collection).test(collection.name)) continue;
-    const cases = loadCases(collection, new RegExp(flags.case));
-    if (cases.length === 0) continue;
-    console.log(`\n${collection.name}: mean ${collection.measure.name} of ${cases.length}`);
-    for (const method of applicable) {
-      const start = performance.now();
-      const scores = await scoreMethod(method, collection, cases);
-      const seconds = (performance.now() - start) / 1000;
-      const comparison = compare(scores, readRecord(method.name)[collection.name]);
-      print(method, scores, comparison, seconds);
-      if (flags.record) writeRecord(method.name, collection.name, scores);
-      runs++;
-      if (method.isPeer) continue;
-      ownSeconds += seconds;
-      // Less than this does not show in three decimals.
-      if (comparison.change <= -0.0005)
-        fallen.push(`${method.name} on ${collection.name} ${signed(comparison.change)}`);
-    }
-  }
-} finally {
-  peers.close();
+for (const [i, { collection, method }] of runs.entries()) {
+  const { scores, seconds } = await outcomes[i];
+  if (collection !== runs[i - 1]?.collection)
+    console.log(
+      `\n${collection.name}: mean ${collection.measure.name} of ${Object.keys(scores).length}`,
+    );
+  const comparison = compare(scores, readRecord(method.name)[collection.name]);
+  print(method, scores, comparison, seconds);
+  if (flags.record) writeRecord(method.name, collection.name, scores);
+  // Less than this does not show in three decimals.
+  if (!method.isPeer && comparison.change <= -0.0005)
+    fallen.push(`${method.name} on ${collection.name} ${signed(comparison.change)}`);
 }
+const seconds = (performance.now() - start) / 1000;
 console.log(
-  runs > 0
-    ? `\nShoal's methods took ${ownSeconds.toFixed(0)} s.`
-    : "Nothing matches these patterns.",
+  runs.length > 0 ? `\nThis took ${seconds.toFixed(0)} s.` : "Nothing matches these patterns.",
 );
 if (fallen.length > 0) console.log(`Means that fell: ${fallen.join("; ")}`);
-if (runs === 0 || (fallen.length > 0 && !flags.record)) process.exitCode = 1;
+if (runs.length === 0 || (fallen.length > 0 && !flags.record)) process.exitCode = 1;

@@ -67,6 +67,10 @@ export const stsc: StaticCommand = {
       );
     }
     // Under the other metrics the tiles are boxes of unit vectors, which the file's columns cannot show.
-    return { ...result, ...(tree.metric === "euclidean" && { tiles: tree.tiles }), warnings };
+    return {
+      ...result,
+      ...((settings.metric ?? "euclidean") === "euclidean" && { tiles: tree.tiles }),
+      warnings,
+    };
   },
 };

@@ -5,7 +5,7 @@ import { wideScratchBytes } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { inSlices, sequence } from "@shoal/data/internal";
 import { scratch } from "@shoal/engine/internal";
-import { type ListTables, newLists, readLists } from "../lists.js";
+import { type ListTables, insertionCost, newLists, readLists } from "../lists.js";
 import { type Screened, pairCost, viewOf } from "./space.js";
 
 /** Cell c has the `members` from starts[c] up to starts[c + 1]. */
@@ -48,7 +48,7 @@ export async function scanCells(
   // The chunks of the largest cell take at most four times as long as the engine plans for.
   const cost =
     Math.max(pairs / cells.length, largest / 4) * pairCost(space) +
-    2 * count * (isRough ? count : rows.columns);
+    2 * count * (insertionCost(count) + (isRough ? 0 : rows.columns));
   const lists = newLists(work, queries.length, count);
   const slots = { queries: await work.tableOf(queries), cells: await work.tableOf(cells) };
   const { values: queryValues, single: querySingle, records: queryRecords } = viewOf(asked);

@@ -34,6 +34,21 @@ export async function exactAmong(
   count: number,
 ): Promise<Neighbours> {
   const { work, rows } = space;
+  const conclude = (order: Int32Array, lists: Lists): Promise<Neighbours> =>
+    asNeighbours(order, lists, { count, rows: rows.rows, search: "exact" }, work.signal);
+  // Each round copies all lists. Long ones are better filled in one pass, which screens each pair twice.
+  if (count > blockRowsFor(0)) {
+    const oneCell = {
+      queries: given,
+      cells: new Int32Array(given.length),
+      starts: Int32Array.of(0, given.length),
+      members: given,
+    };
+    return conclude(
+      given,
+      await readLists(work, await scanCells(space, space, oneCell, count, { skipsSelf: true })),
+    );
+  }
   // With near rows in one block, the lists start nearly right, and so the screen rules out more.
   const members =
     given.length > 4 * blockRowsFor(0)
@@ -95,7 +110,7 @@ export async function exactAmong(
           seating[place] * entries,
         );
   });
-  return asNeighbours(members, found, { count, rows: rows.rows, search: "exact" }, work.signal);
+  return conclude(members, found);
 }
 
 /** A chunk of queries against this many references takes some milliseconds. */
