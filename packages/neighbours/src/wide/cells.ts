@@ -36,7 +36,7 @@ export async function scanCells(
   asked: Screened,
   { queries, cells, starts, members }: Omit<Slots, "places">,
   count: number,
-  { skipsSelf = false, isRough = false },
+  { skipsSelf = false, isRough = false }: { skipsSelf?: boolean; isRough?: boolean },
 ): Promise<ListTables> {
   const { work, rows } = space;
   let [pairs, largest] = [0, 0];
