@@ -185,7 +185,9 @@ it.each(Object.keys(algorithms))(
       near({ ...(await algorithms[name](locally)) }),
     );
     expect(fetch).not.toHaveBeenCalled();
-    const bulky = read.mock.calls.filter(([table]) => table.rows >= 4003 && table.width > 1);
+    // One number for each row may come to the driver, or the 64-bit hash by which equal rows are found.
+    const bytesOf = ({ width, type }) => width * type.BYTES_PER_ELEMENT;
+    const bulky = read.mock.calls.filter(([table]) => table.rows >= 4003 && bytesOf(table) > 8);
     expect(bulky).toEqual([]);
   },
   600_000,
