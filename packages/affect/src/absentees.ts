@@ -1,10 +1,10 @@
 // Remembered absentees may inform the clusters of the present objects, but never take one from them.
-import { type Labelling, compact } from "@shoal/data/internal";
+import { type Labelling, compact, sequence } from "@shoal/data/internal";
 import { DisjointSets, contract } from "@shoal/graph/internal";
 import { assemble } from "@shoal/linalg/internal";
+import { Flows } from "@shoal/metrics/internal";
 import type { Blendable, SimilarityStep } from "@shoal/spectral/internal";
 import type { Alignment } from "@shoal/timeline/internal";
-import { Flows } from "@shoal/metrics/internal";
 import type { Distinct } from "./smoother.js";
 
 /** Some of a step's objects, and the smoothed similarities among them. The present ones come first. */
@@ -20,9 +20,10 @@ export async function subsetOf(
   smoothed: Blendable,
   takesPart: (absentee: number) => boolean,
 ): Promise<Subset> {
-  const members = new Int32Array(objects.size)
-    .map((_, object) => object)
-    .filter((object) => object < objects.present || takesPart(object));
+  const all = sequence(objects.size);
+  const absentees = all.subarray(objects.present).filter(takesPart);
+  all.set(absentees, objects.present);
+  const members = all.subarray(0, objects.present + absentees.length);
   if (members.length === objects.size) return { members, similarity: smoothed, release() {} };
   if (smoothed.kind === "sparse") {
     const nodes = new Int32Array(objects.size).fill(-1);

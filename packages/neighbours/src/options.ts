@@ -15,7 +15,7 @@ export type Affinity = "gaussian" | "cosine" | "dot";
 export type GraphKind = "neighbours" | "mutual" | "radius" | "full";
 
 export interface SearchOptions {
-  /** How neighbours are sought. The default, "auto", is approximate from 5,000 points of over 24 columns. */
+  /** How neighbours are sought. The default, "auto", is approximate from 20,000 points of over 24 columns. */
   readonly search?: Search | "auto";
 }
 

@@ -10,11 +10,14 @@ import { approximateAmong } from "./wide/approximate.js";
 import { exactAmong } from "./wide/exact.js";
 import { MOST_SCREENED_COLUMNS, screened } from "./wide/space.js";
 
-/** Lists this complete give the same clusters as exact ones, within the spread between seeds. */
+/** About what NN-descent reaches on embeddings at its first attempt. More usually takes a second one. */
 const USUAL_RECALL = 0.97;
 
-/** Unless told, fewer rows than this are searched exactly, which takes a fraction of a second. */
-const APPROXIMATE_FROM = 5000;
+/**
+ * Unless told, fewer rows than this are searched exactly. That takes a few seconds at most, about as long
+ * as clustering the graph, and the neighbours that are missed cost about 0.01 of adjusted Rand.
+ */
+const APPROXIMATE_FROM = 20_000;
 
 /** With a `recall` to reach, the search is approximate unless the exact one is about as quick. */
 async function denseAmong(
