@@ -1,4 +1,9 @@
 import type { Command } from "../command.js";
+import { autoCommands } from "./auto.js";
+import { densityCommands } from "./density.js";
+import { hierarchyCommands } from "./hierarchy.js";
+import { leidenCommands } from "./leiden.js";
+import { mixtureCommands } from "./mixture.js";
 import { clustream } from "./clustream.js";
 import { dep } from "./dep.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
@@ -9,6 +14,7 @@ import { stsc } from "./stsc.js";
 
 /** Each command imports its algorithm when it runs, so that the others cost no start-up time. */
 export const commands: readonly Command[] = [
+  ...autoCommands,
   kmeans,
   bisectingKMeans,
   spectral,
@@ -21,4 +27,8 @@ export const commands: readonly Command[] = [
   dep,
   kmpso,
   psovw,
+  ...leidenCommands,
+  ...densityCommands,
+  ...hierarchyCommands,
+  ...mixtureCommands,
 ];

@@ -1,0 +1,1 @@
+export { clusterMoments } from "./moments";

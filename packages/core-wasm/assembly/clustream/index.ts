@@ -1,0 +1,2 @@
+export { absorb, admit } from "./micro-clusters";
+export { summariseRecords, summariseRows } from "./summary";

@@ -1,0 +1,11 @@
+export {
+  confineLinks,
+  nominateClusters,
+  offerMoves,
+  sumPieceLinks,
+  outsideNeighbours,
+  positiveLinks,
+  sumLinks,
+  sumLinksBetween,
+  weighLinks,
+} from "./links";

@@ -1,0 +1,1 @@
+export { silhouetteBatch, silhouetteSum } from "./silhouette";

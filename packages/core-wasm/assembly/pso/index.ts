@@ -1,0 +1,3 @@
+export { assignDocuments, packTerms } from "./documents";
+export { inverseDistances, removalCosts, scoreSwarm, scoreSwarmPlainly } from "./swarm";
+export { assignWeighted, learn } from "./weighting";

@@ -1,0 +1,1 @@
+export { measureAlignment, pivotAxes } from "./alignment";

@@ -1,0 +1,1 @@
+export { ShoalError } from "@shoal/data";
