@@ -4,4 +4,5 @@ export { queryPostings } from "./queries";
 export { hashRows, neighbourBatch, sortNeighbours } from "./neighbours";
 export { encodeScreen } from "./codes";
 export { measureCandidates, scanPostings } from "./postings";
-export { descend, measureLists, scanBlockPairs, scanCells } from "./wide";
+export { scanBlockPairs, scanCells } from "./scans";
+export { descend, measureLists } from "./descent";
