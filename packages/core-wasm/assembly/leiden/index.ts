@@ -1,1 +1,3 @@
-export {};
+export { leidenAggregate } from "./aggregation";
+export { leidenMove } from "./moving";
+export { leidenRefine } from "./refinement";

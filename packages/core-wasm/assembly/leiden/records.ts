@@ -1,0 +1,84 @@
+// The state that the phases of the Leiden method share. What is read together lies in one cache line.
+import { Span } from "../base/span";
+import { LEIDEN_CURSOR_WORDS, LEIDEN_REPORT, LEIDEN_WIDTH } from "./layout";
+
+/** A difference under this share of its terms is rounding error. */
+export const ROUNDING: f64 = 1e-11;
+
+/** Where a phase stopped when its budget ran out. A phase is a sequence of stages, each of them one loop. */
+@unmanaged
+export class Cursor {
+  stage: i32;
+  at: i32;
+  count: i32;
+  /** The state of the random numbers. */
+  draws: u32;
+  /** In local moving: the length of the queue, and of the stack of empty communities. */
+  waiting: i32;
+  empty: i32;
+  /** In aggregation: one more than the next member of the present piece, and the entries of its row so far. */
+  member: i32;
+  pending: i32;
+
+  /** Records that the stage's loop has reached `at`, and goes on to the next stage if that is its `end`. */
+  @inline
+  reach(at: i32, end: i32): void {
+    this.stage += i32(at == end);
+    this.at = at == end ? 0 : at;
+  }
+
+  /** Uniform in [0, 1): a Weyl sequence through MurmurHash3's finaliser. */
+  @inline
+  uniform(seed: u32): f64 {
+    this.draws += 0x9e3779b9;
+    let word = this.draws + seed;
+    word = (word ^ (word >>> 16)) * 0x85ebca6b;
+    word = (word ^ (word >>> 13)) * 0xc2b2ae35;
+    return f64(word ^ (word >>> 16)) * (1.0 / 4294967296.0);
+  }
+
+  @inline
+  finish(report: Span<f64>): void {
+    report[LEIDEN_REPORT.done] = 1;
+    report[LEIDEN_REPORT.count] = this.count;
+    changetype<Span<i32>>(this).clear(LEIDEN_CURSOR_WORDS);
+  }
+}
+
+@unmanaged
+export class NodeState {
+  /** A lower bound on the lead of its community over the next best. It is negative while the node is queued. */
+  lead: f64;
+  /** The weight of its links to the rest of its community. */
+  inside: f64;
+}
+
+@unmanaged
+export class Community {
+  /** The weight of the links from the node being visited. It is 0 between visits. */
+  linked: f64;
+  mass: f64;
+}
+
+/** A part of a community, under the number of the node that it grew from. */
+@unmanaged
+export class Piece {
+  /** As in a community. */
+  linked: f64;
+  mass: f64;
+  /** The weight of its links to the rest of its community. */
+  cut: f64;
+  members: i32;
+}
+
+export function nodeAt(nodes: Span<f64>, node: i32): NodeState {
+  return changetype<NodeState>(nodes.from(LEIDEN_WIDTH.node * node));
+}
+
+export function communityAt(communities: Span<f64>, label: i32): Community {
+  return changetype<Community>(communities.from(LEIDEN_WIDTH.community * label));
+}
+
+export function pieceAt(pieces: Span<f64>, founder: i32): Piece {
+  return changetype<Piece>(pieces.from(LEIDEN_WIDTH.piece * founder));
+}
