@@ -10,7 +10,17 @@ export {
 export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
 export { type Clustered, withNearestLabels } from "./predict.js";
-export { metricOf, prepareRows } from "./prepare.js";
+export { metricOf, prepareRows, rowsInMetric } from "./prepare.js";
 export type { Neighbours } from "./lists.js";
 export { findNeighbours } from "./search.js";
 export { SCALE_NEIGHBOUR, gaussianRates } from "./weights.js";
+export { directed } from "./blanks.js";
+export { type Edges, sortEdges } from "./spanning/edges.js";
+export { type Neighbourhood, distinctMembers, neighbourhoodOf } from "./spanning/neighbourhood.js";
+export {
+  type SpanningOptions,
+  type SpanningTree,
+  spanNeighbourhood,
+  spanningNeighbours,
+  spanningTree,
+} from "./spanning/spanning-tree.js";

@@ -17,7 +17,7 @@ export const TREE_COLUMNS = 24;
 const SUBTREE_VALUES = 2 ** 19;
 
 /** The tree of the members, and the row at each of its positions. */
-async function treeOf(
+export async function treeOf(
   work: Workspace,
   rows: Rows,
   members: Int32Array,

@@ -7,7 +7,7 @@ import { LEAF_POINTS, TREE_HEADER, cornerWidth, leafCount, leafOffset } from "./
 import { Span, sumLanes, addSquare } from "../base/span";
 
 @unmanaged
-class Tree {
+export class Tree {
   size: i32 = 0;
   columns: i32 = 0;
   /** Numbers in a row of the points, and in a corner of a box: the columns, rounded up to even. */
@@ -144,7 +144,7 @@ export function buildTree(
   grow(tree, scratch, order, low, high, splitOnly == 0);
 }
 
-function distanceToBox(point: Span<f64>, box: Span<f64>, width: i32): f64 {
+export function distanceToBox(point: Span<f64>, box: Span<f64>, width: i32): f64 {
   let sum = f64x2.splat(0);
   for (let j = 0; j < width; j += 2) {
     const pair = point.vector(j);

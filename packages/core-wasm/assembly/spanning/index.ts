@@ -1,1 +1,2 @@
-export {};
+export { labelTree, searchOutside } from "./outside";
+export { scanOutside } from "./postings";

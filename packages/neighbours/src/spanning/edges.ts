@@ -1,0 +1,95 @@
+// Sorting edges, by a radix sort that leaves the event loop free.
+import { inSlices, sequence } from "@shoal/data/internal";
+
+/** Edge i joins `sources[i]` to `targets[i]`. */
+export interface Edges {
+  readonly sources: Int32Array;
+  readonly targets: Int32Array;
+  readonly lengths: Float64Array;
+}
+
+/** A digit's counters then fit the first-level cache. */
+const DIGIT_BITS = 11;
+const DIGITS = 2 ** DIGIT_BITS;
+
+/** Reorders `order` stably by the low `bits` of the words `words[stride × item + offset]`. */
+async function sortBy(
+  order: Int32Array,
+  [words, stride, offset, bits]: readonly [Int32Array, number, number, number],
+  signal: AbortSignal | undefined,
+): Promise<Int32Array> {
+  const size = order.length;
+  let [from, to]: Int32Array[] = [order, new Int32Array(size)];
+  let [keys, movedKeys] = [new Int32Array(size), new Int32Array(size)];
+  const starts = new Int32Array(3 * DIGITS);
+  await inSlices(size, 4, signal, (start, end) => {
+    for (let i = start; i < end; i++) {
+      const key = (keys[i] = words[stride * order[i] + offset]);
+      starts[key & (DIGITS - 1)]++;
+      starts[DIGITS + ((key >>> DIGIT_BITS) & (DIGITS - 1))]++;
+      starts[2 * DIGITS + (key >>> (2 * DIGIT_BITS))]++;
+    }
+  });
+  for (let digit = 0; digit * DIGIT_BITS < bits; digit++) {
+    const next = starts.subarray(digit * DIGITS, (digit + 1) * DIGITS);
+    for (let value = 0, total = 0; value < DIGITS; value++) {
+      total += next[value];
+      next[value] = total - next[value];
+    }
+    await inSlices(size, 4, signal, (start, end) =>
+      scatter(from, keys, to, movedKeys, next, digit * DIGIT_BITS, start, end),
+    );
+    [from, to, keys, movedKeys] = [to, from, movedKeys, keys];
+  }
+  return from;
+}
+
+function scatter(
+  items: Int32Array,
+  keys: Int32Array,
+  movedItems: Int32Array,
+  movedKeys: Int32Array,
+  next: Int32Array,
+  shift: number,
+  start: number,
+  end: number,
+): void {
+  for (let i = start; i < end; i++) {
+    const place = next[(keys[i] >>> shift) & (DIGITS - 1)]++;
+    movedItems[place] = items[i];
+    movedKeys[place] = keys[i];
+  }
+}
+
+/** The edges by length, then source, then target. Their ends are below `rows`, and no length is negative. */
+export async function sortEdges(
+  { sources, targets, lengths }: Edges,
+  rows: number,
+  signal: AbortSignal | undefined,
+): Promise<Edges> {
+  const size = lengths.length;
+  // Such numbers have the order of their bits. WebAssembly, and so every host, is little-endian.
+  const words = new Int32Array(lengths.buffer, lengths.byteOffset, 2 * size);
+  const rowBits = 32 - Math.clz32(rows);
+  let order = sequence(size);
+  for (const key of [
+    [targets, 1, 0, rowBits],
+    [sources, 1, 0, rowBits],
+    [words, 2, 0, 32],
+    [words, 2, 1, 31],
+  ] as const)
+    order = await sortBy(order, key, signal);
+  const sorted = {
+    sources: new Int32Array(size),
+    targets: new Int32Array(size),
+    lengths: new Float64Array(size),
+  };
+  await inSlices(size, 8, signal, (start, end) => {
+    for (let i = start; i < end; i++) {
+      sorted.sources[i] = sources[order[i]];
+      sorted.targets[i] = targets[order[i]];
+      sorted.lengths[i] = lengths[order[i]];
+    }
+  });
+  return sorted;
+}
