@@ -39,7 +39,7 @@ export class Phases {
   readonly loops: Table<Float64Array>;
   readonly #owned: Table[] = [];
   readonly #shared: Record<
-    "nodes" | "communities" | "order" | "pieces" | "pieceOf" | "lists" | "progress",
+    "nodes" | "communities" | "order" | "pieces" | "pieceOf" | "lists" | "ahead" | "progress",
     Table
   >;
 
@@ -50,7 +50,7 @@ export class Phases {
     progress: Table,
   ) {
     const table = <T extends NumberArray>(type: ArrayType<T>, width = 1): Table<T> => {
-      const made = work.table(type, originals + 1, width);
+      const made = work.table(type, originals, width);
       this.#owned.push(made);
       return made;
     };
@@ -63,6 +63,7 @@ export class Phases {
       pieces: table(Float64Array, LEIDEN_WIDTH.piece),
       pieceOf: table(Int32Array),
       lists: table(Int32Array, 4),
+      ahead: table(Float64Array),
       progress,
     };
   }
@@ -85,13 +86,13 @@ export class Phases {
   /** The arguments that the kernels have in common. Each takes those that it names. */
   #argumentsFor({ size, indptr, indices, values, masses, labels }: Level) {
     const { baseline, randomness, random } = this.settings;
-    const { nodes, communities, order, pieces, pieceOf, lists, progress } = this.#shared;
+    const { nodes, communities, order, pieces, pieceOf, lists, ahead, progress } = this.#shared;
     const [seed, budget] = [random.below(2 ** 31), BUDGET];
     const report = sum(LEIDEN_REPORT.length);
     // prettier-ignore
     return {
       size, indptr, indices, values, masses, labels, baseline, randomness, seed,
-      nodes, communities, order, pieces, pieceOf, lists, progress, budget, report,
+      nodes, communities, order, pieces, pieceOf, lists, ahead, progress, budget, report,
     };
   }
 
@@ -113,7 +114,7 @@ export class Phases {
     isOriginal: boolean,
   ): Promise<Level> {
     const { work, loops, originals } = this;
-    const capacity = Math.min(level.stored, count * count) + 1;
+    const capacity = level.stored;
     const [indptr, labels] = [work.table(Int32Array, count + 1), work.table(Int32Array, count)];
     const [indices, values] = [
       work.table(Int32Array, capacity),
@@ -133,7 +134,7 @@ export class Phases {
         originals,
         isOriginal: Number(isOriginal),
         places,
-        sums: this.#shared.nodes,
+        sums: this.#shared.ahead,
       }),
     );
     return { size: count, stored, indptr, indices, values, masses, labels };

@@ -1,22 +1,36 @@
 // Aggregation: the graph whose nodes are the pieces, each in the community of its members.
 import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
-import { Cursor, pieceAt } from "./records";
+import { Cursor, FETCHED_ROWS, fetchRows, pieceAt } from "./records";
 
 enum STAGE {
   clear,
   count,
   place,
   number,
-  chain,
+  reserve,
+  sort,
   sum,
   follow,
   done,
 }
 
+/** A stage that replaces each of `count` lengths by the sum of those before it. */
+function sumLengths(lengths: Span<i32>, count: i32, cursor: Cursor, budget: i32): void {
+  const end = min(count, cursor.at + max(0, budget));
+  let sum = cursor.count;
+  for (let i = cursor.at; i < end; i++) {
+    const length = lengths[i];
+    lengths[i] = sum;
+    sum += length;
+  }
+  cursor.count = end == count ? 0 : sum;
+  cursor.reach(end, count);
+}
+
 /**
  * Builds the graph of the `count` pieces that `leidenRefine` left, for about `budget` steps a call, and
- * counts its entries. `nextIndices` needs room for one more than that. Pieces are numbered community by
+ * counts its entries. It needs room for as many as this graph has. Pieces are numbered community by
  * community, so that most links lead to nodes nearby in memory. `loops` gets the diagonal.
  *
  * `places` has the present node of each of the `originals`, and gets its new one. It is only written if
@@ -48,12 +62,13 @@ export function leidenAggregate(
   report: Span<f64>,
 ): void {
   const cursor = changetype<Cursor>(progress);
-  // For each community: where its pieces start, and how many have been numbered. The chains take their place.
+  // For each community: where its pieces start, and how many have been numbered. 
   const starts = lists;
   const filled = lists.from(size);
   const numbers = lists.from(2 * size);
-  const heads = lists.from(3 * size);
-  const following = lists;
+  // The nodes, piece by piece, and where each piece's end.
+  const sorted = starts;
+  const ends = lists.from(3 * size);
 
   if (cursor.stage == STAGE.clear) {
     let label = cursor.at;
@@ -71,16 +86,7 @@ export function leidenAggregate(
     cursor.reach(node, size);
   }
 
-  if (cursor.stage == STAGE.place) {
-    let label = cursor.at;
-    for (; label < size && budget > 0; label++, budget--) {
-      const length = starts[label];
-      starts[label] = cursor.count;
-      cursor.count += length;
-    }
-    if (label == size) cursor.count = 0;
-    cursor.reach(label, size);
-  }
+  if (cursor.stage == STAGE.place) sumLengths(starts, size, cursor, budget);
 
   if (cursor.stage == STAGE.number) {
     let node = cursor.at;
@@ -92,56 +98,63 @@ export function leidenAggregate(
       numbers[node] = piece;
       nextLabels[piece] = starts[label];
       nextMasses[piece] = pieceAt(pieces, node).mass;
-      heads[piece] = 0;
+      ends[piece] = pieceAt(pieces, node).members;
       sums[piece] = 0;
     }
     cursor.reach(node, size);
   }
 
-  // A piece's members form a chain, in which each stands as its number plus 1, and 0 is the end.
-  if (cursor.stage == STAGE.chain) {
+  if (cursor.stage == STAGE.reserve) sumLengths(ends, count, cursor, budget);
+
+  if (cursor.stage == STAGE.sort) {
     let node = cursor.at;
     for (; node < size && budget > 0; node++, budget--) {
       const piece = numbers[pieceOf[node]];
       pieceOf[node] = piece;
-      following[node] = heads[piece];
-      heads[piece] = node + 1;
+      sorted[ends[piece]] = node;
+      ends[piece]++;
     }
     cursor.reach(node, size);
   }
 
   if (cursor.stage == STAGE.sum) {
-    let piece = cursor.at;
-    let member = cursor.member;
+    let place = cursor.at;
     let stored = cursor.count;
     let top = stored + cursor.pending;
     nextIndptr[0] = 0;
-    while (piece < count && budget > 0) {
-      const node = (member == 0 ? heads[piece] : member) - 1;
-      member = following[node];
-      const end = indptr[node + 1];
-      budget -= 4 + end - indptr[node];
-      for (let at = indptr[node]; at < end; at++) {
-        const other = pieceOf[indices[at]];
-        const sum = sums[other];
-        const next = sum + values[at];
-        nextIndices[top] = other;
-        top += i32(reinterpret<u64>(sum) == 0) & i32(next > 0);
-        sums[other] = next;
+    for (; place < size && budget > 0; place++) {
+      if (place % FETCHED_ROWS == 0) {
+        const rows = min(FETCHED_ROWS, size - place);
+        cursor.fetched = fetchRows(sorted.from(place), rows, indptr, indices, values);
       }
-      if (member != 0) continue;
+      const node = sorted[place];
+      const piece = pieceOf[node];
+      const others = indices.from(indptr[node]);
+      const weights = values.from(indptr[node]);
+      const length = indptr[node + 1] - indptr[node];
+      const reached = nextIndices.from(top);
+      for (let i = 0; i < length; i++) reached[i] = pieceOf[others[i]];
+      for (let i = 0; i < length; i++) sums[reached[i]] += weights[i];
+      top += length;
+      budget -= 4 + length;
+      if (place + 1 < ends[piece]) continue;
+
+      // The row lists a piece once for each link to it. The first of those takes the sum.
       loops[piece] = sums[piece];
-      for (; stored < top; stored++) {
-        const other = nextIndices[stored];
-        nextValues[stored] = sums[other];
+      for (let at = stored; at < top; at++) {
+        const other = nextIndices[at];
+        const sum = sums[other];
         sums[other] = 0;
+        nextIndices[stored] = other;
+        nextValues[stored] = sum;
+        stored += i32(reinterpret<u64>(sum) != 0);
       }
-      nextIndptr[++piece] = stored;
+      top = stored;
+      nextIndptr[piece + 1] = stored;
     }
-    cursor.member = member;
     cursor.count = stored;
     cursor.pending = top - stored;
-    cursor.reach(piece, count);
+    cursor.reach(place, size);
   }
 
   if (cursor.stage == STAGE.follow) {

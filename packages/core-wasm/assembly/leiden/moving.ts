@@ -2,7 +2,7 @@
 //   Q = Σ (Aᵢⱼ − baseline·mᵢ·mⱼ), over all ordered pairs i, j in one community.
 import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
-import { Cursor, ROUNDING, communityAt, nodeAt } from "./records";
+import { Cursor, FETCHED_ROWS, ROUNDING, communityAt, fetchRows, nodeAt, onlyIf } from "./records";
 
 enum STAGE {
   clear,
@@ -30,34 +30,14 @@ function shuffleIn(order: Span<i32>, node: i32, run: i32, cursor: Cursor, seed: 
   }
 }
 
-/** Adds a node's links to each community's `linked`, and lists those communities. Returns their number. */
-function tallyLinks(
-  node: i32,
-  indptr: Span<i32>,
-  indices: Span<i32>,
-  values: Span<f64>,
-  labels: Span<i32>,
-  communities: Span<f64>,
-  touched: Span<i32>,
-): i32 {
-  let count = 0;
-  for (let at = indptr[node], end = indptr[node + 1]; at < end; at++) {
-    const other = indices[at];
-    if (other == node) continue;
-    const label = labels[other];
-    const community = communityAt(communities, label);
-    const linked = community.linked;
-    touched[count] = label;
-    count += i32(reinterpret<u64>(linked) == 0);
-    community.linked = linked + values[at];
-  }
-  return count;
-}
-
 /**
  * Moves nodes until the queue is empty, for about `budget` steps a call. `labels` are below `size`, and
  * change in place. It counts the moves, and leaves the `order` of first visits, the `nodes` and the
- * `communities` for `leidenRefine`. `lists` is working memory of 4·size + 1 that lasts between calls.
+ * `communities` for `leidenRefine`. `lists` is working memory of 4·size that lasts between calls,
+ * and `ahead` of size.
+ *
+ * A row is read in several short loops. A store whose address waits for a cache miss can hold up all later
+ * loads, so the loops that miss the cache store only in sequence.
  */
 export function leidenMove(
   chunk: Chunk,
@@ -73,6 +53,7 @@ export function leidenMove(
   communities: Span<f64>,
   order: Span<i32>,
   lists: Span<i32>,
+  ahead: Span<f64>,
   progress: Span<i32>,
   budget: i32,
   report: Span<f64>,
@@ -81,7 +62,8 @@ export function leidenMove(
   const queue = lists;
   const members = lists.from(size);
   const empty = lists.from(2 * size);
-  const touched = lists.from(3 * size);
+  // The community at the end of each link of the node being visited.
+  const reached = lists.from(3 * size);
 
   if (cursor.stage == STAGE.clear) {
     let run = 1;
@@ -120,20 +102,40 @@ export function leidenMove(
   let head = cursor.at;
   let waiting = cursor.waiting;
   while (waiting > 0 && budget > 0) {
+    if (head % FETCHED_ROWS == 0) {
+      const count = min(FETCHED_ROWS, min(waiting, size - head));
+      cursor.fetched = fetchRows(queue.from(head), count, indptr, indices, values);
+    }
     const node = queue[head];
     head = head + 1 == size ? 0 : head + 1;
     waiting--;
-    const first = indptr[node];
-    const end = indptr[node + 1];
-    budget -= 4 + end - first;
+    const others = indices.from(indptr[node]);
+    const weights = values.from(indptr[node]);
+    const count = indptr[node + 1] - indptr[node];
+    budget -= 4 + count;
 
-    const count = tallyLinks(node, indptr, indices, values, labels, communities, touched);
     const own = labels[node];
     const home = communityAt(communities, own);
     const mass = masses[node];
     const price = baseline * mass;
-    const inside = home.linked;
+    const state = nodeAt(nodes, node);
+    let inside: f64 = 0;
+    let outside: f64 = 0;
+    for (let i = 0; i < count; i++) {
+      const label = labels[others[i]];
+      reached[i] = label;
+      inside += onlyIf(bool(i32(label == own) & i32(others[i] != node)), weights[i]);
+      outside += onlyIf(label != own, weights[i]);
+    }
     const staying = inside - price * (home.mass - mass);
+    state.inside = inside;
+    // Most nodes of a settled partition would stay even if all their other links led to one community.
+    if (staying >= outside) {
+      state.lead = staying - outside;
+      continue;
+    }
+    for (let i = 0; i < count; i++) ahead[i] = communityAt(communities, reached[i]).mass;
+    for (let i = 0; i < count; i++) communityAt(communities, reached[i]).linked += weights[i];
     home.linked = 0;
 
     // The best other choice, which starts as a community of its own, and the one after it.
@@ -142,10 +144,10 @@ export function leidenMove(
     let second: f64 = 0;
     let joined: f64 = 0;
     for (let i = 0; i < count; i++) {
-      const label = touched[i];
+      const label = reached[i];
       const community = communityAt(communities, label);
       const linked = community.linked;
-      const gain = linked - price * community.mass;
+      const gain = linked - price * ahead[i];
       community.linked = 0;
       if (gain <= second) continue;
       if (gain <= best) {
@@ -158,14 +160,12 @@ export function leidenMove(
       joined = linked;
     }
 
-    const state = nodeAt(nodes, node);
     const isAlone = members[own] == 1;
     if (
       best - staying <= ROUNDING * (inside + joined + price * home.mass) ||
       (target < 0 && isAlone)
     ) {
       state.lead = staying > best ? staying - best : 0;
-      state.inside = inside;
       continue;
     }
     state.lead = best - (staying > second ? staying : second);
@@ -180,26 +180,21 @@ export function leidenMove(
     cursor.count++;
 
     // A neighbour outside the new community is queued again once such moves may have used up its lead.
-    budget -= end - first;
-    let tail = head + waiting - (head + waiting >= size ? size : 0);
-    for (let at = first; at < end; at++) {
-      const other = indices[at];
+    budget -= count;
+    for (let i = 0; i < count; i++) ahead[i] = nodeAt(nodes, others[i]).lead;
+    for (let i = 0; i < count; i++) {
+      const other = others[i];
       if (other == node) continue;
-      const label = labels[other];
       const neighbour = nodeAt(nodes, other);
-      const weight = values[at];
-      const isLeft = i32(label == own);
-      const isJoined = i32(label == target);
-      const lead = neighbour.lead;
-      const lowered = lead - weight * f64(1 + isLeft - isJoined);
-      neighbour.lead = lowered;
-      neighbour.inside += weight * f64(isJoined - isLeft);
-      // The queue lacks the node itself, so this place is free.
-      queue[tail] = other;
-      const isDue = i32(lead >= 0) & i32(lowered < 0);
-      waiting += isDue;
-      tail += isDue;
-      if (tail == size) tail = 0;
+      const lost = onlyIf(reached[i] == own, weights[i]);
+      const gained = onlyIf(reached[i] == target, weights[i]);
+      const lead = ahead[i] - (weights[i] - gained) - lost;
+      neighbour.lead = lead;
+      neighbour.inside += gained - lost;
+      if (i32(ahead[i] >= 0) & i32(lead < 0)) {
+        queue[head + waiting - (head + waiting >= size ? size : 0)] = other;
+        waiting++;
+      }
     }
   }
   cursor.at = head;

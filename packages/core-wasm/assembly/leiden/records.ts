@@ -16,9 +16,10 @@ export class Cursor {
   /** In local moving: the length of the queue, and of the stack of empty communities. */
   waiting: i32;
   empty: i32;
-  /** In aggregation: one more than the next member of the present piece, and the entries of its row so far. */
-  member: i32;
+  /** In aggregation: the entries of the present row so far. */
   pending: i32;
+  /** Takes what `fetchRows` read, so that the compiler keeps the loads. */
+  fetched: i32;
 
   /** Records that the stage's loop has reached `at`, and goes on to the next stage if that is its `end`. */
   @inline
@@ -81,4 +82,36 @@ export function communityAt(communities: Span<f64>, label: i32): Community {
 
 export function pieceAt(pieces: Span<f64>, founder: i32): Piece {
   return changetype<Piece>(pieces.from(LEIDEN_WIDTH.piece * founder));
+}
+
+/** The value or 0, with no branch. */
+export function onlyIf(condition: bool, value: f64): f64 {
+  return reinterpret<f64>(reinterpret<i64>(value) & -i64(condition));
+}
+
+/** How many rows are fetched at a time. */
+export const FETCHED_ROWS: i32 = 16;
+
+/**
+ * Brings the start of some nodes' rows into the cache. WebAssembly has no prefetch, but loads that do not
+ * depend on each other wait for memory together.
+ */
+export function fetchRows(
+  list: Span<i32>,
+  count: i32,
+  indptr: Span<i32>,
+  indices: Span<i32>,
+  values: Span<f64>,
+): i32 {
+  let bits = 0;
+  for (let i = 0; i < count; i++) bits ^= indptr[list[i]];
+  for (let i = 0; i < count; i++) {
+    const first = indptr[list[i]];
+    const last = min(indptr[list[i] + 1], first + 24) - 1;
+    if (last < first) continue;
+    bits ^= indices[first] ^ indices[last];
+    bits ^= values.from(first).as<i32>()[0] ^ values.from(last).as<i32>()[0];
+    bits ^= values.from(first + ((last - first) >> 1)).as<i32>()[0];
+  }
+  return bits;
 }

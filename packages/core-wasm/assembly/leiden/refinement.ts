@@ -9,13 +9,14 @@ enum STAGE {
   done,
 }
 
-/** (1 + x/16)¹⁶ for x from −16 to 0, which stands for eˣ. The library's `exp` has a static table. */
-function decay(x: f64): f64 {
-  let power = 1 + x * 0.0625;
-  power *= power;
-  power *= power;
-  power *= power;
-  return power * power;
+/** The natural logarithm within 0.06, from a float's bits. The library's has a static table. */
+function roughLog(x: f32): f32 {
+  return f32(reinterpret<i32>(x) - 0x3f800000) * f32(Math.LN2 / 8388608);
+}
+
+/** Roughly a Gumbel variate. The greatest of some numbers, each plus one of these, is a draw with odds eˣ. */
+function gumbel(uniform: f64): f64 {
+  return -roughLog(-roughLog(f32(uniform)));
 }
 
 /** Whether a set has at least the expected weight of links to the rest of its community. */
@@ -26,7 +27,7 @@ function isWellConnected(cut: f64, mass: f64, whole: f64, baseline: f64): bool {
 /**
  * Gives each node the founder of its piece in `pieceOf`, for about `budget` steps a call, and counts the
  * merges. A node picks among the pieces that it would not lose by, with odds of about
- * exp(gain / `randomness`). It follows `leidenMove`. `lists` is working memory of size + 1.
+ * exp(gain / `randomness`). It follows `leidenMove`. `lists` and `ahead` are working memory of size.
  */
 export function leidenRefine(
   chunk: Chunk,
@@ -45,12 +46,14 @@ export function leidenRefine(
   pieces: Span<f64>,
   pieceOf: Span<i32>,
   lists: Span<i32>,
+  ahead: Span<f64>,
   progress: Span<i32>,
   budget: i32,
   report: Span<f64>,
 ): void {
   const cursor = changetype<Cursor>(progress);
-  const touched = lists;
+  // The piece at the end of each link of the node being visited.
+  const reached = lists;
 
   if (cursor.stage == STAGE.separate) {
     let node = cursor.at;
@@ -66,7 +69,6 @@ export function leidenRefine(
   }
 
   if (cursor.stage == STAGE.merge) {
-    const sharpness = 1 / randomness;
     let place = cursor.at;
     for (; place < size && budget > 0; place++, budget -= 4) {
       const node = order[place];
@@ -76,44 +78,31 @@ export function leidenRefine(
       const mass = alone.mass;
       if (alone.members > 1 || !isWellConnected(alone.cut, mass, whole, baseline)) continue;
 
-      // Loops and links to other communities go to the node's own piece, which is never listed.
-      let count = 0;
-      alone.linked = 1;
-      const end = indptr[node + 1];
-      budget -= end - indptr[node];
-      for (let at = indptr[node]; at < end; at++) {
-        const other = indices[at];
-        const founder = node ^ ((pieceOf[other] ^ node) & -i32(labels[other] == own));
-        const piece = pieceAt(pieces, founder);
-        const linked = piece.linked;
-        touched[count] = founder;
-        count += i32(reinterpret<u64>(linked) == 0);
-        piece.linked = linked + values[at];
-      }
+      // Loops and links to other communities go to the node's own piece, which is no choice.
+      const others = indices.from(indptr[node]);
+      const weights = values.from(indptr[node]);
+      const count = indptr[node + 1] - indptr[node];
+      budget -= count;
+      for (let i = 0; i < count; i++)
+        reached[i] = node ^ ((pieceOf[others[i]] ^ node) & -i32(labels[others[i]] == own));
+      for (let i = 0; i < count; i++) ahead[i] = pieceAt(pieces, reached[i]).mass;
+      for (let i = 0; i < count; i++) pieceAt(pieces, reached[i]).linked += weights[i];
       alone.linked = 0;
 
-      // One pass draws the piece. The odds are relative to the best gain so far.
       const price = baseline * mass;
       let chosen = -1;
       let joined: f64 = 0;
-      let best: f64 = 0;
-      let odds: f64 = 0;
+      let best: f64 = -Infinity;
       for (let i = 0; i < count; i++) {
-        const piece = pieceAt(pieces, touched[i]);
+        const piece = pieceAt(pieces, reached[i]);
         const linked = piece.linked;
         piece.linked = 0;
-        const gain = linked - price * piece.mass;
-        const excess = (gain - best) * sharpness;
-        if (excess <= -16 || gain < 0 || linked == 0) continue;
+        const gain = linked - price * ahead[i];
+        const score = gain + randomness * gumbel(cursor.uniform(seed));
+        if (!(i32(score > best) & i32(gain >= 0) & i32(linked > 0))) continue;
         if (!isWellConnected(piece.cut, piece.mass, whole, baseline)) continue;
-        let share: f64 = 1;
-        if (excess > 0) {
-          odds = excess < 16 ? odds * decay(-excess) : 0;
-          best = gain;
-        } else share = decay(excess);
-        odds += share;
-        if (odds > share && cursor.uniform(seed) * odds >= share) continue;
-        chosen = touched[i];
+        best = score;
+        chosen = reached[i];
         joined = linked;
       }
       if (chosen < 0) continue;
