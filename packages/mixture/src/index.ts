@@ -1,1 +1,4 @@
-export { ShoalError } from "@shoal/data";
+export { ShoalError, type Points } from "@shoal/data";
+export { gaussianMixture } from "./gaussian-mixture.js";
+export type { Covariance, GaussianMixtureOptions, MixtureParameters } from "./options.js";
+export type { GaussianMixtureResult } from "./result.js";

@@ -1,1 +1,2 @@
-export {};
+export { mixtureExpectation, mixtureMoments } from "./expectation";
+export { columnSpacings } from "./spacings";

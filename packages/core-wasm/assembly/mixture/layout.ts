@@ -1,0 +1,25 @@
+/** The rows that the mixture kernels take at a time. A multiple of 8. */
+export const MIXTURE_BLOCK: i32 = 64;
+
+/** A row's length in a component's moments, padded to whole tiles. */
+export function momentStride(columns: i32): i32 {
+  return (columns + 3) & ~3;
+}
+
+/**
+ * The f64 in one component's moments about its mean: the weighted sum of the deviations, then the sum
+ * of their squares or, if `full`, a square of which the lower triangle holds the sums of their products.
+ */
+export function momentLength(columns: i32, full: i32): i32 {
+  const stride = momentStride(columns);
+  return stride + (full != 0 ? stride * stride : stride);
+}
+
+/** The f64 in one component's Cholesky factor: its lower triangle by rows, or its diagonal. */
+export function choleskyLength(columns: i32, full: i32): i32 {
+  return full != 0 ? (columns * (columns + 1)) >> 1 : columns;
+}
+
+export function mixtureScratchBytes(k: i32, columns: i32): i32 {
+  return 8 * MIXTURE_BLOCK * (k + 4 * momentStride(columns) + 1);
+}
