@@ -1,4 +1,4 @@
-import { packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
+import { SILHOUETTE, packCentroids, referenceBatch, tileScratchBytes } from "@shoal/core-wasm";
 import { type Points, Random } from "@shoal/data";
 import {
   checkOptions,
@@ -40,7 +40,7 @@ export async function meanSilhouette(
   const sorted = order.map((row) => encoded.codes[row]);
   const closes = sorted.map((code, i) => (code === sorted[i + 1] ? 0 : encoded.sizes[code]));
   const labels = await work.tableOf(encoded.codes);
-  const state = work.table(Float64Array, rows.rows, 3);
+  const state = work.table(Float64Array, rows.rows, SILHOUETTE.width);
   const batch = referenceBatch(rows.columns);
   for (let start = 0; start < rows.rows; start += batch) {
     const end = Math.min(rows.rows, start + batch);
