@@ -1,6 +1,6 @@
 // How much memory to give the kernels. The checked build shows a size that is too small.
 import type { RowShape } from "./chunk.js";
-import { boundCount, codeLength, screenScratchWords } from "./generated/layouts.js";
+import { boundCount, screenScratchWords } from "./generated/layouts.js";
 
 /** Scratch bytes for a kernel that measures rows against k centroids. */
 export function tileScratchBytes(k: number, { columns, sparse }: RowShape): number {
@@ -10,10 +10,6 @@ export function tileScratchBytes(k: number, { columns, sparse }: RowShape): numb
 /** The i32 words that hold the u16 bounds of a row to k centroids, for `assignScreened`. */
 export function boundWords(k: number): number {
   return boundCount(k) / 2;
-}
-
-export function screenScratchBytes(k: number, columns: number): number {
-  return 1024 + 272 * boundWords(k) + 4 * (k + 8) * codeLength(columns);
 }
 
 export function summaryScratchBytes(rows: number, q: number, columns: number): number {

@@ -1,11 +1,55 @@
 import { describe, expect, it } from "vitest";
-import { boundCount, boundWords, codeLength, screenScratchBytes } from "../src/index.js";
+import {
+  GRID_PANEL,
+  boundCount,
+  boundWords,
+  candidateScratchBytes,
+  codeLength,
+  gridSieveBytes,
+  panelLength,
+  screenedScratchBytes,
+} from "../src/index.js";
 import { atEveryTail, expectClose, f64, i32, machine, zeros } from "./cases.js";
 import { LAYOUTS, largestGap, squared } from "./machine.js";
 import { dot, nearest, totalsOf } from "./scalar.js";
 
+const sum = (values) => values.reduce((a, b) => a + b);
 const nudge = (centres, random, size) =>
   centres.map((row) => row.map((x) => x + size * (random.next() - 0.5)));
+
+/** The rows on the grid of a ball near the origin. */
+function onGrid({ chunk, count, columns }, radius) {
+  const grid = {
+    ball: f64([...new Array(columns).fill(0.1), radius]),
+    codes: machine.dirty(Int32Array, count * codeLength(columns)),
+    norms: machine.dirty(Int32Array, count),
+  };
+  machine.call("encodeRows", chunk, grid);
+  return grid;
+}
+
+function centroidsOnGrid(centres, ball) {
+  const [k, columns] = [centres.length, centres[0].length];
+  const centroids = f64(centres);
+  const codes = machine.dirty(Int32Array, k * codeLength(columns));
+  const norms = machine.dirty(Int32Array, k);
+  const room = GRID_PANEL * Math.ceil(k / GRID_PANEL);
+  const panels = machine.dirty(Int32Array, room * panelLength(columns));
+  const args = { centroids, columns, ball, codes, norms, panels };
+  machine.call("encodeCentroids", machine.counted(k), args);
+  return { centroids, centroidCodes: codes, centroidNorms: norms, panels, k };
+}
+
+function separationsOf({ centroidCodes, centroidNorms, panels, k }, columns) {
+  const out = machine.dirty(Uint16Array, k * boundCount(k));
+  const scratch = machine.dirty(Uint8Array, screenedScratchBytes(k));
+  const args = { codes: centroidCodes, norms: centroidNorms, panels, k, columns, out, scratch };
+  machine.call("gridSeparations", machine.counted(k), args);
+  return out;
+}
+
+/** Most rows lie outside the first ball, some outside the second, and the last is too coarse to help. */
+const RADII = [0.5, 9, 30, 1e5];
 
 describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
   it("assign and sumClusters give the scalar labels and totals, as the centroids move", () =>
@@ -49,7 +93,6 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       ({ rows, centres, k, count, random, pack, weights, scratch, chunk, columns }) => {
         const potentialsFor = (seeds) =>
           rows.map((row, i) => weights[i] * Math.min(...seeds.map((seed) => squared(row, seed))));
-        const sum = (values) => values.reduce((a, b) => a + b);
         const [potentials, marks] = [
           machine.dirty(Float64Array, count),
           machine.dirty(Uint8Array, count),
@@ -177,34 +220,32 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
     }));
 
   if (layout.sparse) return;
-  it("encodeRows rounds rows to the grid, and gridSeparations bounds their distances on it", () =>
-    atEveryTail(layout, ({ rows, count, columns, chunk }) => {
+  it("encodeRows and encodeCentroids round to the grid, and gridSeparations bounds distances on it", () =>
+    atEveryTail(layout, (shape) => {
+      const { rows, count, columns } = shape;
       if (count > 40) return;
       const [radius, length] = [6, codeLength(columns)];
-      const codes = machine.dirty(Int32Array, count * length);
-      machine.call("encodeRows", chunk, { ball: f64([...rows[0].map(() => 0.1), radius]), codes });
+      const { ball, codes, norms } = onGrid(shape, radius);
       const grid = rows.map((row) => {
         const offsets = row.map((x) => x - 0.1);
         const reach = Math.max(radius, Math.hypot(...offsets));
         return offsets.map((x) => Math.round((22000 * x) / reach));
       });
       grid.forEach((steps, i) => {
-        const code = codes.subarray(i * length, (i + 1) * length);
-        const stored = new Int16Array(code.buffer, code.byteOffset, 2 * (length - 4));
+        const stored = new Int16Array(codes.buffer, codes.byteOffset + 4 * i * length, 2 * length);
         expectClose(
           stored,
           Array.from(stored, (_, j) => steps[j] ?? 0),
           0,
         );
-        expect([...code.subarray(-4)]).toEqual(new Array(4).fill(dot(steps, steps)));
+        expect(norms[i]).toBe(dot(steps, steps));
       });
+      const own = centroidsOnGrid(rows, ball);
+      expect([own.centroidCodes, own.centroidNorms]).toEqual([codes, norms]);
 
       const width = boundCount(count);
-      const out = machine.dirty(Uint16Array, count * width);
-      const scratch = machine.dirty(Uint8Array, screenScratchBytes(count, columns));
-      machine.call("gridSeparations", chunk, { codes, k: count, out, scratch });
       const slack = Math.ceil(Math.sqrt(columns)) + 2;
-      const errors = Array.from(out, (bound, at) => {
+      const errors = Array.from(separationsOf(own, columns), (bound, at) => {
         const [i, c] = [Math.floor(at / width), at % width];
         if (c === i || c >= count) return bound - 65535;
         return bound - Math.max(0, Math.sqrt(squared(grid[i], grid[c])) - slack);
@@ -212,56 +253,150 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.51);
     }));
 
-  it.each([0.5, 30, 1e5])(
-    "assignScreened gives the scalar labels in a ball of radius %d",
+  it.each(RADII)(
+    "assignScreened and sumMoves follow the scalar labels in a ball of radius %d",
     (radius) =>
-      atEveryTail(layout, ({ rows, centres, columns, k, count, random, pack, weights, chunk }) => {
-        const ball = machine.put(Float64Array.from([...rows[0].map(() => 0.1), radius]));
-        const codes = machine.dirty(Int32Array, count * codeLength(columns));
-        machine.call("encodeRows", chunk, { ball, codes });
+      atEveryTail(layout, (shape) => {
+        const { rows, columns, k, count, random, weights, chunk } = shape;
         const state = {
+          ...onGrid(shape, radius),
           labels: machine.dirty(Int32Array, count),
+          previous: machine.dirty(Int32Array, count),
           upper: machine.dirty(Float32Array, count),
           lower: count % 3 ? machine.dirty(Int32Array, count * boundWords(k)) : undefined,
-          scratch: machine.dirty(Uint8Array, screenScratchBytes(k, columns)),
+          scratch: machine.dirty(Uint8Array, screenedScratchBytes(k)),
         };
-        let drifts;
-        for (const step of [0.02, 2, 0.2, 0]) {
-          const own = machine.chunk(centres, LAYOUTS[0]);
-          const centroidCodes = machine.dirty(Int32Array, k * codeLength(columns));
-          machine.call("encodeRows", own, { ball, codes: centroidCodes });
-          const separations = k % 4 ? machine.dirty(Int32Array, k * boundWords(k)) : undefined;
-          if (separations)
-            machine.call("gridSeparations", own, {
+        let { centres, drifts } = shape;
+        for (const step of [0.02, 2, 0.3, 0]) {
+          const own = centroidsOnGrid(centres, state.ball);
+          const separations = state.lower ? undefined : separationsOf(own, columns);
+          const [before, changed] = [[...state.labels], zeros(1)];
+          machine.call("assignScreened", chunk, { ...state, ...own, drifts, separations, changed });
+          const after = nearest(rows, centres);
+          expect([...state.labels]).toEqual(after);
+          expect(changed[0]).toBe(before.filter((label, i) => label !== after[i]).length);
+          if (drifts) {
+            const totals = zeros(k * (columns + 3));
+            machine.call("sumMoves", chunk, {
               ...state,
-              codes: centroidCodes,
-              k,
-              out: separations,
+              ...own,
+              weights,
+              totals,
+              scratch: shape.scratch,
             });
-          const totals = zeros(k * (columns + 3));
-          const args = {
-            centroids: pack(centres),
-            centroidCodes,
-            k,
-            weights,
-            ball,
-            codes,
-            drifts,
-            separations,
-          };
-          machine.call("assignScreened", chunk, { ...state, ...args, totals, changed: zeros(1) });
-          expect([...state.labels]).toEqual(nearest(rows, centres));
-          expect(largestGap(totals, totalsOf(rows, centres, state.labels, weights))).toBeLessThan(
-            1e-11,
-          );
+            const [old, now] = [before, after].map((labels) =>
+              totalsOf(rows, centres, labels, weights),
+            );
+            expectClose(
+              totals,
+              now.map((total, at) => total - old[at]),
+              1e-10,
+            );
+          }
 
           const moved = nudge(centres, random, step);
-          drifts = machine.put(
-            Float64Array.from(moved, (centre, c) => Math.sqrt(squared(centre, centres[c]))),
-          );
+          drifts = f64(moved.map((centre, c) => Math.sqrt(squared(centre, centres[c]))));
           centres = moved;
         }
       }),
+  );
+
+  it.each(RADII)(
+    "assignGridded gives the scalar labels and true bounds in a ball of radius %d",
+    (radius) => {
+      const [unsure, all] = [[], []];
+      atEveryTail(layout, (shape) => {
+        const { rows, columns, k, count, random, weights, chunk, scratch } = shape;
+        if (k < 2) return;
+        const state = {
+          ...onGrid(shape, radius),
+          weights,
+          scratch,
+          labels: machine.dirty(Int32Array, count),
+          upper: machine.dirty(Float32Array, count),
+          lower: machine.dirty(Float32Array, count),
+          gridScratch: machine.dirty(Uint8Array, gridSieveBytes(k, columns)),
+          unsure: zeros(1),
+        };
+        let { centres, drifts } = shape;
+        for (const step of [0.05, 2, 0]) {
+          const [before, changed, totals] = [[...state.labels], zeros(1), zeros(k * (columns + 3))];
+          const args = { drifts, movesOnly: drifts ? 1 : 0, changed, totals };
+          machine.call("assignGridded", chunk, {
+            ...state,
+            ...centroidsOnGrid(centres, state.ball),
+            ...args,
+          });
+          const after = nearest(rows, centres);
+          expect([...state.labels]).toEqual(after);
+          expect(changed[0]).toBe(before.filter((label, i) => label !== after[i]).length);
+          const old = drifts && totalsOf(rows, centres, before, weights);
+          const now = totalsOf(rows, centres, after, weights);
+          expectClose(
+            totals,
+            now.map((total, at) => total - (old?.[at] ?? 0)),
+            1e-10,
+          );
+          const holds = rows.every((row, i) =>
+            centres.every((centre, c) => {
+              const distance = Math.sqrt(squared(row, centre));
+              return c === after[i] ? distance <= state.upper[i] : distance >= state.lower[i];
+            }),
+          );
+          expect(holds).toBe(true);
+
+          const moved = nudge(centres, random, step);
+          const own = moved.map((centre, c) => 1.000001 * Math.sqrt(squared(centre, centres[c])));
+          drifts = machine.put(Float32Array.from([...own, ...own.map(() => Math.max(...own))]));
+          centres = moved;
+        }
+        unsure.push(state.unsure[0]);
+        all.push(count);
+      });
+      // A ball that fits leaves few rows to the scan.
+      if (radius === 30) expect(sum(unsure) / sum(all)).toBeLessThan(0.05);
+    },
+  );
+
+  it.each(RADII)("tryScreened gives the scalar potentials in a ball of radius %d", (radius) =>
+    atEveryTail(layout, (shape) => {
+      const { rows, centres, columns, k, count, random, weights, chunk } = shape;
+      const [potentials, total] = [machine.dirty(Float64Array, count), zeros(1)];
+      const labels = i32(nearest(rows, centres));
+      weights[0] = 0;
+      machine.call("labelledPotentials", chunk, {
+        seeds: f64(centres),
+        labels,
+        weights,
+        potentials,
+        total,
+      });
+      const now = rows.map((row, i) => weights[i] * squared(row, centres[labels[i]]));
+      expectClose([...potentials, ...total], [...now, sum(now)]);
+
+      const candidates = random.rows(Math.min(k, 8), columns);
+      const [marks, remaining] = [machine.dirty(Uint8Array, count), zeros(candidates.length)];
+      machine.call("tryScreened", chunk, {
+        ...onGrid(shape, radius),
+        candidates: f64(candidates),
+        k: candidates.length,
+        weights,
+        potentials,
+        marks,
+        remaining,
+        scratch: machine.dirty(Uint8Array, candidateScratchBytes(columns)),
+      });
+      const offers = candidates.map((seed) =>
+        rows.map((row, i) => weights[i] * squared(row, seed)),
+      );
+      expectClose(
+        remaining,
+        offers.map((offer) => sum(offer.map((x, i) => Math.min(x, now[i])))),
+      );
+      expect([...marks]).toEqual(
+        now.map((x, i) => sum(offers.map((offer, c) => (offer[i] < x) << c))),
+      );
+    }),
   );
 });
 

@@ -8,7 +8,7 @@ import type { Space } from "./space.js";
 import { RunningTotals, fieldOf } from "./totals.js";
 
 /** The clusters that a set of centroids gives. */
-export interface Partition {
+export interface Clusters {
   readonly k: number;
   readonly centroids: Float64Array;
   /** Each cluster's mean, or its centroid if it is empty. */
@@ -17,11 +17,17 @@ export interface Partition {
   readonly sizes: Float64Array;
   readonly squaredDistances: Float64Array;
   readonly inertia: number;
+}
+
+/** The clusters after one of a series of assignments. */
+export interface Partition extends Clusters {
+  /** The sum of the squared distances that the centroids have moved since the call before. */
+  readonly shift: number;
   /** Whether every row has the label that it had after the call before. */
   readonly stable: boolean;
 }
 
-export interface Measured extends Omit<Partition, "stable"> {
+export interface Measured extends Clusters {
   readonly distances: Float64Array;
 }
 
@@ -50,11 +56,14 @@ export class Assigner {
       this.#search = await searches[this.method ?? fastestMethod(space, k)](space, this.labels, k);
     }
     const drifts = last && new Float64Array(k);
+    let shift = last ? 0 : Infinity;
     if (last && drifts) {
       const measure = (start: number, end: number): void => {
         for (let c = start; c < end; c++) {
           const before = centroidAt(last.centroids, c, columns);
-          drifts[c] = Math.sqrt(squaredDistance(centroidAt(centroids, c, columns), before));
+          const squared = squaredDistance(centroidAt(centroids, c, columns), before);
+          drifts[c] = Math.sqrt(squared);
+          shift += squared;
         }
       };
       if (centroids.length <= ONE_SLICE) measure(0, k);
@@ -69,7 +78,7 @@ export class Assigner {
     }
     this.#last = { centroids, totals };
     const stable = last !== undefined && found.changed[0] === 0;
-    return { ...(await statisticsOf(space, centroids, totals.values)), stable };
+    return { ...(await statisticsOf(space, centroids, totals.values)), shift, stable };
   }
 
   /** The latest partition summed afresh, free of carried rounding, with each cluster's Σw·d. */
@@ -79,6 +88,9 @@ export class Assigner {
     const totals = carried?.fresh
       ? carried.values
       : await sumClusters(space, this.labels, centroids);
+    // Any further iterations go on from the fresh sums.
+    if (this.#last?.centroids === centroids)
+      this.#last.totals = new RunningTotals(totals, space.rows.columns);
     const distances = fieldOf(totals, space.rows.columns, TOTALS.distance);
     return { ...(await statisticsOf(space, centroids, totals)), distances };
   }
@@ -90,12 +102,24 @@ export class Assigner {
   }
 }
 
+/** Adds `count` of the `sums`, each divided by `size`, to the `means`. */
+function addShare(
+  means: Float64Array,
+  first: number,
+  sums: Float64Array,
+  from: number,
+  count: number,
+  size: number,
+): void {
+  for (let j = 0; j < count; j++) means[first + j] += sums[from + j] / size;
+}
+
 /** The clusters that the kernels' `totals` describe. */
 export async function statisticsOf(
   { work, rows }: Space,
   centroids: Float64Array,
   totals: Float64Array,
-): Promise<Omit<Partition, "stable">> {
+): Promise<Clusters> {
   const { columns, sparse } = rows;
   const k = centroids.length / columns;
   const stride = columns + TOTALS.sums;
@@ -103,15 +127,10 @@ export async function statisticsOf(
   const means = new Float64Array(centroids.length);
   await inSlices(k, columns, work.signal, (start, end) => {
     for (let c = start; c < end; c++) {
-      if (sizes[c] === 0) {
-        means.set(centroidAt(centroids, c, columns), c * columns);
-        continue;
-      }
-      for (let j = 0; j < columns; j++) {
-        // Dense rows are summed as offsets from their centroid.
-        const origin = sparse ? 0 : centroids[c * columns + j];
-        means[c * columns + j] = origin + totals[c * stride + TOTALS.sums + j] / sizes[c];
-      }
+      // Dense rows are summed as offsets from their centroid.
+      if (!sparse || sizes[c] === 0) means.set(centroidAt(centroids, c, columns), c * columns);
+      if (sizes[c] !== 0)
+        addShare(means, c * columns, totals, c * stride + TOTALS.sums, columns, sizes[c]);
     }
   });
   const squaredDistances = fieldOf(totals, columns, TOTALS.squaredDistance);
@@ -123,7 +142,8 @@ export async function nearestCentroids(
   space: Space,
   centroids: Float64Array,
 ): Promise<Table<Int32Array>> {
-  const assigner = new Assigner(space);
+  const k = centroids.length / space.rows.columns;
+  const assigner = new Assigner(space, fastestMethod(space, k, true));
   await assigner.assign(scaled(centroids, space.scale));
   assigner.finish();
   return assigner.labels;
@@ -134,7 +154,7 @@ export async function measureClusters(
   space: Space,
   labels: Table<Int32Array>,
   centroids: Float64Array,
-): Promise<Omit<Partition, "stable">> {
+): Promise<Clusters> {
   return statisticsOf(space, centroids, await sumClusters(space, labels, centroids));
 }
 

@@ -84,18 +84,3 @@ export async function centroidsFor(
   });
   return centroids;
 }
-
-/** The sum of the squared distances that the centroids have moved. */
-export async function squaredShift(
-  { work }: Space,
-  to: Float64Array,
-  from: Float64Array,
-): Promise<number> {
-  let sum = 0;
-  await inSlices(to.length, 1, work.signal, (start, end) => {
-    let running = sum;
-    for (let i = start; i < end; i++) running += (to[i] - from[i]) * (to[i] - from[i]);
-    sum = running;
-  });
-  return sum;
-}

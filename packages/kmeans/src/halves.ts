@@ -7,7 +7,7 @@ import { total } from "@shoal/linalg/internal";
 import { type Measured, statisticsOf } from "./assigner.js";
 import { packInSlices } from "./centroids.js";
 import type { Space } from "./space.js";
-import { fieldOf } from "./totals.js";
+import { fieldOf, summingCost } from "./totals.js";
 
 /** Labelled rows, and the figures of their k clusters. */
 export interface LabelledClusters extends Omit<Measured, "distances"> {
@@ -25,7 +25,8 @@ export async function measureHalves(
   const sides = work.table(Int32Array, rows.rows);
   const leads = leadScales && work.table(Float64Array, rows.rows);
   const share = shares ? total(shares) / k : 1;
-  const { totals } = await work.run("assignHalves", rows, 2 + 4 * rows.rowLength * share, {
+  const cost = summingCost(space, 2 * k, 2 + 4 * rows.rowLength * share);
+  const { totals } = await work.run("assignHalves", rows, cost, {
     halves: await packInSlices(space, halves),
     k,
     labels,

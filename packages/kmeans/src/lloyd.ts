@@ -4,16 +4,9 @@ import type { Progress } from "@shoal/engine";
 import type { Table } from "@shoal/engine/internal";
 import { squaredDistance, total } from "@shoal/linalg/internal";
 import { Assigner, type Measured, type Partition } from "./assigner.js";
-import {
-  ONE_SLICE,
-  centroidAt,
-  centroidsFor,
-  joinInSlices,
-  splitCentroids,
-  squaredShift,
-} from "./centroids.js";
+import { centroidAt, centroidsFor, joinInSlices, splitCentroids } from "./centroids.js";
 import { mergeAndSplit } from "./merge-split.js";
-import type { SearchMethod } from "./search.js";
+import { type SearchMethod, fastestMethod, onSharedGrid } from "./search.js";
 import { chooseSeeds } from "./seeding.js";
 import type { Space } from "./space.js";
 
@@ -52,7 +45,9 @@ async function assignAndRepair(
     for (const [c, centroid] of current.entries()) if (sizes[c] === 0) onEmptied?.(centroid);
     // A seed keeps its own row, so k rounds suffice unless rounding blurs two rows into one.
     const wanted = round <= k ? k - kept.length : 0;
-    const seeds = await chooseSeeds(space, await joinInSlices(space, kept), wanted, random);
+    const existing = await joinInSlices(space, kept);
+    const nearest = { labels: assigner.labels, centroids };
+    const seeds = await chooseSeeds(space, existing, wanted, random, undefined, nearest);
     centroids = await joinInSlices(
       space,
       current.flatMap((centroid, c) => (sizes[c] > 0 ? [centroid] : seeds.splice(0, 1))),
@@ -74,41 +69,54 @@ function hasLeapt(
   );
 }
 
-export async function lloyd(
-  space: Space,
+/** Runs Lloyd's algorithm, and leaves the assigner with its bounds for another run. */
+async function iterate(
+  assigner: Assigner,
   start: Float64Array,
   random: Random,
   settings: LloydSettings,
 ): Promise<Fit> {
+  const { space } = assigner;
   const { maxIterations, tolerance, onProgress, onEmptied } = settings;
   const { move = ({ means, centroids }) => centroidsFor(space, means, centroids) } = settings;
-  const assigner = new Assigner(space, settings.method);
   let partition = await assignAndRepair(assigner, start, random, onEmptied);
   let iterations = 0;
   let converged = false;
   while (!converged && iterations < maxIterations) {
     const before = partition.centroids;
     const centroids = await move(partition);
-    const shift =
-      centroids.length <= ONE_SLICE
-        ? squaredDistance(centroids, before)
-        : await squaredShift(space, centroids, before);
     partition = await assignAndRepair(assigner, centroids, random, onEmptied);
     const variance = partition.inertia / total(partition.sizes) / space.rows.columns;
     // A mean is summed as offsets from its centroid, so after a vast leap it has lost digits.
     const leapt = partition.stable && !settings.move && hasLeapt(partition, before);
     converged =
-      !partition.repaired && !leapt && (partition.stable || shift <= tolerance * variance);
+      !partition.repaired &&
+      !leapt &&
+      (partition.stable || partition.shift <= tolerance * variance);
     iterations++;
     onProgress?.({ phase: "iterating", completed: iterations, total: maxIterations });
   }
-  assigner.finish();
   return {
     ...(await assigner.measure(partition.centroids)),
     labels: assigner.labels,
     iterations,
     converged,
   };
+}
+
+export async function lloyd(
+  space: Space,
+  start: Float64Array,
+  random: Random,
+  settings: LloydSettings,
+): Promise<Fit> {
+  const method = settings.method ?? fastestMethod(space, start.length / space.rows.columns);
+  return onSharedGrid(space, method, async (shared) => {
+    const assigner = new Assigner(shared, settings.method);
+    const fit = await iterate(assigner, start, random, settings);
+    assigner.finish();
+    return fit;
+  });
 }
 
 export interface RestartSettings extends LloydSettings {
@@ -122,23 +130,29 @@ export interface RestartSettings extends LloydSettings {
   readonly plain?: boolean;
 }
 
+/** A fit, and the assigner that holds its labels. */
+interface Run {
+  readonly fit: Fit;
+  readonly assigner: Assigner;
+}
+
 /** Merges, splits and runs Lloyd's algorithm again while that helps, within `maxIterations` in all. */
 async function improve(
-  space: Space,
-  start: Fit,
+  { fit, assigner }: Run,
   random: Random,
   settings: LloydSettings,
 ): Promise<Fit> {
-  let best = start;
+  let best = fit;
   while (best.iterations < settings.maxIterations) {
-    const centroids = await mergeAndSplit(space, best);
+    const centroids = await mergeAndSplit(assigner.space, best);
     if (!centroids) break;
     const maxIterations = settings.maxIterations - best.iterations;
-    const next = await lloyd(space, centroids, random, { ...settings, maxIterations });
+    const next = await iterate(assigner, centroids, random, { ...settings, maxIterations });
     // The gains are those of means, and a centroid on the sphere can fall short of them.
-    const isBetter = next.inertia < best.inertia;
-    (isBetter ? best : next).labels.release();
-    if (!isBetter) break;
+    if (next.inertia >= best.inertia) {
+      await assigner.assign(best.centroids);
+      break;
+    }
     best = { ...next, iterations: best.iterations + next.iterations };
   }
   return best;
@@ -155,6 +169,11 @@ export async function bestOfRestarts(
   random: Random,
   settings: RestartSettings,
 ): Promise<Fit> {
+  const method = settings.method ?? fastestMethod(space, settings.k);
+  return onSharedGrid(space, method, (shared) => restart(shared, random, settings));
+}
+
+async function restart(space: Space, random: Random, settings: RestartSettings): Promise<Fit> {
   const { work, rows } = space;
   const {
     k,
@@ -166,7 +185,7 @@ export async function bestOfRestarts(
   } = settings;
   const onSeed = (completed: number): void =>
     onProgress?.({ phase: "seeding", completed, total: k });
-  const attempt = async (): Promise<Fit> => {
+  const attempt = async (): Promise<Run> => {
     const start =
       init === "random"
         ? await work.take(rows, random.sample(rows.rows, k))
@@ -174,16 +193,27 @@ export async function bestOfRestarts(
             space,
             await chooseSeeds(space, new Float64Array(0), k, random, onSeed),
           );
-    return lloyd(space, start, random, settings);
+    const assigner = new Assigner(space, settings.method);
+    const fit = await iterate(assigner, start, random, settings);
+    // Only a sole run keeps its bounds for the mergers and splits, so that two sets are never held at once.
+    if (restarts > 1) assigner.finish();
+    return { fit, assigner };
   };
 
   let best = await attempt();
-  for (let run = 1, agreed = 1; run < restarts && agreed < agreeing && best.inertia > 0; run++) {
+  for (
+    let run = 1, agreed = 1;
+    run < restarts && agreed < agreeing && best.fit.inertia > 0;
+    run++
+  ) {
     let other = await attempt();
+    const [least, inertia] = [best.fit.inertia, other.fit.inertia];
     // Runs that find the same clusters differ by rounding alone, and must not decide their order.
-    if (other.inertia < best.inertia * (1 - 1e-9)) [best, other, agreed] = [other, best, 1];
-    else if (other.inertia <= best.inertia * (1 + 1e-9)) agreed++;
-    other.labels.release();
+    if (inertia < least * (1 - 1e-9)) [best, other, agreed] = [other, best, 1];
+    else if (inertia <= least * (1 + 1e-9)) agreed++;
+    other.fit.labels.release();
   }
-  return plain || space.owners ? best : improve(space, best, random, settings);
+  const fit = plain || space.owners ? best.fit : await improve(best, random, settings);
+  best.assigner.finish();
+  return fit;
 }

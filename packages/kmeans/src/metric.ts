@@ -1,7 +1,7 @@
 // Under "cosine" and "haversine" rows become unit vectors, and k-means keeps its centroids on the sphere
 // (spherical k-means: Dhillon and Modha, 2001). The nearest centroid in a straight line is then the nearest by angle.
 import type { DensePoints } from "@shoal/data";
-import { inSlices, invalidOption } from "@shoal/data/internal";
+import { inSlices, invalidOption, sequence } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, sum, unscaled } from "@shoal/engine/internal";
 import { type Metric, distanceOfChord, sphereRows } from "@shoal/linalg/internal";
 import { type Space, type WeightedSpace, loadWeights, weightedSpace } from "./space.js";
@@ -69,8 +69,7 @@ export async function vectorsOfInit(
   if (metric === "euclidean") return init.data;
   const { rows, scale, nonzero } = await metricSpace(work, await work.load(init), metric);
   if (nonzero) throw invalidOption("init", 'free of all-zero rows under the metric "cosine"', init);
-  const all = Array.from({ length: rows.rows }, (_, row) => row);
-  return unscaled(await work.take(rows, all), scale);
+  return unscaled(await work.take(rows, sequence(rows.rows)), scale);
 }
 
 /** Centroids in the terms of the points: under "haversine", latitude and longitude in degrees. */

@@ -1,15 +1,19 @@
-// Four ways to find each row's nearest centroid. They give the same labels at different costs.
+// Five ways to find each row's nearest centroid. They give the same labels at different costs.
 import {
+  GRID_PANEL,
   TOTALS,
   boundWords,
   codeLength,
-  screenScratchBytes,
+  gridSieveBytes,
+  panelLength,
+  screenedScratchBytes,
   tileScratchBytes,
 } from "@shoal/core-wasm";
 import { type Arguments, type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
-import { squaredDistance } from "@shoal/linalg/internal";
-import { packInSlices, splitCentroids } from "./centroids.js";
-import type { Space } from "./space.js";
+import { packInSlices } from "./centroids.js";
+import { gridOf } from "./grid.js";
+import type { Grid, Space } from "./space.js";
+import { summingCost } from "./totals.js";
 
 /** Labels the rows, for a fixed number of centroids that move from call to call. */
 export interface Search {
@@ -26,15 +30,39 @@ export interface Search {
   readonly tables: readonly Table[];
 }
 
-export type SearchMethod = "plain" | "tiled" | "bounded" | "screened";
+export type SearchMethod = "plain" | "tiled" | "bounded" | "gridded" | "screened";
 
-/** The limits are where each method's memory and upkeep begin to pay, in products for one row. */
-export function fastestMethod({ rows, owners }: Space, k: number): SearchMethod {
+/** Fewer rows do not repay the passes that put the centroids on the grid, unless they are wide and k is large. */
+const MANY_ROWS = 4096;
+
+/**
+ * The limits are where each method's memory and upkeep begin to pay, in products for one row.
+ * A search that is to run only `once` has less time to repay its codes.
+ */
+export function fastestMethod({ rows, owners }: Space, k: number, once = false): SearchMethod {
+  const { columns } = rows;
   const products = k * rows.rowLength;
   if (owners || k < 3 || products < 20) return "plain";
   if (rows.sparse) return "bounded";
+  if (rows.rows >= MANY_ROWS && !(once && k < 16)) {
+    // A bound for each centroid costs about as much to keep as a distance over 16 columns.
+    return columns < 16 || (columns < 64 && products <= 2048) ? "gridded" : "screened";
+  }
   if (products <= 96) return "tiled";
-  return rows.columns >= 16 && k >= 16 ? "screened" : "bounded";
+  return columns >= 16 && k >= 16 ? "screened" : "bounded";
+}
+
+/** Runs `body` in the space with a grid, if the method uses one, for all its searches and seedings to share. */
+export async function onSharedGrid<Result>(
+  space: Space,
+  method: SearchMethod,
+  body: (space: Space) => Promise<Result>,
+): Promise<Result> {
+  if (method !== "gridded" && method !== "screened") return body(space);
+  const { grid, tables } = await gridOf(space);
+  const result = await body({ ...space, grid });
+  for (const table of tables) table.release();
+  return result;
 }
 
 /** Rounds a drift up, so that it is still a bound as an f32. */
@@ -61,10 +89,13 @@ export async function sumClusters(
   centroids: Float64Array,
 ): Promise<Float64Array> {
   const { work, rows } = space;
-  const args = scanArguments(space, labels, centroids.length / rows.columns);
-  const packed = await packInSlices(space, centroids);
-  return (await work.run("sumClusters", rows, 2 * rows.rowLength, { ...args, centroids: packed }))
-    .totals;
+  const k = centroids.length / rows.columns;
+  const args = {
+    ...scanArguments(space, labels, k),
+    centroids: await packInSlices(space, centroids),
+  };
+  const cost = summingCost(space, k, 2 * rows.rowLength);
+  return (await work.run("sumClusters", rows, cost, args)).totals;
 }
 
 /** The centroids as rows, for passes that compare them with each other. */
@@ -136,14 +167,15 @@ function ownAndOtherDrifts(drifts: Float64Array): Float32Array {
   return Float32Array.from([...drifts, ...others], (drift) => drift * ROUND_UP);
 }
 
-function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Search {
+/** Hamerly's two bounds for each row. `update` gives a kernel's arguments for the centroids' new places. */
+function twoBounds(space: Space, k: number) {
   const { work, rows } = space;
   const upper = work.table(Float32Array, rows.rows);
   const lower = work.table(Float32Array, rows.rows);
   const separations = work.table(Float32Array, k);
   return {
     tables: [upper, lower, separations],
-    async run(centroids, drifts, movesOnly) {
+    async update(centroids: Float64Array, drifts: Float64Array | undefined) {
       // The centroids of sparse rows are dense, and comparing them would cost more than it saves.
       const separate = drifts !== undefined && !rows.sparse;
       if (separate) {
@@ -157,74 +189,131 @@ function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Sear
         await work.run("separations", own, k * rows.columns, args);
         own.release();
       }
-      return assignRows(space, labels, centroids, movesOnly, {
+      return {
         upper,
         lower,
         drifts: drifts && ownAndOtherDrifts(drifts),
         separations: separate ? whole(separations) : undefined,
-      });
+      };
     },
   };
 }
 
-/** A centre and radius that hold nearly all rows. Quantiles of a sample keep outliers from widening it. */
-async function enclosingBall({ work, rows }: Space): Promise<Float64Array> {
-  const count = Math.min(rows.rows, 127, Math.ceil(2 ** 17 / rows.columns) + 8);
-  const picks = Array.from({ length: count }, (_, i) => Math.floor((i * rows.rows) / count));
-  const sample = splitCentroids(await work.take(rows, picks), rows.columns);
-  const column = new Float64Array(count);
-  const centre = sample[0].map((_, j) => {
-    for (let i = 0; i < count; i++) column[i] = sample[i][j];
-    return column.sort()[count >> 1];
-  });
-  const norms = Float64Array.from(sample, (row) => Math.sqrt(squaredDistance(row, centre))).sort();
-  const radius = 1.5 * norms[Math.floor(0.95 * count)];
-  return Float64Array.from([...centre, radius > 1e-25 ? radius : 1]);
+function boundedSearch(space: Space, labels: Table<Int32Array>, k: number): Search {
+  const bounds = twoBounds(space, k);
+  return {
+    tables: bounds.tables,
+    run: async (centroids, drifts, movesOnly) =>
+      assignRows(space, labels, centroids, movesOnly, await bounds.update(centroids, drifts)),
+  };
+}
+
+/** Tables for k centroids on the grid. `update` fills them, and any `panels`, and gives a kernel's arguments. */
+function centroidsOnGrid({ work, rows: { columns } }: Space, { ball }: Grid, k: number) {
+  const codes = work.table(Int32Array, k, codeLength(columns));
+  const norms = work.table(Int32Array, k);
+  return {
+    codes,
+    norms,
+    async update(centroids: Float64Array, panels?: Table<Int32Array>) {
+      const args = { centroids, columns, ball, codes, norms, panels };
+      await work.run("encodeCentroids", k, 4 * columns, args);
+      return { centroids, centroidCodes: whole(codes), centroidNorms: whole(norms) };
+    },
+  };
+}
+
+/**
+ * A row that the grid leaves unsure costs about four times as much as one that it settles. Beyond this
+ * share of the rows, the grid is too coarse for the data.
+ */
+const MOST_UNSURE = 1 / 4;
+
+async function griddedSearch(space: Space, labels: Table<Int32Array>, k: number): Promise<Search> {
+  const { work, rows } = space;
+  const { grid, tables } = await gridOf(space);
+  const bounds = twoBounds(space, k);
+  const own = centroidsOnGrid(space, grid, k);
+  let isCoarse = false;
+  return {
+    tables: [...tables, ...bounds.tables, own.codes, own.norms],
+    async run(centroids, drifts, movesOnly) {
+      const limits = await bounds.update(centroids, drifts);
+      if (isCoarse) return assignRows(space, labels, centroids, movesOnly, limits);
+      const found = await work.run("assignGridded", rows, k * rows.columns, {
+        ...sharedArguments(space, labels, k),
+        ...grid,
+        ...limits,
+        ...(await own.update(centroids)),
+        movesOnly,
+        unsure: sum(1),
+        scratch: scratch(tileScratchBytes(k, rows)),
+        gridScratch: scratch(gridSieveBytes(k, rows.columns)),
+      });
+      // A start may have equal centroids, between which no row is sure.
+      isCoarse = drifts !== undefined && found.unsure[0] > MOST_UNSURE * rows.rows;
+      return found;
+    },
+  };
 }
 
 /** A table of a bound per row and centroid is kept only up to this size, or that of the rows. */
 const BOUND_BYTES = 2 ** 28;
 
 async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number): Promise<Search> {
-  const { work, rows } = space;
+  const { work, rows, weights } = space;
   const { columns } = rows;
   const boundsFor = (count: number): Table<Int32Array> | undefined =>
     4 * count * boundWords(k) <= Math.max(BOUND_BYTES, 4 * rows.rows * columns)
       ? work.table(Int32Array, count, boundWords(k))
       : undefined;
-  const codes = work.table(Int32Array, rows.rows, codeLength(columns));
-  const centroidCodes = work.table(Int32Array, k, codeLength(columns));
+  const { grid, tables } = await gridOf(space);
+  const own = centroidsOnGrid(space, grid, k);
+  const panels = work.tiledTable(Int32Array, k, panelLength(columns), GRID_PANEL);
+  const previous = work.table(Int32Array, rows.rows);
   const upper = work.table(Float32Array, rows.rows);
-  const [lower, separations] = [boundsFor(rows.rows), boundsFor(k)];
-  const ball = await enclosingBall(space);
-  await work.run("encodeRows", rows, 4 * columns, { ball, codes });
+  const lower = boundsFor(rows.rows);
+  // Beside a bound for each row and centroid, these rule out too little to repay comparing the centroids.
+  const separations = lower ? undefined : boundsFor(k);
 
-  const room = { k, scratch: scratch(screenScratchBytes(k, columns)) };
+  const shared = { k, panels: whole(panels), scratch: scratch(screenedScratchBytes(k)) };
   const cost = (k * columns) / 4;
   return {
-    tables: [codes, centroidCodes, upper, lower, separations].filter(
+    tables: [...tables, own.codes, own.norms, panels, previous, upper, lower, separations].filter(
       (table) => table !== undefined,
     ),
     async run(centroids, drifts, movesOnly) {
-      const own = await loadCentroids(space, centroids);
-      await work.run("encodeRows", own, 4 * columns, { ball, codes: centroidCodes });
+      const encoded = await own.update(centroids, panels);
       const out = drifts && separations;
-      if (out)
-        await work.run("gridSeparations", own, cost, { ...room, codes: whole(centroidCodes), out });
-      own.release();
-      return work.run("assignScreened", rows, cost, {
-        ...sharedArguments(space, labels, k),
-        ...room,
-        centroids,
-        ball,
-        codes,
+      if (out) {
+        const args = { ...shared, codes: own.codes, norms: own.norms, columns, out };
+        await work.run("gridSeparations", k, cost, args);
+      }
+      const { changed } = await work.run("assignScreened", rows, cost, {
+        ...shared,
+        ...grid,
+        ...encoded,
+        labels,
+        previous,
         upper,
         lower,
-        drifts,
-        movesOnly,
-        centroidCodes: whole(centroidCodes),
+        drifts: (lower ?? separations) && drifts,
         separations: out && whole(out),
+        changed: sum(1),
       });
+      // Totals have a pass of their own, since those of every short chunk would take longer than the labels.
+      if (!movesOnly) return { changed, totals: await sumClusters(space, labels, centroids) };
+      const moving = (4 * columns * changed[0]) / rows.rows;
+      const { totals } = await work.run("sumMoves", rows, summingCost(space, k, moving), {
+        centroids,
+        k,
+        weights,
+        previous,
+        labels,
+        totals: sum(k * (columns + TOTALS.sums)),
+        scratch: scratch(tileScratchBytes(0, rows)),
+      });
+      return { changed, totals };
     },
   };
 }
@@ -233,5 +322,6 @@ export const searches = {
   plain: plainSearch,
   tiled: tiledSearch,
   bounded: boundedSearch,
+  gridded: griddedSearch,
   screened: screenedSearch,
 };

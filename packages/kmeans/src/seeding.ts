@@ -1,11 +1,14 @@
 // Greedy k-means++ (Arthur and Vassilvitskii, 2007): draw a few candidates in proportion to their
 // potential, weight × squared distance to the nearest seed, and keep the one that lowers it most.
-import { packCentroids, tileScratchBytes } from "@shoal/core-wasm";
+import { candidateScratchBytes, packCentroids, tileScratchBytes } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { type Table, perChunk, scratch, sum } from "@shoal/engine/internal";
 import { total } from "@shoal/linalg/internal";
 import { centroidAt, packInSlices } from "./centroids.js";
 import type { Space } from "./space.js";
+
+/** Narrower rows are measured in float64 as quickly as they are screened. */
+const SCREENED_COLUMNS = 16;
 
 /** The potential of each chunk. */
 interface Potential {
@@ -40,7 +43,8 @@ async function drawRow(
 
 /**
  * Chooses up to `count` rows as centroids to go with the `existing` ones. It stops early once every
- * row that has weight lies on a centroid.
+ * row that has weight lies on a centroid. `nearest` saves a search, if the rows are labelled already
+ * by centroids among which the existing ones are all that have rows with weight.
  */
 export async function chooseSeeds(
   space: Space,
@@ -48,6 +52,7 @@ export async function chooseSeeds(
   count: number,
   random: Random,
   onSeed?: (chosen: number) => void,
+  nearest?: { labels: Table<Int32Array>; centroids: Float64Array },
 ): Promise<Float64Array[]> {
   const { work, rows, weights, owners, owner } = space;
   const known = existing.length / rows.columns;
@@ -69,8 +74,31 @@ export async function chooseSeeds(
     });
   };
 
+  const grid = rows.columns >= SCREENED_COLUMNS ? space.grid : undefined;
+  const attempt = (candidates: Float64Array): Promise<{ remaining: Float64Array }> => {
+    const cost = trials * rows.rowLength;
+    const args = { ...shared, marks, k: trials, remaining: sum(trials) };
+    if (!grid)
+      return work.run("tryCandidates", rows, cost, {
+        ...args,
+        candidates: packCentroids(candidates, rows),
+      });
+    const room = scratch(candidateScratchBytes(rows.columns));
+    return work.run("tryScreened", rows, cost / 4, { ...args, ...grid, candidates, scratch: room });
+  };
+
   const seeds: Float64Array[] = [];
-  let potential = await start(existing);
+  let potential: Potential =
+    nearest && !rows.sparse && !owners
+      ? await work.run("labelledPotentials", rows, rows.rowLength, {
+          seeds: nearest.centroids,
+          labels: nearest.labels,
+          weights,
+          spherical,
+          potentials,
+          total: perChunk(1),
+        })
+      : await start(existing);
   while (seeds.length < count && total(potential.total) > 0) {
     const isFirst = known + seeds.length === 0;
     const picks: number[] = [];
@@ -82,13 +110,7 @@ export async function chooseSeeds(
       seeds.push(candidates);
       potential = await start(candidates);
     } else {
-      const { remaining } = await work.run("tryCandidates", rows, trials * rows.rowLength, {
-        ...shared,
-        marks,
-        k: trials,
-        candidates: packCentroids(candidates, rows),
-        remaining: sum(trials),
-      });
+      const { remaining } = await attempt(candidates);
       const chosen = remaining.indexOf(Math.min(...remaining));
       const seed = centroidAt(candidates, chosen, rows.columns);
       seeds.push(seed);

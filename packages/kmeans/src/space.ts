@@ -7,6 +7,14 @@ import {
   unitScale,
 } from "@shoal/engine/internal";
 
+/** Dense rows rounded to a 16-bit grid. `ball` is the centre and then the radius of what it covers. */
+export interface Grid {
+  readonly ball: Float64Array;
+  readonly codes: Table<Int32Array>;
+  /** The codes' squared norms. */
+  readonly norms: Table<Int32Array>;
+}
+
 /** The rows being clustered. Centroids and distances in a space are the caller's times `scale`. */
 export interface Space {
   readonly work: Workspace;
@@ -21,6 +29,8 @@ export interface Space {
   readonly spherical?: boolean;
   /** If some rows are all zero and so have no direction, 0 for those and 1 for the others. */
   readonly nonzero?: Table<Float64Array>;
+  /** The rows on a grid, if several searches and seedings are to share one. */
+  readonly grid?: Grid;
 }
 
 /** A space whose weights are the caller's times `weightScale`. */

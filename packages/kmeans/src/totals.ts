@@ -1,9 +1,47 @@
 import { TOTALS } from "@shoal/core-wasm";
+import type { Space } from "./space.js";
+
+/** From this many totals, 32 kB, they no longer stay in the first-level cache. */
+const CACHED_TOTALS = 4096;
+
+/**
+ * The cost to declare for a pass that sums k clusters at this `cost` for a row. One thread adds up all
+ * the chunks' totals, which is slow if they are many. A lower cost gets fewer and longer chunks.
+ */
+export function summingCost({ rows }: Space, k: number, cost: number): number {
+  return rows.sparse || k * rows.columns <= CACHED_TOTALS ? cost : cost / 4;
+}
 
 /** One number of each cluster's record. */
 export function fieldOf(totals: Float64Array, columns: number, field: number): Float64Array {
   const stride = columns + TOTALS.sums;
-  return new Float64Array(totals.length / stride).map((_, c) => totals[c * stride + field]);
+  const values = new Float64Array(totals.length / stride);
+  for (let c = 0; c < values.length; c++) values[c] = totals[c * stride + field];
+  return values;
+}
+
+/**
+ * Moves the sums of a cluster's record to its new centroid, which begins at `first`, and adds their
+ * changes. Returns its Σw·d² about the new centroid, before the changes.
+ */
+function moveRecord(
+  values: Float64Array,
+  record: number,
+  changes: Float64Array,
+  from: Float64Array,
+  to: Float64Array,
+  first: number,
+  columns: number,
+): number {
+  const weight = values[record + TOTALS.weight];
+  let squares = values[record + TOTALS.squaredDistance];
+  for (let j = first, at = record + TOTALS.sums; j < first + columns; j++, at++) {
+    // With r = Σw(x − c), moving c by s takes W·s from r and adds W·s² − 2s·r to the squares.
+    const shift = to[j] - from[j];
+    squares += shift * (weight * shift - 2 * values[at]);
+    values[at] += changes[at] - weight * shift;
+  }
+  return squares;
 }
 
 /** A total that has fallen below this share of its peak has lost too many digits to cancellation. */
@@ -33,15 +71,7 @@ export class RunningTotals {
     this.fresh = false;
     for (let c = 0; c < this.#peakWeights.length; c++) {
       const record = c * (columns + TOTALS.sums);
-      const weight = values[record + TOTALS.weight];
-      let squares = values[record + TOTALS.squaredDistance];
-      for (let j = 0; j < columns; j++) {
-        // With r = Σw(x − c), moving c by s takes W·s from r and adds W·s² − 2s·r to the squares.
-        const shift = to[c * columns + j] - from[c * columns + j];
-        const at = record + TOTALS.sums + j;
-        squares += shift * (weight * shift - 2 * values[at]);
-        values[at] += changes[at] - weight * shift;
-      }
+      const squares = moveRecord(values, record, changes, from, to, c * columns, columns);
       const newWeight = (values[record + TOTALS.weight] += changes[record + TOTALS.weight]);
       const newSquares = squares + changes[record + TOTALS.squaredDistance];
       values[record + TOTALS.squaredDistance] = newSquares;

@@ -44,7 +44,7 @@ describe.each([kmeans, bisectingKMeans])("%o", (method) => {
     ));
 });
 
-it.each(["plain", "tiled", "bounded", "screened"])(
+it.each(["plain", "tiled", "bounded", "gridded", "screened"])(
   "the %s search keeps its labels when distances overflow a float32",
   async (method) => {
     const { points } = blobs({ rows: 400, centres: { k: 3, columns: 2, spread: 1 } });

@@ -46,7 +46,7 @@ describe("skipping by bounds", () => {
     seed: fc.nat(),
   });
 
-  it.each(["plain", "tiled", "bounded", "screened"])(
+  it.each(["plain", "tiled", "bounded", "gridded", "screened"])(
     "the %s search equals textbook Lloyd",
     (method) =>
       fc.assert(

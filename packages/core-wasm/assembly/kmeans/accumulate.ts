@@ -5,6 +5,7 @@ import { BLOCK, Chunk, listRows } from "../base/chunk";
 import { fromExpansion } from "../base/distances";
 import { sparseStride } from "../base/layout";
 import { TOTALS } from "./layout";
+import { prefetch } from "./prefetch";
 import { Span, sumLanes } from "../base/span";
 
 function addToHeader(record: Span<f64>, weight: f64, squared: f64): void {
@@ -132,7 +133,10 @@ export function accumulate(
   }
 }
 
-/** Takes the listed rows out of the clusters they were in `before`, and adds them to their new ones. */
+/**
+ * Takes the listed rows out of the clusters they were in `before`, and adds them to their new ones.
+ * The list needs room for one more.
+ */
 export function accumulateMoves(
   chunk: Chunk,
   list: Span<i32>,
@@ -144,6 +148,8 @@ export function accumulateMoves(
   k: i32,
   totals: Span<f64>,
 ): void {
+  if (!chunk.sparse)
+    prefetch(chunk.values<u8>().address, chunk.columns * (chunk.single ? 4 : 8), list, count);
   accumulate(chunk, list, count, before, weights, -1, centroids, k, totals);
   accumulate(chunk, list, count, labels, weights, 1, centroids, k, totals);
 }
@@ -166,5 +172,31 @@ export function sumClusters(
   for (let first = 0; first < chunk.rows; first += BLOCK) {
     const count = listRows(first, min(first + BLOCK, chunk.rows), owners, owner, scratch);
     accumulate(chunk, scratch, count, labels, weights, 1, centroids, k, totals);
+  }
+}
+
+/**
+ * The changes in the totals of rows whose label is no longer their `previous` one.
+ * @optional weights
+ */
+export function sumMoves(
+  chunk: Chunk,
+  centroids: Span<f64>,
+  k: i32,
+  weights: Span<f64>,
+  previous: Span<i32>,
+  labels: Span<i32>,
+  totals: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  // Short lists keep the rows in the cache between being taken away and being added.
+  const most = max(1, min(BLOCK, 16384 / chunk.columns));
+  for (let row = 0; row < chunk.rows;) {
+    let count = 0;
+    for (; row < chunk.rows && count < most; row++) {
+      scratch[count] = row;
+      count += i32(labels[row] != previous[row]);
+    }
+    accumulateMoves(chunk, scratch, count, previous, labels, weights, centroids, k, totals);
   }
 }

@@ -1,6 +1,12 @@
-export { sumClusters } from "./accumulate";
-export { encodeRows } from "./grid";
+export { sumClusters, sumMoves } from "./accumulate";
+export { encodeCentroids, encodeRows } from "./grid";
 export { assignHalves, cheapestMerges } from "./merge-split";
-export { assign, separations } from "./nearest";
+export { assign, assignGridded, separations } from "./nearest";
 export { assignScreened, gridSeparations } from "./screened";
-export { acceptCandidate, startPotentials, tryCandidates } from "./seeding";
+export {
+  acceptCandidate,
+  labelledPotentials,
+  startPotentials,
+  tryCandidates,
+  tryScreened,
+} from "./seeding";

@@ -1,116 +1,95 @@
 // Nearest-centroid assignment for wide dense rows. Each row keeps a lower bound per centroid (Elkan,
 // 2003), as a u16 count of grid steps. Centroids that the bounds cannot rule out are screened on the
-// grid, and only those that survive the screen are measured in f64. The entry for a row's own centroid
-// is no bound: `settle` writes one when the label changes.
-import { accumulate, accumulateMoves } from "./accumulate";
+// grid, and only those that the screen cannot tell apart are measured in f64. Between calls, the
+// entry for a row's own centroid is no bound: it is set far away, so as not to count as a rival.
 import { roundUp } from "./bounds";
 import { Chunk, listRows, padList } from "../base/chunk";
 import { exactDistance } from "../base/distances";
-import { isInside, packPanels, screenAll, screenListed, slackFor, stepsPerUnit } from "./grid";
-import { boundCount, codeLength } from "./layout";
+import { FAR, insideLimit, slackFor, stepsAbove, stepsBelow, stepsPerUnit } from "./grid";
+import { screenAll, screenListed, screenOne } from "./grid-bounds";
+import { GRID_RUN, boundCount, codeLength } from "./layout";
+import { prefetch } from "./prefetch";
 import { Span } from "../base/span";
 
-const FAR: i32 = 65535;
-
-/** Rows whose codes stay in the first-level cache while the panels pass by. */
-const RUN: i32 = 64;
-
-function stepsBelow(steps: f64): i32 {
-  return steps < FAR ? i32(steps * 0.999999) : FAR;
+/** Keeps a row's own centroid, and the padding, from counting as its rivals. */
+function exclude(bounds: Span<u16>, own: i32, k: i32): void {
+  for (let c = k; c < boundCount(k); c++) bounds[c] = u16(FAR);
+  bounds[own] = u16(FAR);
 }
 
-function stepsAbove(steps: f64): i32 {
-  return steps < FAR - 1 ? i32(steps * 1.000001) + 1 : FAR;
-}
-
-/** For each centroid (the chunk's rows), lower bounds in steps on its distances to all k. */
+/** In a pass over the number of centroids, lower bounds in steps on each one's distances to all k. */
 export function gridSeparations(
   chunk: Chunk,
   codes: Span<i32>,
+  norms: Span<i32>,
+  panels: Span<i32>,
   k: i32,
+  columns: i32,
   out: Span<u16>,
   scratch: Span<i32>,
 ): void {
-  const length = codeLength(chunk.columns);
-  const panels = scratch.from(RUN);
-  packPanels(codes, k, length, panels);
-  for (let first = 0; first < chunk.rows; first += RUN) {
-    const count = listRows(
-      first,
-      min(first + RUN, chunk.rows),
-      changetype<Span<i32>>(0),
-      0,
-      scratch,
-    );
+  const width = boundCount(k);
+  for (let first = 0; first < chunk.rows; first += GRID_RUN) {
+    const end = min(first + GRID_RUN, chunk.rows);
+    const count = listRows(first, end, changetype<Span<i32>>(0), 0, scratch);
     padList(scratch, count, 4);
-    const own = codes.from(chunk.start * length);
-    screenAll(own, panels, k, length, slackFor(chunk.columns), scratch, count, out, boundCount(k));
+    screenAll(codes, norms, panels, k, columns, slackFor(columns), scratch, count, out, width);
   }
-  // This keeps a row's own centroid, and the padding, from counting as its rivals in `decay`.
-  for (let row = 0; row < chunk.rows; row++) {
-    const bounds = out.from(row * boundCount(k));
-    for (let c = k; c < boundCount(k); c++) bounds[c] = u16(FAR);
-    bounds[chunk.start + row] = u16(FAR);
-  }
-}
-
-function decayEight(
-  bounds: Span<u16>,
-  drifts: Span<u16>,
-  separations: Span<u16>,
-  at: i32,
-  reach: v128,
-): v128 {
-  const bound = i16x8.max_u(
-    i16x8.sub_sat_u(bounds.vector(at), drifts.vector(at)),
-    i16x8.sub_sat_u(separations.vector(at), reach),
-  );
-  bounds.setVector(at, bound);
-  return i16x8.le_u(bound, reach);
-}
-
-/** Applies the triangle inequality to a row's bounds, and counts those that are within `reach`. */
-function decay(
-  bounds: Span<u16>,
-  drifts: Span<u16>,
-  separations: Span<u16>,
-  width: i32,
-  reach: i32,
-): i32 {
-  const reaches = i16x8.splat(i16(reach));
-  let count = 0;
-  for (let c = 0; c < width; c += 16) {
-    const low = decayEight(bounds.from(c), drifts.from(c), separations.from(c), 0, reaches);
-    const high = decayEight(bounds.from(c), drifts.from(c), separations.from(c), 8, reaches);
-    count += popcnt(i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)));
-  }
-  return count;
+  for (let row = 0; row < chunk.rows; row++) exclude(out.from(row * width), chunk.start + row, k);
 }
 
 /**
- * Lowers a row's `upper` bound, given that `bounds[label]` comes straight from the grid. Returns it
- * in steps. The row itself is read only if the grid gives no upper bound.
+ * Sets a row's bounds to `from` less `drifts`, by the triangle inequality. With a `drifts` of none,
+ * they are `from` less `reach`. Returns whether any is within `reach`.
  */
-function tighten(
+function lowerBy(
+  bounds: Span<u16>,
+  from: Span<u16>,
+  drifts: Span<u16>,
+  width: i32,
+  reach: i32,
+): bool {
+  const reaches = i16x8.splat(i16(reach));
+  let least = i16x8.splat(-1);
+  for (let c = 0; c < width; c += 16) {
+    const low = i16x8.sub_sat_u(from.vector(c), drifts.given ? drifts.vector(c) : reaches);
+    const high = i16x8.sub_sat_u(from.vector(c + 8), drifts.given ? drifts.vector(c + 8) : reaches);
+    bounds.setVector(c, low);
+    bounds.setVector(c + 8, high);
+    least = i16x8.min_u(least, i16x8.min_u(low, high));
+  }
+  return v128.any_true(i16x8.le_u(least, reaches));
+}
+
+/**
+ * An upper bound on a row's distance to centroid c, given their lower `bound` straight from the grid
+ * and the larger of their squared norms. The row itself is read only if one lay outside the ball.
+ */
+function upperBound(
   chunk: Chunk,
   row: i32,
   centroids: Span<f64>,
-  label: i32,
-  code: Span<i32>,
-  centroidCodes: Span<i32>,
-  bounds: Span<u16>,
-  upper: Span<f32>,
+  c: i32,
+  bound: i32,
+  norm: i32,
+  slack: i32,
   scale: f64,
-): i32 {
-  const length = codeLength(chunk.columns);
-  const slack = slackFor(chunk.columns);
-  const onGrid =
-    isInside(code, length, slack) && isInside(centroidCodes.from(label * length), length, slack);
-  const distance = onGrid
-    ? f64(i32(bounds[label]) + 2 * slack) / scale
-    : sqrt(exactDistance(chunk, row, centroids, label));
-  if (roundUp(distance) < upper[row]) upper[row] = roundUp(distance);
-  return stepsAbove(f64(upper[row]) * scale);
+): f32 {
+  if (norm < insideLimit(slack)) return roundUp(f64(bound + 2 * slack) / scale);
+  return roundUp(sqrt(exactDistance(chunk, row, centroids, c)));
+}
+
+/** A bit for each of 16 bounds that is within reach. */
+function within(bounds: Span<u16>, reaches: v128): i32 {
+  const low = i16x8.le_u(bounds.vector(0), reaches);
+  return i8x16.bitmask(i8x16.narrow_i16x8_s(low, i16x8.le_u(bounds.vector(8), reaches)));
+}
+
+function countRivals(bounds: Span<u16>, width: i32, reach: i32): i32 {
+  const reaches = i16x8.splat(i16(reach));
+  let count = 0;
+  for (let c = 0; c < width; c += 16) count += popcnt(within(bounds.from(c), reaches));
+  return count;
 }
 
 /** Lists the centroids whose bound is within `reach`. */
@@ -118,14 +97,11 @@ function listRivals(bounds: Span<u16>, k: i32, reach: i32, list: Span<i32>): i32
   const reaches = i16x8.splat(i16(reach));
   let count = 0;
   for (let base = 0; base < k; base += 64) {
-    let within: u64 = 0;
-    for (let c = base; c < min(k, base + 64); c += 16) {
-      const low = i16x8.le_u(bounds.vector(c), reaches);
-      const high = i16x8.le_u(bounds.vector(c + 8), reaches);
-      within |= u64(i8x16.bitmask(i8x16.narrow_i16x8_s(low, high))) << (c - base);
-    }
-    if (k - base < 64) within &= (u64(1) << (k - base)) - 1;
-    for (; within != 0; within &= within - 1) list[count++] = base + i32(ctz(within));
+    let bits: u64 = 0;
+    for (let c = base; c < min(k, base + 64); c += 16)
+      bits |= u64(within(bounds.from(c), reaches)) << (c - base);
+    if (k - base < 64) bits &= (u64(1) << (k - base)) - 1;
+    for (; bits != 0; bits &= bits - 1) list[count++] = base + i32(ctz(bits));
   }
   return count;
 }
@@ -174,137 +150,136 @@ function settle(
 }
 
 /**
- * As `assign`, given the codes of the rows and centroids in `ball`. `drifts` is how far each centroid
- * has moved since the previous call; without it, labels and bounds start afresh. `lower` and
- * `separations` have k bounds a row, rounded up to 16, and may be left out to save memory.
- * @optional weights lower drifts separations movesOnly
+ * Labels each row with its nearest centroid, given the codes of both in `ball`, and notes its former
+ * label in `previous`. `drifts` is how far each centroid has moved since the last call; without it,
+ * labels and bounds start afresh. With it, the call needs either `lower`, which keeps `boundCount`
+ * bounds for each row, or the centroids' `separations`, which take less memory and rule out less.
+ * @optional lower drifts separations
  */
 export function assignScreened(
   chunk: Chunk,
   centroids: Span<f64>,
   centroidCodes: Span<i32>,
+  centroidNorms: Span<i32>,
+  panels: Span<i32>,
   k: i32,
-  weights: Span<f64>,
   ball: Span<f64>,
   codes: Span<i32>,
+  norms: Span<i32>,
   labels: Span<i32>,
+  previous: Span<i32>,
   upper: Span<f32>,
   lower: Span<u16>,
   drifts: Span<f64>,
   separations: Span<u16>,
-  movesOnly: i32,
-  totals: Span<f64>,
   changed: Span<f64>,
   scratch: Span<i32>,
 ): void {
-  const scale = stepsPerUnit(ball, chunk.columns);
-  const length = codeLength(chunk.columns);
-  const slack = slackFor(chunk.columns);
+  const columns = chunk.columns;
+  const scale = stepsPerUnit(ball, columns);
+  const length = codeLength(columns);
+  const slack = slackFor(columns);
   const width = boundCount(k);
+  // In columns' worth of time, a bound costs 16 more than its row is wide if blocked, and 1.5 times the
+  // width plus 88 if listed.
+  const mostListed = i32((f64(k) * (columns + 16)) / (1.5 * columns + 88));
   const crowded = scratch;
-  const before = crowded.from(RUN);
-  const list = before.from(RUN);
-  const driftSteps = list.from(width + RUN).as<u16>();
-  const zeros = driftSteps.from(width);
-  const spare = zeros.from(width);
-  const panels = spare.from(RUN * width).as<i32>();
-  packPanels(centroidCodes, k, length, panels);
-  zeros.clear(width);
+  const list = crowded.from(GRID_RUN + 4);
+  const driftSteps = list.from(width + 4).as<u16>();
+  const spare = driftSteps.from(width);
   driftSteps.clear(width);
   if (drifts.given)
     for (let c = 0; c < k; c++)
       if (drifts[c] > 0) driftSteps[c] = u16(stepsAbove(drifts[c] * scale));
 
-  for (let first = 0; first < chunk.rows; first += RUN) {
-    const rows = min(RUN, chunk.rows - first);
+  for (let first = 0; first < chunk.rows; first += GRID_RUN) {
+    const rows = min(GRID_RUN, chunk.rows - first);
     const runBounds = lower.given ? lower.from(first * width) : spare;
     const runCodes = codes.from(first * length);
-    if (!lower.given) spare.clear(rows * width);
 
-    // A row with few rivals is settled at once. The others wait for the blocked screen.
-    let waiting = 0;
+    let doubtful = 0;
     for (let i = 0; i < rows; i++) {
       const row = first + i;
-      const label = (before[i] = labels[row]);
+      const label = (previous[row] = labels[row]);
+      crowded[doubtful] = i;
       if (!drifts.given) {
-        crowded[waiting++] = i;
+        doubtful++;
         continue;
       }
       const bounds = runBounds.from(i * width);
-      const code = runCodes.from(i * length);
       if (drifts[label] > 0) upper[row] = roundUp(f64(upper[row]) + drifts[label]);
-      const apart = separations.given ? separations.from(label * width) : zeros;
-      const rivals = decay(bounds, driftSteps, apart, width, stepsAbove(f64(upper[row]) * scale));
+      const loose = stepsAbove(f64(upper[row]) * scale);
+      const inDoubt = lower.given
+        ? lowerBy(bounds, bounds, driftSteps, width, loose)
+        : lowerBy(bounds, separations.from(label * width), changetype<Span<u16>>(0), width, loose);
+      doubtful += i32(inDoubt);
+    }
+    prefetch(runCodes.address, 4 * length, crowded, doubtful);
+
+    // A row with few rivals is settled at once. The others wait for the blocked screen.
+    let waiting = drifts.given ? 0 : doubtful;
+    for (let next = waiting; next < doubtful; next++) {
+      const i = crowded[next];
+      const row = first + i;
+      const bounds = runBounds.from(i * width);
+      let label = labels[row];
+      const code = codes.from(row * length);
+      const norm = norms[row];
+      const ownNorm = centroidNorms[label];
+      const own = screenOne(
+        code,
+        centroidCodes.from(label * length),
+        norm + ownNorm,
+        length,
+        slack,
+      );
+      const tight = upperBound(chunk, row, centroids, label, own, max(norm, ownNorm), slack, scale);
+      if (tight < upper[row]) upper[row] = tight;
+      bounds[label] = u16(FAR);
+      const reach = stepsAbove(f64(upper[row]) * scale);
+      const rivals = countRivals(bounds, width, reach);
       if (rivals == 0) continue;
-      if (rivals * 3 > k) {
+      if (rivals > mostListed) {
         crowded[waiting++] = i;
         continue;
       }
 
-      list.setVector(0, i32x4.splat(label));
-      screenListed(code, centroidCodes, length, slack, list, 1, bounds);
-      const reach = tighten(
-        chunk,
-        row,
-        centroids,
-        label,
-        code,
-        centroidCodes,
-        bounds,
-        upper,
-        scale,
-      );
-      const count = listRivals(bounds, k, reach, list);
-      padList(list, count, 4);
-      screenListed(code, centroidCodes, length, slack, list, count, bounds);
+      let count = listRivals(bounds, k, reach, list);
+      screenListed(code, norm, centroidCodes, centroidNorms, length, slack, list, count, bounds);
+      bounds[label] = u16(own);
+      list[count++] = label;
+      let least = own;
+      for (let at = 0; at < count; at++) {
+        if (i32(bounds[list[at]]) >= least) continue;
+        label = list[at];
+        least = bounds[label];
+      }
+      if (least < own) {
+        const larger = max(norm, centroidNorms[label]);
+        upper[row] = upperBound(chunk, row, centroids, label, least, larger, slack, scale);
+      }
       labels[row] = settle(chunk, row, centroids, label, list, count, bounds, upper, scale);
+      bounds[labels[row]] = u16(FAR);
     }
 
     padList(crowded, waiting, 4);
-    screenAll(runCodes, panels, k, length, slack, crowded, waiting, runBounds, width);
+    const runNorms = norms.from(first);
+    screenAll(runCodes, runNorms, panels, k, columns, slack, crowded, waiting, runBounds, width);
     for (let i = 0; i < waiting; i++) {
       const row = first + crowded[i];
       const bounds = runBounds.from(crowded[i] * width);
-      if (!drifts.given) {
-        listRivals(bounds, k, leastBound(bounds, k), list);
-        labels[row] = list[0];
-        upper[row] = Infinity;
-      }
-      const label = labels[row];
-      const code = codes.from(row * length);
-      const reach = tighten(
-        chunk,
-        row,
-        centroids,
-        label,
-        code,
-        centroidCodes,
-        bounds,
-        upper,
-        scale,
-      );
-      const count = listRivals(bounds, k, reach, list);
+      const least = leastBound(bounds, k);
+      listRivals(bounds, k, least, list);
+      const label = list[0];
+      const larger = max(norms[row], centroidNorms[label]);
+      upper[row] = upperBound(chunk, row, centroids, label, least, larger, slack, scale);
+      const count = listRivals(bounds, k, stepsAbove(f64(upper[row]) * scale), list);
       labels[row] = settle(chunk, row, centroids, label, list, count, bounds, upper, scale);
+      exclude(bounds, labels[row], k);
     }
 
-    if (!movesOnly) {
-      listRows(first, first + rows, changetype<Span<i32>>(0), 0, list);
-      accumulate(chunk, list, rows, labels, weights, 1, centroids, k, totals);
-    }
     let moves = 0;
-    for (let i = 0; i < rows; i++) if (labels[first + i] != before[i]) list[moves++] = first + i;
-    if (movesOnly)
-      accumulateMoves(
-        chunk,
-        list,
-        moves,
-        before.from(-first),
-        labels,
-        weights,
-        centroids,
-        k,
-        totals,
-      );
+    for (let row = first; row < first + rows; row++) moves += i32(labels[row] != previous[row]);
     changed[0] += moves;
   }
 }

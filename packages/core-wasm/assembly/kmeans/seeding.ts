@@ -4,13 +4,21 @@
 // With `spherical`, the rows were scaled to unit length. Rows of one direction then differ by rounding
 // alone, and count as lying on the same seed.
 import { BLOCK, Chunk, listRows, padList } from "../base/chunk";
-import { TILE, tileDistances, tileResults } from "../base/distances";
+import { TILE, exactDistance, tileDistances, tileResults } from "../base/distances";
+import { encodeAll, packPanels, slackFor, stepsAbove, stepsPerUnit } from "./grid";
+import { screenAll, screenListed } from "./grid-bounds";
+import { GRID_PANEL, GRID_RUN, codeLength } from "./layout";
 import { Span } from "../base/span";
 
 function sumPotentials(potentials: Span<f64>, rows: i32): f64 {
   let sum: f64 = 0;
   for (let row = 0; row < rows; row++) sum += potentials[row];
   return sum;
+}
+
+/** A squared distance below this counts as 0. */
+function noiseOf(chunk: Chunk, spherical: i32): f64 {
+  return !spherical ? 0 : chunk.single ? 1e-13 : 1e-28;
 }
 
 function setPotentials(
@@ -23,7 +31,7 @@ function setPotentials(
   potentials: Span<f64>,
   scratch: Span<i32>,
 ): void {
-  const noise: f64 = !spherical ? 0 : chunk.single ? 1e-13 : 1e-28;
+  const noise = noiseOf(chunk, spherical);
   const results = tileResults(scratch);
   padList(scratch, count, TILE);
   for (let first = 0; first < count; first += TILE) {
@@ -58,6 +66,27 @@ export function startPotentials(
   for (let first = 0; first < chunk.rows; first += BLOCK) {
     const count = listRows(first, min(first + BLOCK, chunk.rows), owners, owner, scratch);
     setPotentials(chunk, count, seeds, k, weights, spherical, potentials, scratch);
+  }
+  total[0] = sumPotentials(potentials, chunk.rows);
+}
+
+/**
+ * As `startPotentials`, for dense rows whose `labels` name their nearest seeds.
+ * @optional weights spherical
+ */
+export function labelledPotentials(
+  chunk: Chunk,
+  seeds: Span<f64>,
+  labels: Span<i32>,
+  weights: Span<f64>,
+  spherical: i32,
+  potentials: Span<f64>,
+  total: Span<f64>,
+): void {
+  const noise = noiseOf(chunk, spherical);
+  for (let row = 0; row < chunk.rows; row++) {
+    const squared = exactDistance(chunk, row, seeds, labels[row]);
+    potentials[row] = squared < noise ? 0 : weights.given ? squared * weights[row] : squared;
   }
   total[0] = sumPotentials(potentials, chunk.rows);
 }
@@ -107,6 +136,78 @@ export function tryCandidates(
       }
     }
   }
+}
+
+/**
+ * As `tryCandidates`, for dense rows with codes in `ball`. A row is measured only against the
+ * candidates that the screen leaves within reach of it.
+ * @optional weights
+ */
+export function tryScreened(
+  chunk: Chunk,
+  candidates: Span<f64>,
+  k: i32,
+  weights: Span<f64>,
+  ball: Span<f64>,
+  codes: Span<i32>,
+  norms: Span<i32>,
+  potentials: Span<f64>,
+  marks: Span<u8>,
+  remaining: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  const columns = chunk.columns;
+  const length = codeLength(columns);
+  const scale = stepsPerUnit(ball, columns);
+  const slack = slackFor(columns);
+  const list = scratch;
+  const bounds = list.from(GRID_RUN).as<u16>();
+  const ownNorms = bounds.from(GRID_RUN * GRID_PANEL).as<i32>();
+  const ownCodes = ownNorms.from(GRID_PANEL);
+  const panel = ownCodes.from(GRID_PANEL * length);
+  encodeAll<f64>(candidates, k, columns, ball, ownCodes, ownNorms);
+  // A panel would be at least half empty with four candidates.
+  const inPanel = k > 4;
+  if (inPanel) packPanels(ownCodes, ownNorms, k, columns, panel);
+  let untouched: f64 = 0;
+  for (let first = 0; first < chunk.rows; first += GRID_RUN) {
+    const rows = min(GRID_RUN, chunk.rows - first);
+    const runCodes = codes.from(first * length);
+    const runNorms = norms.from(first);
+    listRows(0, inPanel ? rows : k, changetype<Span<i32>>(0), 0, list);
+    if (inPanel) {
+      padList(list, rows, 4);
+      screenAll(runCodes, runNorms, panel, k, columns, slack, list, rows, bounds, GRID_PANEL);
+    } else {
+      for (let i = 0; i < rows; i++) {
+        const code = runCodes.from(i * length);
+        const own = bounds.from(i * GRID_PANEL);
+        screenListed(code, runNorms[i], ownCodes, ownNorms, length, slack, list, k, own);
+      }
+    }
+    for (let i = 0; i < rows; i++) {
+      const row = first + i;
+      const potential = potentials[row];
+      marks[row] = 0;
+      if (potential == 0) continue;
+      const weight = weights.given ? weights[row] : 1;
+      const reach = i16x8.splat(i16(stepsAbove(sqrt(potential / weight) * scale)));
+      const near = i16x8.bitmask(i16x8.le_u(bounds.vector(i * GRID_PANEL), reach)) & ((1 << k) - 1);
+      if (near == 0) {
+        untouched += potential;
+        continue;
+      }
+      let bits = 0;
+      for (let c = 0; c < k; c++) {
+        const offered =
+          (near >> c) & 1 ? weight * exactDistance(chunk, row, candidates, c) : potential;
+        remaining[c] += offered < potential ? offered : potential;
+        bits |= i32(offered < potential) << c;
+      }
+      marks[row] = u8(bits);
+    }
+  }
+  for (let c = 0; c < k; c++) remaining[c] += untouched;
 }
 
 /**
