@@ -54,13 +54,18 @@ export function subjectOf(part: Part): Subject {
   return "ids" in resident ? { ...part, graph: resident } : { ...part, points: resident };
 }
 
-/** An algorithm's result, with the fields that the printers know. */
+/** An algorithm's result, with the fields that the printers know. The label −1 is noise, which `k` does not count. */
 export interface Outcome extends Clustering {
   readonly ids?: readonly Id[];
+  /** How firmly each object belongs to its cluster, from 0 to 1. */
+  readonly strengths?: ArrayLike<number>;
+  /** The method that the algorithm chose, and why, in a sentence. */
+  readonly method?: string;
+  readonly reason?: string;
   readonly centroids?: number[][];
   /** The label of each centroid, where that is not its index. */
   readonly clusters?: number[];
-  /** The terms or columns that mark each cluster. */
+  /** The terms or columns that mark each cluster, by ascending label. */
   readonly topTerms?: string[][];
   readonly events?: ClusterEvent[];
   readonly components?: number;

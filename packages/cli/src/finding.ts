@@ -4,9 +4,9 @@ import type { Flags } from "./flags.js";
 import { topTermsOf } from "./input/documents.js";
 import { unscale } from "./input/features.js";
 import type { Parts } from "./input/input.js";
+import { membersByLabel } from "./output/members.js";
 import type { Finding } from "./output/printer.js";
 import { qualityOf } from "./output/quality.js";
-import { membersByLabel } from "./output/summary.js";
 
 export function findingOf(
   command: Command,

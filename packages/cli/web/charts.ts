@@ -1,16 +1,18 @@
 // The smaller charts.
 import * as Plot from "@observablehq/plot";
 import type { Branch, Step } from "../src/report/model.js";
-import { colourOf, element } from "./elements.js";
+import { NOISE, colourOf, element, nameOf } from "./elements.js";
 
 const WIDTH = 340;
 export const MOST_CLUSTERS = 20;
 
 export function sizeBars({ sizes }: Step): Element {
   const shown = sizes
-    .toSorted((a, b) => b.size - a.size)
+    .filter(({ cluster }) => cluster !== NOISE)
+    .sort((a, b) => b.size - a.size)
     .slice(0, MOST_CLUSTERS)
-    .sort((a, b) => a.cluster - b.cluster);
+    .sort((a, b) => a.cluster - b.cluster)
+    .concat(sizes.filter(({ cluster }) => cluster === NOISE));
   return Plot.plot({
     width: WIDTH,
     marginTop: 5,
@@ -23,7 +25,8 @@ export function sizeBars({ sizes }: Step): Element {
       label: null,
       type: "band",
       tickSize: 0,
-      tickFormat: (cluster: number) => `cluster ${cluster}`,
+      domain: shown.map(({ cluster }) => cluster),
+      tickFormat: nameOf,
     },
     marks: [
       Plot.barX(shown, {
@@ -82,7 +85,7 @@ export function splitTree(root: Branch): Element {
   const place = (branch: Branch, x: number): number => {
     const { children = [], cluster, size, gain = 0 } = branch;
     if (!open.has(branch)) {
-      const text = `${cluster === undefined ? "several clusters" : `cluster ${cluster}`} (${size})`;
+      const text = `${cluster === undefined ? "several clusters" : nameOf(cluster)} (${size})`;
       return (
         leaves.push({
           x,
@@ -123,8 +126,9 @@ export function splitTree(root: Branch): Element {
   });
 }
 
-export function termLists(topTerms: readonly string[][]): Element[] {
-  return topTerms.slice(0, 2 * MOST_CLUSTERS).map((terms, cluster) => {
+export function termLists({ topTerms = [], sizes }: Step): Element[] {
+  return topTerms.slice(0, 2 * MOST_CLUSTERS).map((terms, i) => {
+    const cluster = sizes[i]?.cluster ?? i;
     const swatch = element("span", { className: "swatch" });
     swatch.style.background = colourOf(cluster);
     return element("p", {}, swatch, element("b", {}, `${cluster}: `), terms.join(", "));

@@ -37,9 +37,18 @@ const PALETTE = [
   "#ff8ab7",
   "#9c6b4e",
   "#97bbf5",
-  "#9498a0",
+  "#a3195b",
 ];
+
+export const NOISE = -1;
+
+/** No cluster is grey. */
+const NOISE_COLOUR = "#adadad";
+
+export const nameOf = (cluster: number): string =>
+  cluster === NOISE ? "noise" : `cluster ${cluster}`;
 
 /** A cluster has one colour in all charts and steps. Beyond the palette, hues turn by the golden angle. */
 export const colourOf = (cluster: number): string =>
-  PALETTE[cluster] ?? `hsl(${Math.round(cluster * 137.5) % 360}, 60%, ${40 + 10 * (cluster % 3)}%)`;
+  (cluster === NOISE ? NOISE_COLOUR : PALETTE[cluster]) ??
+  `hsl(${Math.round(cluster * 137.5) % 360}, 60%, ${40 + 10 * (cluster % 3)}%)`;

@@ -1,7 +1,7 @@
 // Clusters as stacked bars at each step, and ribbons for the objects that go from one to the next.
 import * as Plot from "@observablehq/plot";
 import type { Step } from "../src/report/model.js";
-import { colourOf } from "./elements.js";
+import { NOISE, colourOf, nameOf } from "./elements.js";
 
 const SHOWN_STEPS = 12;
 const HALF_BAR = 0.07;
@@ -12,6 +12,9 @@ function stack({ sizes }: Step, gap: number): Map<number, number> {
   return new Map(sizes.map(({ cluster, size }) => [cluster, (top += size + gap) - size - gap]));
 }
 
+/** Noise is stacked last. */
+const rank = (cluster: number): number => (cluster === NOISE ? 2 ** 31 : cluster);
+
 function ribbons(before: Step, step: Step, x: number, gap: number): object[] {
   const [leaving, arriving] = [stack(before, gap), stack(step, gap)];
   const take = (tops: Map<number, number>, cluster: number, size: number): number => {
@@ -20,13 +23,13 @@ function ribbons(before: Step, step: Step, x: number, gap: number): object[] {
     return top;
   };
   return step.flows
-    .toSorted((a, b) => a.from - b.from || a.to - b.to)
+    .toSorted((a, b) => rank(a.from) - rank(b.from) || rank(a.to) - rank(b.to))
     .flatMap(({ from, to, size }) => {
       const shared = {
         key: `${x} ${from} ${to}`,
         colour: colourOf(from),
         opacity: from === to ? 0.25 : 0.7,
-        title: `${size} from cluster ${from} to ${to}`,
+        title: `${size} from ${nameOf(from)} to ${nameOf(to)}`,
       };
       const ends = [
         [x - 1 + HALF_BAR, take(leaving, from, size)],
@@ -54,7 +57,7 @@ export function flows(all: readonly Step[], current: number): Element {
         y1,
         y2: y1 + size,
         colour: colourOf(cluster),
-        title: `cluster ${cluster}: ${size}`,
+        title: `${nameOf(cluster)}: ${size}`,
       };
     });
   });

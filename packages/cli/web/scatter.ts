@@ -1,15 +1,24 @@
 import * as Plot from "@observablehq/plot";
 import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 import type { Dot, Report, Step } from "../src/report/model.js";
-import { colourOf } from "./elements.js";
+import { NOISE, colourOf, nameOf } from "./elements.js";
 
 const SIZE = { width: 720, height: 440 };
 
 function dotsMark(dots: readonly Dot[]): Plot.Dot {
-  const title = ({ name, cluster }: Dot): string =>
-    `${name === undefined ? "" : `${name}\n`}cluster ${cluster}`;
+  const title = ({ name, cluster, strength }: Dot): string =>
+    [
+      name,
+      nameOf(cluster),
+      cluster === NOISE || strength === undefined ? undefined : `strength ${strength}`,
+    ]
+      .filter((line) => line !== undefined)
+      .join("\n");
+  const noiseBeneath = dots.toSorted(
+    (a, b) => Number(b.cluster === NOISE) - Number(a.cluster === NOISE),
+  );
   const r = dots.length > 1500 ? 1.8 : dots.length > 300 ? 2.8 : 4.5;
-  return Plot.dot(dots, {
+  return Plot.dot(noiseBeneath, {
     x: "x",
     y: "y",
     r,
@@ -20,16 +29,17 @@ function dotsMark(dots: readonly Dot[]): Plot.Dot {
   });
 }
 
-/** Each node is drawn to its neighbours, and to its cluster's place on a circle. */
+/** Each node is drawn to its neighbours, and to its cluster's place on a circle. Noise is drawn to the middle. */
 function network({ dots, links = [], sizes }: Step): Element {
+  const clusters = sizes.filter(({ cluster }) => cluster !== NOISE);
   const angles = new Map(
-    sizes.map(({ cluster }, i) => [cluster, (2 * Math.PI * i) / sizes.length]),
+    clusters.map(({ cluster }, i) => [cluster, (2 * Math.PI * i) / clusters.length]),
   );
   const radius = 22 * Math.sqrt(dots.length);
   const home =
     (along: (angle: number) => number) =>
     ({ cluster }: Dot) =>
-      radius * along(angles.get(cluster) ?? 0);
+      cluster === NOISE ? 0 : radius * along(angles.get(cluster) ?? 0);
   const nodes = dots.map((dot, i) => ({
     ...dot,
     x: home(Math.cos)(dot) + 9 * Math.cos(i),

@@ -1,6 +1,6 @@
 import type { Report } from "../src/report/model.js";
 import { MOST_CLUSTERS, lineChart, sizeBars, splitTree, termLists } from "./charts.js";
-import { card, element, field, note } from "./elements.js";
+import { NOISE, card, element, field, note } from "./elements.js";
 import { flows } from "./flows.js";
 import { scatter } from "./scatter.js";
 
@@ -8,9 +8,11 @@ function cardsOf(report: Report, current: number): HTMLElement[] {
   const { steps, time } = report;
   const step = steps[current];
   const { dots, objects, sizes, costs, tree, history, topTerms } = step;
+  const k = sizes.filter(({ cluster }) => cluster !== NOISE).length;
   const remarks = [
     dots.length < objects &&
       `A sample of ${dots.length.toLocaleString("en")} of ${objects.toLocaleString("en")}.`,
+    k < sizes.length && "Grey is noise, which is in no cluster.",
     step.links && "Each cluster's nodes are drawn together.",
     !step.links && report.axes[1] === null && "Points are spread upwards at random, to be seen.",
     step.tiles?.length && "The boxes are the tiles.",
@@ -23,7 +25,7 @@ function cardsOf(report: Report, current: number): HTMLElement[] {
       "Sizes",
       false,
       sizeBars(step),
-      note(sizes.length > MOST_CLUSTERS ? `The ${MOST_CLUSTERS} largest of ${sizes.length}.` : ""),
+      note(k > MOST_CLUSTERS ? `The ${MOST_CLUSTERS} largest of ${k}.` : ""),
     ),
   ];
   if (steps.length > 1)
@@ -57,7 +59,7 @@ function cardsOf(report: Report, current: number): HTMLElement[] {
         false,
         lineChart(
           costs.map(({ k, cost }) => [k, cost]),
-          sizes.length,
+          k,
           { label: "k" },
           { label: "alignment cost" },
         ),
@@ -76,7 +78,7 @@ function cardsOf(report: Report, current: number): HTMLElement[] {
         ),
       ),
     );
-  if (topTerms) cards.push(card("Top terms", true, ...termLists(topTerms)));
+  if (topTerms?.length) cards.push(card("Top terms", true, ...termLists(step)));
   if (tree?.children)
     cards.push(
       card(

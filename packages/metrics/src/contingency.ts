@@ -1,4 +1,5 @@
 import { invalidInput, isList, orderByCode, show } from "@shoal/data/internal";
+import { NOISE } from "./noise.js";
 
 /** Labels of any type. Two are the same if a Map takes them for the same key. */
 export type Labels<Label = unknown> = ArrayLike<Label>;
@@ -22,6 +23,18 @@ export function encodeLabels<Label>(labels: Labels<Label>, name = "labels"): Enc
     sizes[code]++;
   }
   return { codes, names: [...index.keys()], sizes };
+}
+
+/** The labels that are clusters, and for each code its place among them, or −1 for noise. */
+export function clustersAmong<Label>({ names }: Encoded<Label>): {
+  clusters: Label[];
+  places: Int32Array;
+} {
+  const clusters: Label[] = [];
+  const places = Int32Array.from(names, (name) =>
+    name === NOISE ? NOISE : clusters.push(name) - 1,
+  );
+  return { clusters, places };
 }
 
 /** How two labelings of the same objects overlap. Only cells that are not empty are visited. */

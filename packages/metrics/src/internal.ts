@@ -4,4 +4,5 @@ export * from "./contingency.js";
 export * from "./events.js";
 export * from "./flows.js";
 export { modularityOf } from "./modularity.js";
+export { NOISE } from "./noise.js";
 export { meanSilhouette } from "./silhouette.js";

@@ -1,5 +1,5 @@
 import { ShoalError } from "@shoal/data";
-import { Contingency, type Labels } from "./contingency.js";
+import { Contingency, type Labels, clustersAmong } from "./contingency.js";
 import type { ClusterEvent } from "./events.js";
 import { Flows } from "./flows.js";
 
@@ -7,19 +7,20 @@ const MAX_PAIRS = 2 ** 26;
 
 function flowsBetween<Earlier, Later>(previous: Labels<Earlier>, current: Labels<Later>) {
   const table = new Contingency(previous, current, ["previous", "current"]);
-  const [before, after] = [table.rows.names, table.columns.names];
+  const { clusters: before, places: earlier } = clustersAmong(table.rows);
+  const { clusters: after, places: later } = clustersAmong(table.columns);
   if (before.length * after.length > MAX_PAIRS) {
     const message = `cannot compare ${before.length} clusters with ${after.length}: the limit is ${MAX_PAIRS} pairs`;
     throw new ShoalError("LIMIT_EXCEEDED", message, { value: before.length * after.length });
   }
   const flows = new Flows(before.length, after.length);
-  table.forEach((count, from, to) => flows.add(from, to, count));
+  table.forEach((count, from, to) => flows.add(earlier[from], later[to], count));
   return { flows, before, after };
 }
 
 /**
  * Maps current labels to previous ones, one to one, so that the most objects keep their label. A
- * cluster that continues none is left out.
+ * cluster that continues none is left out, and so is noise, the label −1.
  */
 export function matchClusters<Earlier, Later>(
   previous: Labels<Earlier>,
@@ -33,7 +34,7 @@ export function matchClusters<Earlier, Later>(
 
 /**
  * The births, ends, merges and splits between two labelings of the same objects. A cluster that goes
- * on must have the same label in both: see `matchClusters`.
+ * on must have the same label in both: see `matchClusters`. Noise, the label −1, is in no event.
  */
 export function clusterEvents<Label>(
   previous: Labels<Label>,

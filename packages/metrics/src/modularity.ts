@@ -10,7 +10,7 @@ import {
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { runSchema } from "@shoal/engine/internal";
-import { type Labels, encodeLabels } from "./contingency.js";
+import { type Labels, clustersAmong, encodeLabels } from "./contingency.js";
 
 export interface ModularityOptions extends RunOptions {
   /** Above 1 favours smaller clusters. Default 1. */
@@ -49,6 +49,7 @@ export async function modularityOf(
 /**
  * Newman's modularity: the share of edge weight inside clusters, less that expected from the degrees.
  * Labels are in node order. A loop adds twice its weight to the degree. With no edges it is 0.
+ * Noise, the label −1, is left out with its edges.
  */
 export async function modularity(
   graph: Graph,
@@ -57,12 +58,14 @@ export async function modularity(
 ): Promise<number> {
   const settings = checkOptions(schema, options);
   const { adjacency } = await loadGraph(graph, settings);
-  const { codes, sizes } = encodeLabels(labels);
+  const encoded = encodeLabels(labels);
+  const { clusters, places } = clustersAmong(encoded);
+  const codes = encoded.codes.map((code) => places[code]);
   if (codes.length !== adjacency.size) {
     throw invalidInput(
       `there are ${codes.length} labels for ${adjacency.size} nodes`,
       codes.length,
     );
   }
-  return modularityOf(adjacency, codes, sizes.length, settings);
+  return modularityOf(adjacency, codes, clusters.length, settings);
 }

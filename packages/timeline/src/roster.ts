@@ -9,7 +9,7 @@ import {
   unpackIds,
 } from "@shoal/data/internal";
 import type { ClusterEvent } from "@shoal/metrics";
-import { Flows } from "@shoal/metrics/internal";
+import { Flows, NOISE } from "@shoal/metrics/internal";
 
 /** Objects in order. Without ids, an object is known by its position. */
 export interface Objects {
@@ -18,7 +18,7 @@ export interface Objects {
 }
 
 export interface Roster extends Objects {
-  /** Each object's cluster, as an index into `names`, or −1 for an absentee whose cluster has ended. */
+  /** Each object's cluster, as an index into `names`, or −1 for noise or an absentee whose cluster has ended. */
   readonly clusters: Int32Array;
   /** How many steps each object has missed since it was last present. */
   readonly absences: Int32Array;
@@ -74,7 +74,8 @@ export async function align(
   let size = present;
   await inSlices(places.length, 8, signal, (start, end) => {
     for (let old = start; roster && old < end; old++) {
-      if (roster.absences[old] === 0) attendance[roster.clusters[old]]++;
+      const cluster = roster.clusters[old];
+      if (roster.absences[old] === 0 && cluster !== NOISE) attendance[cluster]++;
       let place = places[old];
       if (place < 0) {
         if (roster.absences[old] >= memory) continue;
@@ -82,7 +83,7 @@ export async function align(
         if (roster.ids) absent.push(roster.ids[old]);
       }
       picks[place] = old;
-      previous[place] = roster.clusters[old];
+      previous[place] = cluster;
     }
   });
   const ids = absent.length > 0 ? index?.ids.concat(absent) : index?.ids;
@@ -106,7 +107,7 @@ export interface Tracked {
   readonly events: ClusterEvent[];
 }
 
-/** Names the k clusters of the aligned objects so that as many as possible keep their label. An absentee may be in none, as −1. */
+/** Names the k clusters of the aligned objects so that as many as possible keep their label. Noise and absentees in no cluster are −1. */
 export async function track(
   earlier: Roster | undefined,
   { size, present, ids, previous, absences, attendance }: Alignment,
@@ -118,6 +119,7 @@ export async function track(
     (object) => previous[object],
     clusters,
     signal,
+    present,
   );
   let nextLabel = earlier?.nextLabel ?? 0;
   const names = flows.predecessors().map((from) => (from < 0 ? nextLabel++ : before[from]));
@@ -125,8 +127,9 @@ export async function track(
   const used = new Uint8Array(k);
   await inSlices(present, 2, signal, (start, end) => {
     for (let object = start; object < end; object++) {
-      labels[object] = names[clusters[object]];
-      used[clusters[object]] = 1;
+      const cluster = clusters[object];
+      labels[object] = cluster === NOISE ? NOISE : names[cluster];
+      if (cluster !== NOISE) used[cluster] = 1;
     }
   });
   const inUse = [...names.filter((_, cluster) => used[cluster]).sort()];
@@ -156,9 +159,7 @@ export function unpackObjects<T extends Objects>(packed: Packed<T>): T {
 export function unpackRoster(packed: Packed<Roster>): Roster {
   const roster = unpackObjects<Roster>(packed);
   const { size, clusters, absences, names, nextLabel } = roster;
-  const named = clusters.every(
-    (cluster, object) => cluster >= (absences[object] > 0 ? -1 : 0) && cluster < names.length,
-  );
+  const named = clusters.every((cluster) => cluster >= NOISE && cluster < names.length);
   requireState(
     named && clusters.length === size && absences.length === size && Number.isInteger(nextLabel),
     "labels",

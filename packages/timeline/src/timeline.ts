@@ -32,7 +32,7 @@ export interface StepResult extends Clustering {
   /** How many steps came before this one. */
   readonly step: number;
   readonly ids?: readonly Id[];
-  /** The labels in use, ascending. */
+  /** The labels in use, ascending. Noise, the label −1, is not among them. */
   readonly clusters: number[];
   readonly events: ClusterEvent[];
 }
@@ -60,7 +60,7 @@ export interface Method<Past, Figures, Read extends Reading> {
   read(work: Workspace, snapshot: Snapshot, known: Frame | undefined): Promise<Read>;
   /** For how many steps an absent object is remembered. */
   memory(isGraph: boolean): number;
-  /** Clusters the aligned objects. There is at least one. */
+  /** Clusters the aligned objects. There is at least one. Any may be noise, −1, which `k` does not count. */
   step(step: Step<Past, Read>): Promise<Labelling & { past: Past; figures: Figures }>;
   /** The figures of a step at which nobody is present. It leaves no trace in the history. */
   readonly idle: Figures;

@@ -29,13 +29,13 @@ function termSums(
   return sums;
 }
 
-/** For each group of rows, the terms whose mean weight is furthest above that in all documents. */
+/** For each group of rows, the terms whose mean weight is furthest above that in all documents, noise included. */
 export function topTermsOf(
   matrix: SparsePoints,
   terms: readonly string[],
   groups: readonly number[][],
 ): string[][] {
-  const everyRow = groups.flat();
+  const everyRow = Array.from({ length: matrix.indptr.length - 1 }, (_, row) => row);
   const overall = termSums(matrix, everyRow);
   return groups.map((rows) =>
     [...termSums(matrix, rows)]

@@ -18,7 +18,7 @@ function eachMeasure(value: (measure: Measure) => number): Quality {
   ) as Quality;
 }
 
-/** Over the objects that have a known label, if there are any. */
+/** Over the objects that have a known label, if there are any. Noise is scored as one cluster. */
 export function qualityOf(truth: readonly string[], labels: Int32Array): Quality | undefined {
   const known = truth.filter((label) => label !== "");
   const found = labels.filter((_, object) => truth[object] !== "");

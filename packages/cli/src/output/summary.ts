@@ -1,5 +1,7 @@
 import type { Id } from "@shoal/data";
 import { listNames } from "@shoal/io/internal";
+import { NOISE } from "@shoal/metrics/internal";
+import { membersByLabel, noiseAmong } from "./members.js";
 import type { Finding, Printer } from "./printer.js";
 import { counted, printable, showEvent, showNumber, showQuality, showTable } from "./wording.js";
 
@@ -7,6 +9,8 @@ import { counted, printable, showEvent, showNumber, showQuality, showTable } fro
 const FIGURES = {
   inertia: "inertia",
   fitness: "fitness",
+  logLikelihood: "log likelihood",
+  bic: "BIC",
   forgettingFactor: "forgetting factor",
   snapshotQuality: "snapshot quality",
   temporalQuality: "temporal quality",
@@ -26,6 +30,8 @@ export function headline({ heading, part, outcome }: Finding): string {
   const parts = [
     `${counted(outcome.labels.length || part.size, "object")} in ${counted(outcome.k, "cluster")}`,
   ];
+  const noise = noiseAmong(outcome.labels).length;
+  if (noise > 0) parts.push(`${showNumber(noise)} left as noise`);
   for (const [name, value] of figuresOf(outcome)) parts.push(`${name} ${showNumber(value)}`);
   if (outcome.components && outcome.components > 1)
     parts.push(counted(outcome.components, "component"));
@@ -34,53 +40,54 @@ export function headline({ heading, part, outcome }: Finding): string {
   return `${heading.temporal ? `${heading.roles.time ?? "step"} ${part.time}` : heading.algorithm}: ${parts.join(", ")}`;
 }
 
-/** Each cluster's objects, by ascending label. */
-export function membersByLabel(labels: Int32Array): [number, number[]][] {
-  const members = new Map<number, number[]>();
-  labels.forEach((label, object) => {
-    const known = members.get(label);
-    if (known) known.push(object);
-    else members.set(label, [object]);
-  });
-  return [...members].sort(([a], [b]) => a - b);
+/** The method that was chosen and why, if the result says. */
+export function choiceLines({ outcome: { method, reason } }: Finding): string[] {
+  const sentences = [method && `Method: ${method}.`, reason].filter(Boolean);
+  return sentences.length > 0 ? [sentences.join(" ")] : [];
+}
+
+export function qualityLines({ outcome, quality }: Finding): string[] {
+  const remark = outcome.labels.includes(NOISE) ? " (noise is scored as one cluster)" : "";
+  return quality ? [showQuality(quality) + remark] : [];
 }
 
 function clusterTable({ heading, part, outcome, ids }: Finding): string[] {
   const { centroids, clusters } = outcome;
   const columns = centroids && !part.sparse ? heading.columns.slice(0, SHOWN.columns) : [];
   const all = membersByLabel(outcome.labels);
-  const rows = all.slice(0, SHOWN.clusters).map(([label, members]) => {
-    const centroid = centroids?.[clusters ? clusters.indexOf(label) : label] ?? [];
+  const rowOf = (name: string, members: number[], centroid?: number[]): string[] => {
     const cells = [
-      String(label),
+      name,
       showNumber(members.length),
-      ...centroid.slice(0, columns.length).map(showNumber),
+      ...columns.map((_, column) => (centroid ? showNumber(centroid[column]) : "")),
     ];
-    return ids
-      ? [
-          ...cells,
-          listNames(
-            members.map((object) => String(ids[object])),
-            SHOWN.examples,
-          ),
-        ]
-      : cells;
-  });
+    if (!ids) return cells;
+    const names = members.map((object) => String(ids[object]));
+    return [...cells, listNames(names, SHOWN.examples)];
+  };
+  const rows = all
+    .slice(0, SHOWN.clusters)
+    .map(([label, members]) =>
+      rowOf(String(label), members, centroids?.[clusters ? clusters.indexOf(label) : label]),
+    );
+  const hidden = all.length - rows.length;
+  const noise = noiseAmong(outcome.labels);
+  if (noise.length > 0) rows.push(rowOf(labelName(NOISE), noise));
   const lines = showTable(
     [["cluster", "size", ...columns, ...(ids ? ["members"] : [])], ...rows],
     ids !== undefined,
   );
-  return all.length > rows.length
-    ? [...lines, `  and ${counted(all.length - rows.length, "more cluster")}`]
-    : lines;
+  return hidden > 0 ? [...lines, `  and ${counted(hidden, "more cluster")}`] : lines;
 }
+
+const labelName = (label: number): string => (label === NOISE ? "noise" : String(label));
 
 function moves(before: ReadonlyMap<Id, number>, ids: readonly Id[], labels: Int32Array): string[] {
   const routes = new Map<string, string[]>();
   ids.forEach((id, object) => {
     const from = before.get(id);
     if (from === undefined || from === labels[object]) return;
-    const route = `${from} → ${labels[object]}`;
+    const route = `${labelName(from)} → ${labelName(labels[object])}`;
     if (!routes.has(route)) routes.set(route, []);
     routes.get(route)?.push(String(id));
   });
@@ -96,23 +103,29 @@ export function summaryPrinter(
   detailed: boolean,
 ): Printer {
   let steps = 0;
+  let wasAllNoise = false;
   let before: Map<Id, number> | undefined;
   return {
     add(finding) {
-      const { outcome, ids, quality } = finding;
-      const lines = [headline(finding)];
+      const { outcome, ids } = finding;
+      const lines = [headline(finding), ...choiceLines(finding).map((line) => `  ${line}`)];
       if (detailed) lines.push(...clusterTable(finding));
       const shownTerms = outcome.topTerms?.slice(0, SHOWN.clusters) ?? [];
-      lines.push(...shownTerms.map((terms, label) => `  cluster ${label}: ${terms.join(", ")}`));
-      // On a first step every cluster is born, which is no news.
+      lines.push(
+        ...shownTerms.map(
+          (terms, i) => `  cluster ${outcome.clusters?.[i] ?? i}: ${terms.join(", ")}`,
+        ),
+      );
+      // On a first step every cluster is born, which is no news. After a step of noise alone, it is.
       const events = outcome.events ?? [];
       const allNew = events.length === outcome.k && events.every((event) => event.type === "born");
-      if (!allNew) lines.push(...events.map((event) => `  ${showEvent(event)}`));
+      if (!allNew || wasAllNoise) lines.push(...events.map((event) => `  ${showEvent(event)}`));
+      if (outcome.labels.length > 0) wasAllNoise = outcome.k === 0;
       if (detailed && ids && finding.heading.temporal) {
         if (before) lines.push(...moves(before, ids, outcome.labels));
         before = new Map(ids.map((id, object) => [id, outcome.labels[object]]));
       }
-      if (quality) lines.push(`  ${showQuality(quality)}`);
+      lines.push(...qualityLines(finding).map((line) => `  ${line}`));
       return write(`${detailed && steps++ > 0 ? "\n" : ""}${printable(lines.join("\n"))}\n`);
     },
     finish: (quality) =>

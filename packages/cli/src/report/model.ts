@@ -3,7 +3,9 @@
 export interface Dot {
   readonly x: number;
   readonly y: number;
+  /** −1 is noise, here and in `sizes` and `flows`. */
   readonly cluster: number;
+  readonly strength?: number;
   readonly name?: string;
 }
 
@@ -26,8 +28,9 @@ export interface Extras {
 export interface Step extends Extras {
   readonly time: string;
   readonly headline: string;
-  /** Events and quality, in words. */
+  /** The choice of method, events and quality, in words. */
   readonly notes: readonly string[];
+  /** By ascending label, and then the noise if there is any. */
   readonly sizes: readonly { readonly cluster: number; readonly size: number }[];
   /** How many objects came from each cluster of the step before. */
   readonly flows: readonly { readonly from: number; readonly to: number; readonly size: number }[];

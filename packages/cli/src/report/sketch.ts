@@ -1,10 +1,12 @@
 // Gathers what a report shows while a run goes on, in bounded memory.
 import { type Id, Random } from "@shoal/data";
+import { NOISE } from "@shoal/metrics/internal";
 import type { Part } from "../command.js";
 import type { InputNotes } from "../input/input.js";
+import { membersByLabel, noiseAmong } from "../output/members.js";
 import type { Finding, Heading } from "../output/printer.js";
-import { headline, membersByLabel } from "../output/summary.js";
-import { showEvent, showQuality } from "../output/wording.js";
+import { choiceLines, headline, qualityLines } from "../output/summary.js";
+import { showEvent } from "../output/wording.js";
 import type { Extras, Report, Step } from "./model.js";
 import { type Projection, type Row, projectionOf } from "./projection.js";
 
@@ -13,6 +15,7 @@ const MOST = { dots: 5000, nodes: 800, links: 3000, allDots: 40_000, steps: 400,
 interface Sampled {
   readonly row: Row;
   readonly cluster: number;
+  readonly strength?: number;
   readonly name?: string;
 }
 
@@ -61,6 +64,12 @@ function flowsFrom(
   return [...flows.values()];
 }
 
+function sizesOf(labels: Int32Array): Step["sizes"] {
+  return [...membersByLabel(labels), [NOISE, noiseAmong(labels)] as const]
+    .map(([cluster, members]) => ({ cluster, size: members.length }))
+    .filter(({ size }) => size > 0);
+}
+
 function finished({ sample, microClusters, tiles, ...rest }: Draft, projection: Projection): Step {
   const place = (row: Row): { x: number; y: number } => {
     const { x, y } = projection.place(row);
@@ -68,7 +77,7 @@ function finished({ sample, microClusters, tiles, ...rest }: Draft, projection: 
   };
   return {
     ...rest,
-    dots: sample.map(({ row, cluster, name }) => ({ ...place(row), cluster, name })),
+    dots: sample.map(({ row, ...dot }) => ({ ...place(row), ...dot })),
     microClusters: microClusters?.map(({ centroid, weight }) => ({
       ...place({ values: centroid }),
       weight,
@@ -92,8 +101,8 @@ export class Sketch {
 
   /** `own` replaces what the finding would give. */
   add(finding: Finding, own: Partial<Draft> = {}): void {
-    const { heading, part, outcome, ids, quality } = finding;
-    const { labels, events = [] } = outcome;
+    const { heading, part, outcome, ids } = finding;
+    const { labels, strengths, events = [] } = outcome;
     const { forgettingFactor, costs, tree, history, topTerms, tiles } = outcome as Extras &
       Pick<Draft, "tiles">;
     const chosen = [
@@ -107,26 +116,26 @@ export class Sketch {
     this.#drafts.push({
       forgettingFactor,
       costs,
-      tree,
+      // Other methods have trees of other shapes, with an entry for each object.
+      tree: tree && "size" in tree && Array.isArray(tree.children) ? tree : undefined,
       history,
       topTerms,
       tiles,
       time: String(part.time ?? ""),
       headline: headline(finding),
       notes: [
+        ...choiceLines(finding),
         ...(isFirst ? [] : events.map(showEvent)),
         ...(outcome.warnings ?? []),
-        ...(quality ? [showQuality(quality)] : []),
+        ...qualityLines(finding),
       ],
-      sizes: membersByLabel(labels).map(([cluster, members]) => ({
-        cluster,
-        size: members.length,
-      })),
+      sizes: sizesOf(labels),
       flows: heading.temporal && ids ? flowsFrom(this.#before, ids, labels) : [],
       objects: labels.length,
       sample: chosen.map((object) => ({
         row: rowOf(part, object),
         cluster: labels[object],
+        strength: strengths && Math.round(100 * strengths[object]) / 100,
         name: ids && String(ids[object]),
       })),
       links:
