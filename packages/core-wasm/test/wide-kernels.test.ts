@@ -47,7 +47,7 @@ function setUp(machine, size, columns, single) {
     indices: machine.dirty(Int32Array, slots * count),
     distances: machine.dirty(Float64Array, slots * count),
   });
-  const scan = (queries, cells, starts, members, count, isRough = 0) => {
+  const scan = (queries, cells, starts, members, count, isRough = 0, limits) => {
     const found = lists(queries.length, count);
     machine.call("scanCells", machine.counted(queries.length), {
       ...view,
@@ -60,6 +60,7 @@ function setUp(machine, size, columns, single) {
       members: ints(members),
       skipsSelf: 1,
       isRough,
+      ...(limits && { limits: machine.put(Float64Array.from(limits)) }),
       ...found,
       scratch: scratch(),
     });
@@ -143,6 +144,21 @@ describe.each([false, true])("with float32: %s", (single) => {
     }
   });
 
+  it("scanCells lists only the members within each slot's limit", () => {
+    const { scan } = setUp(machine, 60, 33, single);
+    const cell = [[6, 7, 8], [0, 0, 0], [0, 60], range(0, 59), 5, 0];
+    const free = scan(...cell);
+    const limits = [0, free.distances[7], 2 * free.distances[14]];
+    const limited = scan(...cell, limits);
+    const isKept = (at) => free.distances[at] < limits[Math.floor(at / 5)];
+    expect([...limited.indices]).toEqual(
+      [...free.indices].map((row, at) => (isKept(at) ? row : -1)),
+    );
+    expect([...limited.distances]).toEqual(
+      [...free.distances].map((distance, at) => Math.min(distance, limits[Math.floor(at / 5)])),
+    );
+  });
+
   it("scanBlockPairs offers each pair across two blocks to both lists", () => {
     for (const columns of WIDTHS) {
       const [blockRows, size, count] = [48, 49 + (columns % 47), 3];
@@ -174,7 +190,7 @@ describe.each([false, true])("with float32: %s", (single) => {
   /** Each row starts from a cell of three, and is linked to three rows, of which only the last link is old. */
   function descendOnce(machine, columns, count) {
     const [size, degree] = [39, 4];
-    const { rows, view, ints, scratch, scan } = setUp(machine, size, columns, single);
+    const { rows, view, ints, scratch, scan, lists: empty } = setUp(machine, size, columns, single);
     const all = range(0, size - 1);
     const [cells, starts] = [
       all.map((row) => Math.floor(row / 3)),
@@ -200,7 +216,20 @@ describe.each([false, true])("with float32: %s", (single) => {
     });
     const rough = [...lists.distances];
     expect(found[0]).toBe(lists.indices.filter((row) => row >= FRESH).length);
-    machine.call("measureLists", machine.counted(size), { ...shared, scratch: scratch() });
+    const measure = (picks, kept) => {
+      const measured = empty(picks.length, kept);
+      machine.call("measureLists", machine.counted(picks.length), {
+        ...view,
+        queries: ints(picks),
+        picks: ints(picks),
+        width: count,
+        roughIndices: lists.indices,
+        roughDistances: lists.distances,
+        ...measured,
+        scratch: scratch(),
+      });
+      return measured;
+    };
     const offered = (row) => {
       const [a, b, old] = linked(row);
       return [
@@ -212,12 +241,15 @@ describe.each([false, true])("with float32: %s", (single) => {
         ...linked(old).slice(0, 2),
       ];
     };
-    return { rows, all, offered, lists, rough };
+    return { rows, all, offered, measure, rough };
   }
 
   it("descend follows the paths with a fresh link, and measureLists makes its estimates true", () => {
     for (const columns of WIDTHS) {
-      const { rows, all, offered, lists, rough } = descendOnce(machine, columns, 12);
+      const { rows, all, offered, measure, rough } = descendOnce(machine, columns, 12);
+      if (columns > 300)
+        expectLists(rows, [9, 6], (slot) => offered([9, 6][slot]), measure([9, 6], 3));
+      const lists = measure(all, 12);
       expectLists(rows, all, offered, lists);
       const errors = rough.map((estimate, at) => Math.abs(estimate / lists.distances[at] - 1) || 0);
       expect(Math.max(...errors)).toBeLessThan(columns > 300 ? 0.02 : 0.25);
@@ -229,5 +261,85 @@ describe.each([false, true])("with float32: %s", (single) => {
       const [plain, relaxed] = machines.map((each) => descendOnce(each, columns, 5).rough);
       expect(relaxed).toEqual(plain);
     }
+  });
+});
+
+describe.each(range(1, 9))("with lists of %i", (count) => {
+  const machine = new Machine();
+  const ints = (values) => machine.put(Int32Array.from(values));
+  const SIZE = 13;
+  const rowOf = (entry) => entry & ~FRESH;
+  const padded = (entries, length = count) => range(0, length - 1).map((i) => entries[i] ?? -1);
+  /** Distinct rows below 13, some of them marked. Every third list is not full. */
+  const listFor = (row, step) =>
+    range(1, count - Number(row % 3 === 0)).map(
+      (i) => ((row + i * step) % SIZE) + ((row + i) % 3 ? 0 : FRESH),
+    );
+  const queries = range(0, SIZE - 1).map((slot) => (5 * slot) % SIZE);
+  const slots = range(0, SIZE - 1).map((row) => queries.indexOf(row));
+  const own = (row) => listFor(row, row % 2 ? 1 : SIZE - 1);
+  const lists = () => ints(queries.flatMap((row) => padded(own(row))));
+
+  it("findOneSided keeps the neighbours that do not list the row in turn", () => {
+    const oneSided = machine.dirty(Int32Array, SIZE * count);
+    const given = { queries: ints(queries), slots: ints(slots), count, lists: lists() };
+    machine.call("findOneSided", machine.counted(SIZE), { ...given, oneSided });
+    expect([...oneSided]).toEqual(
+      queries.flatMap((row) =>
+        padded(own(row).map((entry) => (own(rowOf(entry)).map(rowOf).includes(row) ? -1 : entry))),
+      ),
+    );
+  });
+
+  it.each([0, 1])("joinLinks puts the fresh links first, with allAreFresh %i", (allAreFresh) => {
+    const rows = range(0, SIZE);
+    const links = machine.dirty(Int32Array, 2 * rows.length * count);
+    machine.call("joinLinks", machine.counted(rows.length), {
+      slots: ints([...slots, -1]),
+      count,
+      lists: lists(),
+      reverse: ints(rows.flatMap((row) => padded(listFor(row, 4)))),
+      allAreFresh,
+      links,
+    });
+    const expected = (row) =>
+      [...own(row), ...listFor(row, 4)]
+        .map((entry) => entry | (allAreFresh * FRESH))
+        .sort((a, b) => (b & FRESH) - (a & FRESH));
+    expect([...links]).toEqual(
+      rows.flatMap((row) => padded(row < SIZE ? expected(row) : [], 2 * count)),
+    );
+  });
+
+  it("mergeLists takes each nearer row once, and marks it", () => {
+    // A row's distance is its number.
+    const table = (all) => {
+      const entries = all.flatMap((list) => padded(list));
+      const distances = Float64Array.from(entries, (row) => (row < 0 ? Infinity : row));
+      return [ints(entries), machine.put(distances)];
+    };
+    const multiples = (step, length) => range(1, length).map((i) => step * i);
+    const mine = [multiples(3, count), multiples(4, count), multiples(9, count - 1)];
+    const others = [multiples(5, count - 1), multiples(2, count), multiples(1, count >> 1)];
+    const [[indices, distances], [otherIndices, otherDistances]] = [table(mine), table(others)];
+    const offers = [[1, 2], [], [0]];
+    machine.call("mergeLists", machine.counted(3), {
+      starts: ints([0, 2, 2, 3]),
+      picks: ints(offers.flat()),
+      otherIndices,
+      otherDistances,
+      count,
+      indices,
+      distances,
+    });
+    const expected = mine.flatMap((list, slot) =>
+      padded(
+        [...new Set([...list, ...offers[slot].flatMap((pick) => others[pick])])]
+          .sort((a, b) => a - b)
+          .map((row) => (list.includes(row) ? row : row + FRESH)),
+      ),
+    );
+    expect([...indices]).toEqual(expected);
+    expect([...distances]).toEqual(expected.map((entry) => (entry < 0 ? Infinity : rowOf(entry))));
   });
 });

@@ -1,5 +1,5 @@
 // The lists of neighbours that every search fills.
-import { FRESH, SHORT_LIST } from "@shoal/core-wasm";
+import { SHORT_LIST } from "@shoal/core-wasm";
 import { ShoalError } from "@shoal/data";
 import { inSlices } from "@shoal/data/internal";
 import type { Table, Workspace } from "@shoal/engine/internal";
@@ -41,16 +41,17 @@ export function releaseLists({ indices, distances }: ListTables): void {
 export const insertionCost = (count: number): number =>
   count <= SHORT_LIST ? count : 8 * Math.log2(count);
 
+/** Puts the lists that a search has filled in ascending order. Short ones are so already. */
+export async function sortLists(work: Workspace, tables: ListTables): Promise<void> {
+  const { rows, width: count } = tables.indices;
+  if (count > SHORT_LIST)
+    await work.run("sortNeighbours", rows, count * insertionCost(count), { count, ...tables });
+}
+
 /** Reads and releases the lists that a search has filled. */
 export async function readLists(work: Workspace, tables: ListTables): Promise<Lists> {
   const { indices, distances } = tables;
-  const { rows, width: count } = indices;
-  if (count > SHORT_LIST)
-    await work.run("sortNeighbours", rows, count * insertionCost(count), {
-      count,
-      indices,
-      distances,
-    });
+  await sortLists(work, tables);
   const lists = { indices: await work.read(indices), distances: await work.read(distances) };
   releaseLists(tables);
   return lists;
@@ -69,29 +70,42 @@ export async function asRows(
   return lists;
 }
 
-/** From a list of rows for each row of `order`, of which the first `count` entries are kept. It reuses the lists. */
+/** For each number below `size`, its place in `order`, or −1. */
+export function placesIn(order: Int32Array, size: number): Int32Array {
+  const places = new Int32Array(size).fill(-1);
+  for (let place = 0; place < order.length; place++) places[order[place]] = place;
+  return places;
+}
+
+const READ_BATCH = 8192;
+
+/** The distance at the end of each list. */
+export async function readReaches(
+  work: Workspace,
+  { distances }: ListTables,
+): Promise<Float64Array> {
+  const { rows, width } = distances;
+  const reaches = new Float64Array(rows);
+  // Reading a batch at a time spares a copy of all the lists.
+  for (let first = 0; first < rows; first += READ_BATCH) {
+    const batch = await work.read(distances, first, Math.min(rows, first + READ_BATCH));
+    for (let at = width - 1, to = first; at < batch.length; at += width) reaches[to++] = batch[at];
+  }
+  return reaches;
+}
+
+/** From a list of rows for each row of `order`. It reuses the lists. */
 export async function asNeighbours(
   order: Int32Array,
   { indices, distances }: Lists,
-  {
-    count,
-    width = count,
-    rows,
-    search,
-  }: { count: number; width?: number; rows: number; search: Search },
+  { count, rows, search }: { count: number; rows: number; search: Search },
   signal: AbortSignal | undefined,
 ): Promise<Neighbours> {
-  const nodes = new Int32Array(rows);
-  for (let node = 0; node < order.length; node++) nodes[order[node]] = node;
-  await inSlices(order.length, 4 * count, signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      for (let i = 0; i < count; i++) {
-        indices[node * count + i] = nodes[indices[node * width + i] & ~FRESH];
-        distances[node * count + i] = distances[node * width + i];
-      }
-    }
-  });
+  const nodes = placesIn(order, rows);
   const length = order.length * count;
+  await inSlices(length, 4, signal, (start, end) => {
+    for (let at = start; at < end; at++) indices[at] = nodes[indices[at]];
+  });
   return {
     order,
     count,

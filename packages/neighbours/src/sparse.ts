@@ -2,7 +2,7 @@
 // if some are common. The approximate one reads only each column's largest entries, and then measures the
 // best candidates exactly. Under TF-IDF the entries that it leaves out are small.
 import type { Random } from "@shoal/data";
-import { inSlices } from "@shoal/data/internal";
+import { concatenate, inSlices } from "@shoal/data/internal";
 import { type Gathered, scratch, whole } from "@shoal/engine/internal";
 import { squaredNorms } from "@shoal/linalg/internal";
 import {
@@ -13,6 +13,7 @@ import {
   asNeighbours,
   insertionCost,
   newLists,
+  placesIn,
   readLists,
   releaseLists,
 } from "./lists.js";
@@ -143,7 +144,17 @@ export async function sparseAmong(
       reads,
     );
     const found = await conclude(await measured(space, candidates, count), "approximate");
-    if (await check.passes(found, recall)) return found;
+    const nodes = placesIn(members, rows.rows);
+    const distancesOf = (sample: Int32Array): Promise<Float64Array> =>
+      Promise.resolve(
+        concatenate(
+          Float64Array,
+          Array.from(sample, (row) =>
+            found.distances.subarray(nodes[row] * count, (nodes[row] + 1) * count),
+          ),
+        ),
+      );
+    if ((await check.verdict(distancesOf, recall)).passes) return found;
   }
   return conclude(await exactFor(members), "exact");
 }

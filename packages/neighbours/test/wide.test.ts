@@ -114,7 +114,7 @@ describe("the searches of wide rows", () => {
     expect(search).toBe("approximate");
     expect(
       createHash("sha256").update(indices).update(distances).digest("hex").slice(0, 16),
-    ).toMatchInlineSnapshot(`"3138bc8b4bde4d26"`);
+    ).toMatchInlineSnapshot(`"36ff850261ced844"`);
   });
 });
 

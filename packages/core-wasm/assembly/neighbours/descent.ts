@@ -3,7 +3,7 @@ import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
 import { FRESH, SCREEN, SCREEN_REFERENCES, screenWidth } from "./layout";
 import { insertNeighbour } from "./neighbours";
-import { Sheet, estimateOne } from "./screen";
+import { Sheet, estimateOne, prefetch } from "./screen";
 import { sift, startSearch } from "./wide";
 
 function setBit(bits: Span<i32>, at: i32): void {
@@ -24,7 +24,7 @@ function addUnseen(seen: Span<i32>, row: i32, list: Span<i32>, length: i32): i32
 
 /**
  * One round of NN-descent (Dong, Charikar and Li, 2011): offers each slot's query the neighbours of its
- * neighbours. `links` has `degree` places for each of the `rows` rows, filled up with −1. A path counts
+ * neighbours. `links` has `degree` places for each of the `rows` rows, as `joinLinks` fills them. A path counts
  * only if one of its two links is `FRESH`, and the lists come back with their new entries so marked.
  * The members of a slot's cell, as for `scanCells`, are not offered again. `found` counts the new entries, whose distances may be estimates.
  * Scratch: `wideScratchBytes`, then degree × (degree + 1) + count + 2 words, and a bit for each row.
@@ -79,15 +79,14 @@ export function descend(
       const theirs = links.from(middle * degree);
       const isFresh = own[i] & FRESH;
       if (isFresh) length = addUnseen(seen, middle, visited, length);
-      for (let j = 0; j < degree; j++) {
-        const link = theirs[j];
-        if (link < 0) break;
-        if ((link | isFresh) & FRESH) length = addUnseen(seen, link & ~FRESH, visited, length);
-      }
+      const least = isFresh ? 0 : FRESH;
+      for (let j = 0; j < degree && theirs[j] >= least; j++)
+        length = addUnseen(seen, theirs[j] & ~FRESH, visited, length);
     }
     const record = records.from(query * width);
     for (let from = known; from < length; from += SCREEN_REFERENCES) {
       const size = min(SCREEN_REFERENCES, length - from);
+      prefetch(sheet, records.as<i32>(), width, visited.from(from), size);
       estimateOne(sheet, record, records, visited.from(from), size, columns);
       search.ask(values, single, query);
       sift(
@@ -109,25 +108,50 @@ export function descend(
   found[0] = fresh;
 }
 
-/** Replaces the distances in each slot's list by the true ones, and sorts it again. Scratch: `wideScratchBytes`. */
+/** An estimate that exceeds a squared distance by this factor is taken to be farther. See `SHARP`. */
+const SURELY_FARTHER: f64 = 1.02;
+
+/**
+ * Gives each query the nearest `count` entries of a rough list, at their true distances. `picks` says
+ * which list, and each has `width` entries. Scratch: `wideScratchBytes`.
+ */
 export function measureLists(
   chunk: Chunk,
   values: Span<f64>,
   single: i32,
   columns: i32,
   queries: Span<i32>,
+  picks: Span<i32>,
+  width: i32,
+  roughIndices: Span<i32>,
+  roughDistances: Span<f64>,
   count: i32,
   indices: Span<i32>,
   distances: Span<f64>,
   scratch: Span<i32>,
 ): void {
+  const sheet = changetype<Sheet>(scratch);
   const search = startSearch(scratch, values, single, columns, 1, count);
+  const rows = sheet.spare(0).as<i32>();
   for (let slot = 0; slot < chunk.rows; slot++) {
     const list = indices.from(slot * count);
+    const best = distances.from(slot * count);
+    const offered = roughIndices.from(picks[slot] * width);
+    const estimates = roughDistances.from(picks[slot] * width);
+    const limit = SURELY_FARTHER * estimates[count - 1];
+    let length = 0;
+    for (; length < width && offered[length] >= 0 && estimates[length] <= limit; length++)
+      rows[length] = offered[length] & ~FRESH;
+    prefetch(sheet, values.as<i32>(), single ? columns : 2 * columns, rows, length);
     search.ask(values, single, queries[slot]);
-    for (let i = 0; i < count && list[i] >= 0; i++) {
-      const row = list[i] & ~FRESH;
-      insertNeighbour(list, distances.from(slot * count), i + 1, row, search.distanceTo(row));
+    for (let i = 0; i < length; i++) {
+      const distance = search.distanceTo(rows[i]);
+      if (i < count || distance < best[count - 1])
+        insertNeighbour(list, best, min(i + 1, count), rows[i], distance);
+    }
+    for (let i = length; i < count; i++) {
+      list[i] = -1;
+      best[i] = Infinity;
     }
   }
 }

@@ -6,3 +6,4 @@ export { encodeScreen } from "./codes";
 export { measureCandidates, scanPostings } from "./postings";
 export { scanBlockPairs, scanCells } from "./scans";
 export { descend, measureLists } from "./descent";
+export { findOneSided, joinLinks, mergeLists } from "./links";

@@ -62,10 +62,13 @@ export function screenWidth(columns: i32): i32 {
 export const SCREEN_QUERIES: i32 = 32;
 export const SCREEN_REFERENCES: i32 = 1024;
 
+/** The words between rows of estimates. At a multiple of 4 KiB, all rows would compete for one set of the cache. */
+export const SHEET_STRIDE: i32 = SCREEN_REFERENCES + 16;
+
 /** The scratch words of one such comparison: its estimates, what it knows of the references, and widened codes. */
 export function screenScratchWords(columns: i32): i32 {
   return (
-    (SCREEN_QUERIES + 6) * SCREEN_REFERENCES + 2 * (SCREEN_QUERIES + 4) * screenWidth(columns) + 256
+    (SCREEN_QUERIES + 6) * SHEET_STRIDE + 2 * (SCREEN_QUERIES + 4) * screenWidth(columns) + 256
   );
 }
 

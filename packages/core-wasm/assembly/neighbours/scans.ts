@@ -10,7 +10,9 @@ import { before, mayBeWithin, sift, startSearch } from "./wide";
  * Gives each slot's query its nearest `count` among the members of the slot's cell, which are `members`
  * from starts[cell] up to starts[cell + 1]. Slots of one cell should be adjacent. A slot whose query is
  * −1 gets an empty list. With `skipsSelf`, a row is no neighbour of itself. With `isRough`, the
- * distances may be estimates. Scratch: `wideScratchBytes`.
+ * distances may be estimates. With `limits`, only members nearer than the slot's limit are listed, and
+ * the places left over are −1 at that distance. Scratch: `wideScratchBytes`.
+ * @optional limits
  */
 export function scanCells(
   chunk: Chunk,
@@ -28,6 +30,7 @@ export function scanCells(
   members: Span<i32>,
   skipsSelf: i32,
   isRough: i32,
+  limits: Span<f64>,
   count: i32,
   indices: Span<i32>,
   distances: Span<f64>,
@@ -37,9 +40,12 @@ export function scanCells(
   const search = startSearch(scratch, values, single, columns, unit, count);
   const width = screenWidth(columns);
   search.isRough = isRough;
-  for (let at = 0; at < chunk.rows * count; at++) {
-    indices[at] = -1;
-    distances[at] = Infinity;
+  for (let slot = 0; slot < chunk.rows; slot++) {
+    const limit = limits.given ? limits[slot] : Infinity;
+    for (let at = slot * count; at < (slot + 1) * count; at++) {
+      indices[at] = -1;
+      distances[at] = limit;
+    }
   }
   for (let first = 0, end = 1; first < chunk.rows; first = end++) {
     if (queries[first] < 0) continue;

@@ -11,8 +11,8 @@ import { Span, sumEach } from "../base/span";
 import {
   SCREEN,
   SCREEN_QUERIES,
-  SCREEN_REFERENCES,
   SEGMENT,
+  SHEET_STRIDE,
   screenCodeWords,
   screenWidth,
 } from "./layout";
@@ -35,12 +35,11 @@ function startOfSum(start: Span<f32>): v128 {
 /** The totals of four sums of `addProducts`. */
 function totalsOf(a: v128, b: v128, c: v128, d: v128): v128 {
   if (!ASC_FEATURE_RELAXED_SIMD) return sumEach(a, b, c, d);
-  const ones = i16x8.splat(1);
   return sumEach(
-    i32x4.dot_i16x8_s(a, ones),
-    i32x4.dot_i16x8_s(b, ones),
-    i32x4.dot_i16x8_s(c, ones),
-    i32x4.dot_i16x8_s(d, ones),
+    i32x4.extadd_pairwise_i16x8_s(a),
+    i32x4.extadd_pairwise_i16x8_s(b),
+    i32x4.extadd_pairwise_i16x8_s(c),
+    i32x4.extadd_pairwise_i16x8_s(d),
   );
 }
 
@@ -80,7 +79,7 @@ export class Sheet {
   /** A row for each query. Up to the next multiple of 4, the last reference is repeated. */
   @inline
   estimates(query: i32): Span<f32> {
-    return changetype<Span<f32>>(this).from(query * SCREEN_REFERENCES);
+    return changetype<Span<f32>>(this).from(query * SHEET_STRIDE);
   }
 
   /** Each reference's rounding error. */
@@ -199,6 +198,26 @@ export function estimateAll(
 /** The vector of a reference's codes at this address, as this build multiplies them. */
 function loadCodes(address: usize): v128 {
   return ASC_FEATURE_RELAXED_SIMD ? v128.load(address) : v128.load8x8_s(address);
+}
+
+/**
+ * Reads a word from each cache line of the listed rows, which have `width` words. WebAssembly has no
+ * prefetch, but these loads overlap, where a loop that also computes would wait for a few at a time.
+ */
+export function prefetch(
+  sheet: Sheet,
+  rows: Span<i32>,
+  width: i32,
+  list: Span<i32>,
+  count: i32,
+): void {
+  let sum = 0;
+  for (let i = 0; i < count; i++) {
+    const row = rows.from(list[i] * width);
+    for (let word = 0; word < width; word += 16) sum += row[word];
+    sum += row[width - 1];
+  }
+  sheet.spare(5).as<i32>()[0] = sum;
 }
 
 /** Fills the sheet's first row for one query. It reads the references where they lie. */

@@ -133,10 +133,16 @@ export function startSearch(
   return search;
 }
 
-/** A bit for each of four estimates whose lower bound lies within `reach`, which includes the query's error. */
+/** A bit for each of four estimates whose lower bound lies within `reach`. The query's error may be added to either. */
 export function mayBeWithin(estimates: v128, errors: v128, reach: v128): i32 {
   const limit = f32x4.add(reach, errors);
   return i32x4.bitmask(f32x4.lt(estimates, f32x4.mul(limit, limit)));
+}
+
+/** A bit for each of four estimates that lies within `reach` as it stands, or is not sharp. */
+function isWithinOrBlunt(estimates: v128, errors: v128, reach: v128): i32 {
+  const limit = f32x4.pmax(reach, f32x4.mul(errors, f32x4.splat(1.001 / sqrt(SHARP))));
+  return i32x4.bitmask(f32x4.le(estimates, f32x4.mul(limit, limit)));
 }
 
 /** The bits of the four places from `first` that lie before `count`. */
@@ -199,9 +205,14 @@ export function sift(
       }
     }
   }
-  let reach = f32x4.splat(search.reach(best) + error);
+  const isRough = search.isRough;
+  const ownError = f32x4.splat(error);
+  let reach = f32x4.splat(search.reach(best));
   for (let first = 0; first < size; first += 4) {
-    let bits = mayBeWithin(estimates.vector(first), sheet.errors.vector(first), reach);
+    const four = estimates.vector(first);
+    const errors = f32x4.add(ownError, sheet.errors.vector(first));
+    let bits = mayBeWithin(four, errors, reach);
+    if (isRough) bits &= isWithinOrBlunt(four, errors, reach);
     if (bits == 0) continue;
     if (best[count - 1] == 0) return;
     for (bits &= before(first, size); bits != 0; bits &= bits - 1) {
@@ -211,7 +222,7 @@ export function sift(
       const distance = search.measure(reference, estimates[at], error + sheet.errors[at]);
       if (distance >= best[count - 1]) continue;
       insertNeighbour(list, best, count, reference | mark, distance);
-      reach = f32x4.splat(search.reach(best) + error);
+      reach = f32x4.splat(search.reach(best));
     }
   }
 }

@@ -1,17 +1,71 @@
 // Approximate neighbours of wide rows: scan overlapping cells, and improve the lists by NN-descent, until
 // a sample of the rows shows the recall that was asked for.
+//
+// Most of the neighbours that these two steps miss belong to a few hard rows, which lie between clusters or
+// in very small ones. So each row is compared with one cell, and the hard rows with all of theirs.
 import { SHORT_LIST } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
-import { sequence } from "@shoal/data/internal";
-import { type Lists, type Neighbours, asNeighbours, readLists } from "../lists.js";
+import { inSlices, sequence } from "@shoal/data/internal";
+import { type Lists, type Neighbours, asNeighbours, readReaches, releaseLists } from "../lists.js";
 import { RecallCheck } from "../recall.js";
-import { ROWS_PER_LEADER, scanCells, slotsOf } from "./cells.js";
+import { type Cover, ROWS_PER_LEADER, awaySlots, coverOf, homeSlots } from "./cells.js";
 import { descend } from "./descent.js";
+import { type Draft, draftOf, measured, offerCells } from "./draft.js";
 import { exactFor } from "./exact.js";
 import type { Screened } from "./space.js";
 
-/** Cells of about 500 rows then cost about as much to scan as the descent that follows. */
-const FIRST_PROBES = 10;
+/** What one attempt may spend: how many cells each row is a member of, and the length of its list. */
+interface Effort {
+  readonly probes: number;
+  readonly width: number;
+}
+
+/**
+ * A row's neighbours spread over more cells as the cells grow in number: 6 suit 10,000 rows, and 9 suit
+ * 100,000. Lists are longer than asked for, since short ones leave NN-descent too few paths to follow.
+ */
+const firstEffort = (size: number, count: number): Effort => ({
+  probes: Math.max(4, Math.round(Math.log2(size / (4 * ROWS_PER_LEADER)))),
+  width: Math.max(count, 12) + 3,
+});
+
+/** The share of the rows that count as hard. Their other cells are then about as much work as all rows' first. */
+const HARD_SHARE = 1 / 8;
+
+/** Roughly the time for one row, in pairs of the exact search. */
+const costOf = ({ probes, width }: Effort): number =>
+  probes * ROWS_PER_LEADER * (1 + probes * HARD_SHARE) + 3 * width ** 2;
+
+/** The cutoff for hard rows is read from a sample of this many. */
+const SAMPLE = 4096;
+
+/**
+ * The places of the hard members: those whose last neighbour is hardly nearer than their last leader.
+ * Being a ratio, that treats dense and sparse regions alike.
+ */
+async function hardAmong(
+  draft: Draft,
+  members: Int32Array,
+  { horizons }: Cover,
+): Promise<Int32Array> {
+  const { work } = draft.space;
+  const reaches = await readReaches(work, draft.lists);
+  const hardness = (place: number): number =>
+    reaches[draft.slotOf[members[place]]] / horizons[place] || 0;
+  const size = Math.min(SAMPLE, members.length);
+  const sample = new Float64Array(size).map((_, i) =>
+    hardness(Math.floor((i * members.length) / size)),
+  );
+  const cutoff = sample.sort()[Math.floor(size * (1 - HARD_SHARE))];
+  // Ties and a sample's luck must not make many more rows hard. A list of copies is never hard.
+  const places = new Int32Array(Math.ceil(2 * HARD_SHARE * members.length));
+  let found = 0;
+  await inSlices(members.length, 8, work.signal, (start, end) => {
+    for (let place = start; place < end && found < places.length; place++)
+      if (hardness(place) >= Math.max(cutoff, Number.MIN_VALUE)) places[found++] = place;
+  });
+  return places.subarray(0, found);
+}
 
 /** Some lists are not full, because their cells had too few members. They get their exact neighbours. */
 async function completed(
@@ -38,8 +92,45 @@ async function completed(
   return lists;
 }
 
-/** Lists are kept longer than asked for, since short ones leave NN-descent too few paths to follow. */
-const widthFor = (count: number): number => Math.max(count, 12) + 3;
+/** How often the hard rows may be given new cells before an attempt starts afresh. */
+const MOST_COVERS = 4;
+
+interface Goal {
+  readonly members: Int32Array;
+  readonly count: number;
+  readonly recall: number;
+  readonly check: RecallCheck;
+  readonly random: Random;
+}
+
+/** Lists that have the recall, if this effort is enough. */
+async function attempt(
+  space: Screened,
+  { members, count, recall, check, random }: Goal,
+  { probes, width }: Effort,
+): Promise<Draft | undefined> {
+  const { signal } = space.work;
+  let cover = await coverOf(space, members, { probes, random });
+  const draft = await draftOf(space, await homeSlots(cover, members, signal), width);
+  await descend(draft, true);
+  for (let covers = 1; ; covers++) {
+    const hard = await hardAmong(draft, members, cover);
+    await offerCells(draft, await awaySlots(cover, members, hard, covers === 1 ? 1 : 0, signal));
+    // Each round finds a fraction of what the one before did, so what is left is less than the last gain.
+    for (let gain = 1; gain > 1 - recall;) gain = await descend(draft, false);
+    const verdict = await check.verdict(
+      async (sample) => (await measured(draft, sample, count)).distances,
+      recall,
+    );
+    if (verdict.passes) return draft;
+    // Cells around other leaders remove about a quarter of the misses, so they mend only a narrow failure.
+    const missedAtBest = (1 - verdict.recall) * (3 / 4) ** (MOST_COVERS - covers);
+    if (covers === MOST_COVERS || missedAtBest >= 1 - recall) break;
+    cover = await coverOf(space, members, { probes, random });
+  }
+  releaseLists(draft.lists);
+  return undefined;
+}
 
 /** Gives nothing if an exact search would be quicker, as on few rows or on noise. */
 export async function approximateAmong(
@@ -49,26 +140,28 @@ export async function approximateAmong(
   recall: number,
   random: Random,
 ): Promise<Neighbours | undefined> {
-  const { work, rows } = space;
-  const check = new RecallCheck(members, count, random, (sample) =>
-    exactFor(space, space, sample, members, count),
+  const check = new RecallCheck(members, count, random, (sample, limits) =>
+    exactFor(space, space, sample, members, count, limits),
   );
-  for (let [probes, width] = [FIRST_PROBES, widthFor(count)]; width <= SHORT_LIST; probes *= 3) {
-    // An exact search screens n / 2 pairs for each row, and in a quicker way than descent does.
-    if (2 * (probes * ROWS_PER_LEADER + width ** 2) > members.length / 2) break;
-    const slots = await slotsOf(space, space, members, members, { probes, random });
-    const tables = await scanCells(space, space, slots, width, { skipsSelf: true, isRough: true });
-    // Each round finds a fraction of what the one before did, so what is left is less than the last gain.
-    await descend(space, slots, tables, 1 - recall);
-    const lists = await completed(space, slots.queries, members, await readLists(work, tables));
-    const found = await asNeighbours(
-      slots.queries,
-      lists,
-      { count, width, rows: rows.rows, search: "approximate" },
-      work.signal,
-    );
-    if (await check.passes(found, recall)) return found;
-    width = Math.min(SHORT_LIST, Math.ceil(1.5 * width));
+  // An exact search screens n / 2 pairs for each row.
+  let budget = members.length / 2;
+  let effort = firstEffort(members.length, count);
+  while (effort.width <= SHORT_LIST && costOf(effort) <= budget) {
+    const draft = await attempt(space, { members, count, recall, check, random }, effort);
+    if (draft) {
+      const { queries } = draft.slots;
+      const found = await measured(draft, queries, count);
+      releaseLists(draft.lists);
+      const lists = await completed(space, queries, members, found);
+      const shape = { count, rows: space.rows.rows, search: "approximate" } as const;
+      return asNeighbours(queries, lists, shape, space.work.signal);
+    }
+    // Where one attempt has failed the next may too, so it must promise much more.
+    budget = members.length / 8;
+    effort = {
+      probes: 2 * effort.probes,
+      width: Math.min(SHORT_LIST, Math.ceil(1.5 * effort.width)),
+    };
   }
   return undefined;
 }

@@ -1,117 +1,88 @@
 // NN-descent (Dong, Charikar and Li, 2011): a neighbour's neighbour is likely to be a neighbour.
 import { FRESH, wideScratchBytes } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
-import { scratch, sum } from "@shoal/engine/internal";
-import type { ListTables } from "../lists.js";
-import type { Slots } from "./cells.js";
-import { type Screened, pairCost, viewOf } from "./space.js";
+import { type Table, scratch, sum, whole } from "@shoal/engine/internal";
+import type { Draft } from "./draft.js";
+import { pairCost, viewOf } from "./space.js";
 
-/**
- * Each row's own neighbours, and then as many of the rows that list it as fit, those that rank it highest
- * first. A link is marked `FRESH` unless an earlier round has followed it.
- */
-async function linksOf(
-  queries: Int32Array,
-  indices: Int32Array,
-  rows: number,
-  degree: number,
-  isFirst: boolean,
-  signal: AbortSignal | undefined,
-): Promise<Int32Array> {
-  const count = indices.length / queries.length;
-  const links = new Int32Array(rows * degree);
-  const lengths = new Uint8Array(rows);
-  const mark = isFirst ? FRESH : 0;
-  await inSlices(links.length, 1, signal, (start, end) => void links.fill(-1, start, end));
-  await inSlices(queries.length, 2 * count, signal, (start, end) => {
-    for (let slot = start; slot < end; slot++) {
-      const row = queries[slot];
-      let i = 0;
-      for (; i < count && indices[slot * count + i] >= 0; i++)
-        links[row * degree + i] = indices[slot * count + i] | mark;
-      lengths[row] = i;
-    }
+/** For each row, the rows that list it but that it does not list, those that rank it highest first. */
+async function reverseLinks({ space, slots, slotOf, lists }: Draft): Promise<Table<Int32Array>> {
+  const { work } = space;
+  const { queries } = slots;
+  const { rows: size, width: count } = lists.indices;
+  const tables = {
+    queries: await work.tableOf(queries),
+    oneSided: work.table(Int32Array, size, count),
+  };
+  await work.run("findOneSided", size, 16 * count, {
+    ...tables,
+    slots: slotOf,
+    count,
+    lists: whole(lists.indices),
   });
+  const oneSided = await work.read(tables.oneSided);
+  for (const table of Object.values(tables)) table.release();
+
+  const reverse = new Int32Array(slotOf.length * count);
+  const lengths = new Uint8Array(slotOf.length);
+  await inSlices(reverse.length, 1, work.signal, (start, end) => void reverse.fill(-1, start, end));
   for (let rank = 0; rank < count; rank++) {
-    await inSlices(queries.length, 16, signal, (start, end) => {
+    await inSlices(size, 16, work.signal, (start, end) => {
       for (let slot = start; slot < end; slot++) {
-        const entry = indices[slot * count + rank];
+        const entry = oneSided[slot * count + rank];
         const other = entry & ~FRESH;
-        if (entry < 0 || lengths[other] === degree) continue;
-        const row = queries[slot];
-        const first = other * degree;
-        let at = first;
-        while (at < first + count && (links[at] & ~FRESH) !== row) at++;
-        if (at === first + count) links[first + lengths[other]++] = row | mark | (entry & FRESH);
+        if (entry >= 0 && lengths[other] < count)
+          reverse[other * count + lengths[other]++] = queries[slot] | (entry & FRESH);
       }
     });
   }
+  return work.tableOf(reverse, count);
+}
+
+/** Each row's links in both directions. One is marked `FRESH` unless an earlier round has followed it. */
+async function linksOf(draft: Draft, allAreFresh: boolean): Promise<Table<Int32Array>> {
+  const { space, slotOf, lists } = draft;
+  const { work } = space;
+  const count = lists.indices.width;
+  const tables = { reverse: await reverseLinks(draft), slots: await work.tableOf(slotOf) };
+  const links = work.table(Int32Array, slotOf.length, 2 * count);
+  await work.run("joinLinks", slotOf.length, 16 * count, {
+    ...tables,
+    count,
+    lists: whole(lists.indices),
+    allAreFresh: Number(allAreFresh),
+    links,
+  });
+  for (const table of Object.values(tables)) table.release();
   return links;
 }
 
-/** One round. Returns how many entries of the lists it has replaced. */
-async function descendOnce(
-  space: Screened,
-  { queries, cells, starts, members }: Slots,
-  lists: ListTables,
-  isFirst: boolean,
-): Promise<number> {
+/** One round. Returns the share of the lists' entries that it has replaced. */
+export async function descend(draft: Draft, allAreFresh: boolean): Promise<number> {
+  const { space, slots, lists } = draft;
   const { work } = space;
   const { rows, columns } = space.rows;
-  const count = lists.indices.width;
-  const degree = 2 * count;
-  const links = await linksOf(
-    queries,
-    await work.read(lists.indices),
-    rows,
-    degree,
-    isFirst,
-    work.signal,
-  );
-  const slots = { queries: await work.tableOf(queries), cells: await work.tableOf(cells) };
+  const { rows: size, width: count } = lists.indices;
+  const links = await linksOf(draft, allAreFresh);
+  const degree = links.width;
+  const tables = {
+    queries: await work.tableOf(slots.queries),
+    cells: await work.tableOf(slots.cells),
+  };
   const words = degree * (degree + 1) + count + 2 + Math.ceil(rows / 32);
-  const { found } = await work.run("descend", queries.length, (degree ** 2 / 3) * pairCost(space), {
+  const { found } = await work.run("descend", size, (degree ** 2 / 3) * pairCost(space), {
     ...viewOf(space),
     rows,
-    links,
+    links: whole(links),
     degree,
-    ...slots,
-    starts,
-    members,
+    ...tables,
+    starts: slots.starts,
+    members: slots.members,
     count,
     ...lists,
     found: sum(1),
     scratch: scratch(wideScratchBytes(columns) + 4 * words),
   });
-  slots.queries.release();
-  slots.cells.release();
-  return found[0];
-}
-
-/** Descends until a round replaces at most the share `enough` of the entries, and makes all distances true. */
-export async function descend(
-  space: Screened,
-  slots: Slots,
-  lists: ListTables,
-  enough: number,
-): Promise<void> {
-  const { work, rows } = space;
-  const { rows: size, width: count } = lists.indices;
-  for (
-    let isFirst = true;
-    (await descendOnce(space, slots, lists, isFirst)) > enough * size * count;
-  )
-    isFirst = false;
-  const { values, single, columns } = viewOf(space);
-  const queries = await work.tableOf(slots.queries);
-  await work.run("measureLists", size, count * columns, {
-    values,
-    single,
-    columns,
-    queries,
-    count,
-    ...lists,
-    scratch: scratch(wideScratchBytes(rows.columns)),
-  });
-  queries.release();
+  for (const table of [links, tables.queries, tables.cells]) table.release();
+  return found[0] / (size * count);
 }

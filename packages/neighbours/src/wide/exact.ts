@@ -11,7 +11,7 @@ import {
   readLists,
   releaseLists,
 } from "../lists.js";
-import { scanCells, slotsOf } from "./cells.js";
+import { oneCell, scanCells, slotsOf } from "./cells.js";
 import { type Screened, pairCost, viewOf } from "./space.js";
 
 /** Blocks of 256 rows stay in the second-level cache. With many rows, larger ones save rounds. */
@@ -38,21 +38,18 @@ export async function exactAmong(
     asNeighbours(order, lists, { count, rows: rows.rows, search: "exact" }, work.signal);
   // Each round copies all lists. Long ones are better filled in one pass, which screens each pair twice.
   if (count > blockRowsFor(0)) {
-    const oneCell = {
-      queries: given,
-      cells: new Int32Array(given.length),
-      starts: Int32Array.of(0, given.length),
-      members: given,
-    };
     return conclude(
       given,
-      await readLists(work, await scanCells(space, space, oneCell, count, { skipsSelf: true })),
+      await readLists(
+        work,
+        await scanCells(space, space, oneCell(given, given), count, { skipsSelf: true }),
+      ),
     );
   }
   // With near rows in one block, the lists start nearly right, and so the screen rules out more.
   const members =
     given.length > 4 * blockRowsFor(0)
-      ? (await slotsOf(space, space, given, given, { probes: 1, random: new Random(0) })).queries
+      ? (await slotsOf(space, given, given, { probes: 1, random: new Random(0) })).queries
       : given;
   const size = members.length;
   const blockRows = blockRowsFor(size);
@@ -119,13 +116,14 @@ const PART = 8192;
 /** The most entries that the lists of one pass may have. */
 const PASS_ENTRIES = 2 ** 22;
 
-/** Each query's exact nearest `count` of the references, as rows. The queries are rows of `asked`. */
+/** Each query's exact nearest `count` of the references, as rows. The queries are rows of `asked`. `limits` are as for `scanCells`. */
 export async function exactFor(
   space: Screened,
   asked: Screened,
   queries: Int32Array,
   members: Int32Array,
   count: number,
+  limits?: Float64Array,
 ): Promise<Lists> {
   const { work } = space;
   const parts = Math.ceil(members.length / PART);
@@ -146,7 +144,10 @@ export async function exactFor(
     };
     const { indices, distances } = await readLists(
       work,
-      await scanCells(space, asked, slots, count, { skipsSelf: asked === space }),
+      await scanCells(space, asked, slots, count, {
+        skipsSelf: asked === space,
+        limits: limits && Float64Array.from(all, (slot) => limits[first + (slot % size)]),
+      }),
     );
     // Each part has given each query a sorted list, and these are merged.
     const heads = new Int32Array(parts);
