@@ -74,7 +74,10 @@ export function prepareGridSieve(
       const entry = sieve.entry(count++);
       entry[0] = norms[c] >> 1;
       for (let i = 0; i < words; i++)
-        entry[(i + 1) * GROUP] = i32x4.extract_lane(i16x8.neg(codes.splat(c * sieve.length + i)), 0);
+        entry[(i + 1) * GROUP] = i32x4.extract_lane(
+          i16x8.neg(codes.splat(c * sieve.length + i)),
+          0,
+        );
       entry[(words + 1) * GROUP] = c;
     }
   }
@@ -112,7 +115,6 @@ function stepsOf(scores: v128, norms: v128): v128 {
 }
 
 /** Writes four rows' verdicts, and returns a bit for each that is sure. */
-@inline
 function judge(
   sieve: GridSieve,
   best: v128,
@@ -138,7 +140,6 @@ function judge(
  * For eight listed rows, `verdicts` receives 8 winners (i32), 8 upper bounds on the distances to them
  * and 8 lower bounds on the distances to the rest. Returns a bit for each row whose verdict holds.
  */
-@inline
 export function siftOnGrid(
   codes: Span<i32>,
   norms: Span<i32>,
