@@ -1,1 +1,2 @@
-export {};
+export { followChain } from "./chain";
+export { densePairDistances, sparsePairDistances } from "./pairs";
