@@ -56,3 +56,25 @@ def faiss(given: Given) -> Trial:
         return model
 
     return run, lambda model: scores(points, model.centroids, len(model.obj))
+
+
+def superkmeans(given: Given) -> Trial:
+    """It takes no start, and draws random rows. It is told to use all rows in every iteration."""
+    from superkmeans import SuperKMeans
+
+    points = matrix(given, "data")
+
+    def run() -> Any:
+        model = SuperKMeans(
+            given["k"],
+            given["columns"],
+            hierarchical=False,
+            iters=given["iterations"],
+            sampling_fraction=1.0,
+            max_points_per_cluster=2**22,
+            n_threads=given["threads"],
+            early_termination=False,
+        )
+        return model.train(points)
+
+    return run, lambda centroids: scores(points, centroids, given["iterations"])

@@ -1,11 +1,20 @@
-// Every contender starts from the same k-means++ centroids and takes the same 20 iterations.
-import { type Contender, compare, fastest, target } from "@shoal/bench";
-import type { DensePoints } from "@shoal/data";
-import { blobs, hasPublicData, readKdd, uniform } from "@shoal/generators";
+// Except with default options, contenders that take a start get the same one, and at most 20 iterations.
+import { type Contender, compare, embed, fastest, target } from "@shoal/bench";
+import { type DensePoints, Random } from "@shoal/data";
+import {
+  blobs,
+  embeddings,
+  hasPublicData,
+  readDocuments,
+  readKdd,
+  uniform,
+} from "@shoal/generators";
 import { kmeans } from "@shoal/kmeans";
 
 const node = new URL("contenders.js", import.meta.url);
 const python = new URL("../peers.py", import.meta.url);
+
+const isNode24 = Number.parseInt(process.versions.node) >= 24;
 
 const main: Contender[] = [
   { name: "shoal", module: node, entry: "shoal", repeats: 7 },
@@ -88,11 +97,72 @@ await race(
   256,
 );
 
-await compare(
-  "k-means with default options, seeding included: 100k × 128, k = 256",
-  () => ({ ...wide(), k: 256 }),
-  [
-    { name: "shoal", module: node, entry: "shoal", repeats: 3 },
-    { name: "scikit-learn", module: python, entry: "sklearn_defaults", repeats: 3 },
-  ],
-);
+await race("300k × 31", gaussians(3e5, 31, 45, 0.6), 45, isNode24 ? 2.5 : 2);
+await race("800k × 6", gaussians(8e5, 6, 9, 1), 9, 3);
+
+/** From random rows, as SuperKMeans starts. It and faiss never stop early, so they are told when to. */
+async function raceOnEmbeddings(title: string, make: () => DensePoints, k: number): Promise<void> {
+  const input = async (): Promise<Record<string, unknown>> => {
+    const points = make();
+    const { data, rows, columns } = points;
+    const init = Array.from(new Random(1).sample(rows, k), (row) =>
+      Array.from(data.subarray(row * columns, (row + 1) * columns)),
+    );
+    const { iterations } = await kmeans(points, { init, maxIterations: 20, tolerance: 0 });
+    return { ...points, k, iterations, start: Float64Array.from(init.flat()) };
+  };
+  const repeats = k > 500 ? 3 : 7;
+  const standings = await compare(`k-means: ${title}, k = ${k}`, input, [
+    { name: "shoal", module: node, entry: "shoal", repeats: 7 },
+    // Its Elkan solver takes twice as long or more on these.
+    {
+      name: "scikit-learn lloyd",
+      module: python,
+      entry: "sklearn",
+      parameters: { algorithm: "lloyd" },
+      repeats,
+    },
+    { name: "faiss", module: python, entry: "faiss", repeats },
+    { name: "SuperKMeans (its own start)", module: python, entry: "superkmeans", repeats },
+  ]);
+  if (!standings) return;
+  const [ours, ...peers] = standings;
+  target("times the fastest peer's speed", fastest(peers, "").median / ours.median, {
+    atLeast: isNode24 ? 2 : 1.2,
+  });
+}
+
+async function raceWithDefaults(
+  title: string,
+  make: () => DensePoints,
+  k: number,
+  goal?: number,
+): Promise<void> {
+  const standings = await compare(
+    `k-means with default options: ${title}, k = ${k}`,
+    () => ({ ...make(), k }),
+    [
+      { name: "shoal", module: node, entry: "shoal", repeats: k > 500 ? 3 : 5 },
+      {
+        name: "scikit-learn",
+        module: python,
+        entry: "sklearn_defaults",
+        repeats: 3,
+        slow: k > 500,
+      },
+    ],
+  );
+  if (!standings || !goal) return;
+  const [ours, peer] = standings;
+  target("times scikit-learn's speed", peer.median / ours.median, { atLeast: goal });
+  target("inertia over scikit-learn's", ours.scores.inertia / peer.scores.inertia, { atMost: 1 });
+}
+
+await raceWithDefaults("100k × 128", wide, 256);
+
+const headlines = (): DensePoints => embed("news-titles", readDocuments("news-titles").texts);
+for (const k of hasPublicData() ? [20, 152, 1000] : []) {
+  await raceOnEmbeddings("11,109 headlines", headlines, k);
+  await raceWithDefaults("11,109 headlines", headlines, k, isNode24 ? 3 : 2);
+}
+await raceOnEmbeddings("10,000 × 1,536, generated", () => embeddings(10_000, 1536).points, 152);
