@@ -401,7 +401,9 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
 });
 
 it("cheapestMerges gives each mean's partner of least Ward cost", () =>
-  atEveryTail({ sparse: false, single: false }, ({ centres, k, random }) => {
+  atEveryTail({ sparse: false, single: false }, ({ centres: narrow, columns, k, random }) => {
+    // Beyond 64 columns a partner can be ruled out early.
+    const centres = columns % 2 ? narrow : random.rows(k, 9 * columns + 1);
     const sizes = centres.map(() => 1 + random.below(50));
     const start = k >> 2;
     const out = machine.dirty(Float64Array, 2 * (k - start));

@@ -5,7 +5,7 @@ import { squaredDistance, total } from "@shoal/linalg/internal";
 import { ONE_SLICE, centroidAt, splitCentroids } from "./centroids.js";
 import { type Search, type SearchMethod, fastestMethod, searches, sumClusters } from "./search.js";
 import type { Space } from "./space.js";
-import { RunningTotals, fieldOf } from "./totals.js";
+import { RunningTotals, fieldOf, setMean } from "./totals.js";
 
 /** The clusters that a set of centroids gives. */
 export interface Clusters {
@@ -78,7 +78,8 @@ export class Assigner {
     }
     this.#last = { centroids, totals };
     const stable = last !== undefined && found.changed[0] === 0;
-    return { ...(await statisticsOf(space, centroids, totals.values)), shift, stable };
+    const spent = carried && found.totals;
+    return { ...(await statisticsOf(space, centroids, totals.values, spent)), shift, stable };
   }
 
   /** The latest partition summed afresh, free of carried rounding, with each cluster's Σw·d. */
@@ -102,38 +103,28 @@ export class Assigner {
   }
 }
 
-/** Adds `count` of the `sums`, each divided by `size`, to the `means`. */
-function addShare(
-  means: Float64Array,
-  first: number,
-  sums: Float64Array,
-  from: number,
-  count: number,
-  size: number,
-): void {
-  for (let j = 0; j < count; j++) means[first + j] += sums[from + j] / size;
-}
-
-/** The clusters that the kernels' `totals` describe. */
+/**
+ * The clusters that the kernels' `totals` describe. With many wide centroids, a new array for the means
+ * costs more than computing them: they go into any `spent` totals, which may be these.
+ */
 export async function statisticsOf(
   { work, rows }: Space,
   centroids: Float64Array,
   totals: Float64Array,
+  spent?: Float64Array,
 ): Promise<Clusters> {
   const { columns, sparse } = rows;
   const k = centroids.length / columns;
-  const stride = columns + TOTALS.sums;
   const sizes = fieldOf(totals, columns, TOTALS.weight);
-  const means = new Float64Array(centroids.length);
+  const squaredDistances = fieldOf(totals, columns, TOTALS.squaredDistance);
+  const means = spent?.subarray(0, centroids.length) ?? new Float64Array(centroids.length);
   await inSlices(k, columns, work.signal, (start, end) => {
     for (let c = start; c < end; c++) {
+      if (sizes[c] === 0) means.set(centroidAt(centroids, c, columns), c * columns);
       // Dense rows are summed as offsets from their centroid.
-      if (!sparse || sizes[c] === 0) means.set(centroidAt(centroids, c, columns), c * columns);
-      if (sizes[c] !== 0)
-        addShare(means, c * columns, totals, c * stride + TOTALS.sums, columns, sizes[c]);
+      else setMean(means, sparse ? undefined : centroids, totals, c, columns, sizes[c]);
     }
   });
-  const squaredDistances = fieldOf(totals, columns, TOTALS.squaredDistance);
   return { k, centroids, means, sizes, squaredDistances, inertia: total(squaredDistances) };
 }
 

@@ -41,7 +41,7 @@ export async function measureHalves(
   sides.release();
   leads?.release();
   const distances = fieldOf(totals, rows.columns, TOTALS.distance);
-  return { ...(await statisticsOf(space, halves, totals)), distances };
+  return { ...(await statisticsOf(space, halves, totals, totals)), distances };
 }
 
 /** A sample of this many rows of a cluster shows any part of it that holds a few percent. */

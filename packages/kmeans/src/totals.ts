@@ -9,7 +9,10 @@ const CACHED_TOTALS = 4096;
  * the chunks' totals, which is slow if they are many. A lower cost gets fewer and longer chunks.
  */
 export function summingCost({ rows }: Space, k: number, cost: number): number {
-  return rows.sparse || k * rows.columns <= CACHED_TOTALS ? cost : cost / 4;
+  if (rows.sparse || k * rows.columns <= CACHED_TOTALS) return cost;
+  // The engine gives a chunk at least 8 multiply-adds for each total. This cost leaves two such chunks.
+  const shared = (16 * k * (rows.columns + TOTALS.sums)) / rows.rows;
+  return Math.min(cost, Math.max(cost / 4, shared));
 }
 
 /** One number of each cluster's record. */
@@ -18,6 +21,20 @@ export function fieldOf(totals: Float64Array, columns: number, field: number): F
   const values = new Float64Array(totals.length / stride);
   for (let c = 0; c < values.length; c++) values[c] = totals[c * stride + field];
   return values;
+}
+
+/** Sets mean c to its sums over its `size`, plus any origin. The means may begin where the totals do. */
+export function setMean(
+  means: Float64Array,
+  origins: Float64Array | undefined,
+  totals: Float64Array,
+  c: number,
+  columns: number,
+  size: number,
+): void {
+  const end = (c + 1) * columns;
+  for (let j = c * columns, at = j + (c + 1) * TOTALS.sums; j < end; j++, at++)
+    means[j] = (origins ? origins[j] : 0) + totals[at] / size;
 }
 
 /**

@@ -1,7 +1,7 @@
 // What it would gain to split each cluster in two, and cost to merge it with another.
 import { accumulate } from "./accumulate";
 import { BLOCK, Chunk } from "../base/chunk";
-import { exactDistance } from "../base/distances";
+import { exactDistance, rowDistance } from "../base/distances";
 import { sparseStride } from "../base/layout";
 import { Span } from "../base/span";
 
@@ -71,6 +71,9 @@ export function assignHalves(
   }
 }
 
+/** Columns that are summed between looks at a merger's cost so far. */
+const STRETCH: i32 = 64;
+
 /**
  * For each of k means (the chunk's rows), the partner whose merger with it raises the inertia least,
  * and by how much (Ward's criterion). `out` has that cost and then the partner.
@@ -82,13 +85,22 @@ export function cheapestMerges(
   k: i32,
   out: Span<f64>,
 ): void {
+  const columns = chunk.columns;
   for (let row = 0; row < chunk.rows; row++) {
     const own = chunk.start + row;
+    const mean = means.from(own * columns);
     let least: f64 = Infinity;
     let partner = own;
     for (let c = 0; c < k; c++) {
       if (c == own) continue;
       const weight = sizes[own] * (sizes[c] / (sizes[own] + sizes[c]));
+      // Most partners are ruled out by their first columns. The margin covers the order of the sum.
+      let partial: f64 = 0;
+      for (let j = 0; j + STRETCH < columns && partial < least; j += STRETCH) {
+        const squared = rowDistance<f64>(mean.from(j), means.from(c * columns + j), STRETCH);
+        partial += 0.999999 * weight * squared;
+      }
+      if (partial >= least) continue;
       const cost = weight * exactDistance(chunk, row, means, c);
       if (cost >= least) continue;
       least = cost;

@@ -191,7 +191,8 @@ export function tryScreened(
       marks[row] = 0;
       if (potential == 0) continue;
       const weight = weights.given ? weights[row] : 1;
-      const reach = i16x8.splat(i16(stepsAbove(sqrt(potential / weight) * scale)));
+      const distance = sqrt(weights.given ? potential / weight : potential);
+      const reach = i16x8.splat(i16(stepsAbove(distance * scale)));
       const near = i16x8.bitmask(i16x8.le_u(bounds.vector(i * GRID_PANEL), reach)) & ((1 << k) - 1);
       if (near == 0) {
         untouched += potential;
