@@ -3,7 +3,7 @@ import { SUMMARY } from "@shoal/core-wasm";
 import { type Points, Random } from "@shoal/data";
 import { inSlices, invalidInput, requireColumns } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
-import { type Rows, type Workspace, scaleFor, seedOf } from "@shoal/engine/internal";
+import { type Rows, type Workspace, scaleFor, seedOf, widened } from "@shoal/engine/internal";
 import { LARGEST } from "./buffer.js";
 import { type Clock, reading, schedule } from "./clock.js";
 import type { Entry, Shrink } from "./entry.js";
@@ -68,9 +68,7 @@ export async function loadBatch(
     );
   }
   if (!loaded.sparse && scale === 1) return { rows: loaded, scale };
-  const target = work.table(Float64Array, loaded.rows, loaded.columns);
-  await work.run("copyRows", loaded, loaded.columns, { scale, target, width: loaded.columns });
-  return { rows: await work.rowsOf(target), scale };
+  return { rows: await widened(work, loaded, scale), scale };
 }
 
 /** The rows in the order in which the clock takes their times. */

@@ -66,6 +66,16 @@ export async function scaleFor(
   return { scale: highest, widen: singles[0] > 0 };
 }
 
+/** A dense float64 copy of the rows, times `scale`. */
+export async function widened(work: Workspace, rows: Rows, scale = 1): Promise<Rows> {
+  const { columns } = rows;
+  const target = work.table(Float64Array, rows.rows, columns);
+  await work.run("copyRows", rows, columns, { scale, target, width: columns });
+  const copy = await work.rowsOf(target);
+  target.release();
+  return copy;
+}
+
 /** The rows times a safe `scale`, which also suits the `centroids` they will be compared with. */
 export async function inSafeRange(
   work: Workspace,
@@ -74,14 +84,7 @@ export async function inSafeRange(
 ): Promise<{ rows: Rows; scale: number }> {
   const { scale, widen } = await scaleFor(work, original, centroids);
   if (scale === 1) return { rows: original, scale };
-  if (widen) {
-    const { columns } = original;
-    const target = work.table(Float64Array, original.rows, columns);
-    await work.run("copyRows", original, columns, { scale, target, width: columns });
-    const rows = await work.rowsOf(target);
-    target.release();
-    return { rows, scale };
-  }
+  if (widen) return { rows: await widened(work, original, scale), scale };
   const rows = await work.writable(original);
   await work.run("rescale", rows, rows.rowLength, { factor: scale });
   return { rows, scale };

@@ -16,13 +16,6 @@ import {
   layoutOf,
 } from "./objective.js";
 
-/** Rows of unit length, so that their products fit an f32. */
-export async function unitRows(work: Workspace, loaded: Rows): Promise<Rows> {
-  const rows = await work.writable(loaded);
-  await work.run("normalize", rows, 2 * rows.rowLength, { zeroRows: sum(1) });
-  return rows;
-}
-
 /** How many of its values a chunk takes through the packed table at a time. */
 const LISTED_VALUES = 2 ** 18;
 

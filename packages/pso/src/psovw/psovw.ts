@@ -23,15 +23,16 @@ import {
   scratch,
   seedOf,
   unscaled,
+  widened,
   withWorkspace,
 } from "@shoal/engine/internal";
 import type { Predictor } from "@shoal/kmeans";
 import { joinCentroids, splitCentroids, withPredict } from "@shoal/kmeans/internal";
-import { total } from "@shoal/linalg/internal";
+import { total, unitRows } from "@shoal/linalg/internal";
 import type { SearchReport } from "@shoal/neighbours";
 import { hasSettled, inertiaAt } from "../swarm.js";
 import { assignDense, denseObjective } from "./dense.js";
-import { assignDocuments, documentObjective, unitRows } from "./documents.js";
+import { assignDocuments, documentObjective } from "./documents.js";
 import { type Objective, type Subspaces, setWeights, weightsOf } from "./objective.js";
 import { type Metric, type PsovwOptions, type Settings, psovwSchema } from "./options.js";
 
@@ -166,11 +167,9 @@ async function prepare(
   metric: Metric,
   centroids?: Float64Array,
 ): Promise<{ rows: Rows; scale: number }> {
+  // At unit length, the products of rows fit an f32.
   if (metric === "jaccard") return { rows: await unitRows(work, loaded), scale: 1 };
-  if (!loaded.sparse) return inSafeRange(work, loaded, centroids);
-  const target = work.table(Float64Array, loaded.rows, loaded.columns);
-  await work.run("copyRows", loaded, loaded.columns, { scale: 1, target, width: loaded.columns });
-  return inSafeRange(work, await work.rowsOf(target), centroids);
+  return inSafeRange(work, loaded.sparse ? await widened(work, loaded) : loaded, centroids);
 }
 
 const METRICS = {
