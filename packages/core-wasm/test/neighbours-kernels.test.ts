@@ -46,6 +46,23 @@ describe.each(LAYOUTS)("kernels on rows with %o", (layout) => {
       });
     }));
 
+  it("nearestRows gives each query its nearest rows that have a place", () =>
+    atEveryTail(layout, ({ rows, centres, k, pack, scratchFor, chunk }) => {
+      const count = 3;
+      const places = rows.map((_, i) => (i % 4 === 1 ? -1 : i));
+      const [indices, distances] = [0, 1].map(() => machine.dirty(Float64Array, k * count));
+      const given = { queries: pack(centres), k, places: i32(places), count };
+      machine.call("nearestRows", chunk, { ...given, indices, distances, scratch: scratchFor(k) });
+      centres.forEach((query, c) => {
+        const all = rows.map((row, i) => (places[i] < 0 ? Infinity : squared(row, query)));
+        const least = all.toSorted((a, b) => a - b);
+        for (let i = 0; i < count; i++) {
+          expect(distances[c * count + i]).toBeCloseTo(least[i] ?? Infinity, 9);
+          expect(all[indices[c * count + i]] ?? Infinity).toBeCloseTo(least[i] ?? Infinity, 9);
+        }
+      });
+    }));
+
   it("hashRows gives the scalar hash of the values that are not zero", () =>
     atEveryTail(layout, ({ rows, count, chunk }) => {
       const hashes = machine.dirty(BigUint64Array, count);

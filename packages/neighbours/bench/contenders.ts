@@ -5,7 +5,9 @@ import { type NeighbourLists, type Search, nearestNeighbours } from "@shoal/neig
 
 interface Input extends DensePoints {
   neighbours: number;
-  /** Each row's distance to its last true neighbour, with a margin for float32. */
+  /** One row in this many is judged. */
+  stride: number;
+  /** Each judged row's distance to its last true neighbour, with a margin for float32. */
   reaches: Float64Array;
   search: Search;
   threads: number;
@@ -16,6 +18,7 @@ export function shoal({
   rows,
   columns,
   neighbours,
+  stride,
   reaches,
   search,
   threads,
@@ -23,10 +26,13 @@ export function shoal({
   const engine = createEngine({ threads });
   return {
     run: () => nearestNeighbours({ data, rows, columns }, { neighbours, search, engine }),
-    score: ({ distances }) => ({
-      recall:
-        distances.filter((distance, at) => distance <= reaches[Math.floor(at / neighbours)])
-          .length / distances.length,
-    }),
+    score({ distances }) {
+      let hits = 0;
+      reaches.forEach((reach, i) => {
+        const first = i * stride * neighbours;
+        hits += distances.subarray(first, first + neighbours).filter((own) => own <= reach).length;
+      });
+      return { recall: hits / (reaches.length * neighbours) };
+    },
   };
 }

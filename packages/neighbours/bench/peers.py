@@ -12,7 +12,7 @@ Trial = tuple[Callable[[], Any], Callable[[Any], dict[str, float]]]
 def trial(given: dict[str, Any], distances_of: Callable[[Any, int], Any]) -> Trial:
     points, count = given["data"].reshape(-1, given["columns"]), given["neighbours"] + 1
     return lambda: distances_of(points, count), lambda distances: {
-        "recall": (distances[:, 1:count] <= given["reaches"][:, None]).mean()
+        "recall": (distances[:: given["stride"], 1:count] <= given["reaches"][:, None]).mean()
     }
 
 

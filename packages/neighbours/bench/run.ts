@@ -8,13 +8,26 @@ const python = new URL("../peers.py", import.meta.url);
 const NEIGHBOURS = 15;
 const isRelaxed = Number.parseInt(process.versions.node) >= 24;
 
+/** Recall is judged on at most this many rows, whose exact neighbours are quick to find. */
+const JUDGED = 12_000;
+
 const inputOf = (load: () => DensePoints) => async (): Promise<Record<string, unknown>> => {
   const points = load();
-  const { distances } = await nearestNeighbours(points, { neighbours: NEIGHBOURS });
-  const reaches = new Float64Array(points.rows).map(
-    (_, row) => distances[(row + 1) * NEIGHBOURS - 1] + 1e-5,
-  );
-  return { ...points, neighbours: NEIGHBOURS, reaches };
+  const { data, rows, columns } = points;
+  const stride = Math.ceil(rows / JUDGED);
+  const reaches = new Float64Array(Math.ceil(rows / stride));
+  const queries = {
+    data: new Float32Array(reaches.length * columns),
+    rows: reaches.length,
+    columns,
+  };
+  for (let i = 0; i < reaches.length; i++)
+    queries.data.set(data.subarray(i * stride * columns, (i * stride + 1) * columns), i * columns);
+  // Each query is its own first neighbour.
+  const count = NEIGHBOURS + 1;
+  const { distances } = await nearestNeighbours(points, { neighbours: count, queries });
+  for (let i = 0; i < reaches.length; i++) reaches[i] = distances[(i + 1) * count - 1] + 1e-5;
+  return { ...points, neighbours: NEIGHBOURS, stride, reaches };
 };
 
 async function race(
@@ -65,7 +78,7 @@ await race(
   "approximate",
   "100,000 × 384, generated",
   () => embeddings(100_000).points,
-  descents(0, 8),
+  descents(0, 4, 8),
   goal,
 );
 await race(

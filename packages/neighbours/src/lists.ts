@@ -57,6 +57,34 @@ export async function readLists(work: Workspace, tables: ListTables): Promise<Li
   return lists;
 }
 
+/** Merges sorted lists. Each part of the rows in turn has given `size` queries a list of `count` entries. */
+export async function mergeParts(
+  { indices, distances }: { indices: ArrayLike<number>; distances: Float64Array },
+  size: number,
+  count: number,
+  signal: AbortSignal | undefined,
+): Promise<Lists> {
+  const parts = distances.length / (size * count);
+  const found = {
+    indices: new Int32Array(size * count),
+    distances: new Float64Array(size * count),
+  };
+  const heads = new Int32Array(parts);
+  await inSlices(size, 2 * parts * count, signal, (start, end) => {
+    for (let query = start; query < end; query++) {
+      for (let part = 0; part < parts; part++) heads[part] = (part * size + query) * count;
+      for (let to = query * count, last = to + count; to < last; to++) {
+        let best = 0;
+        for (let part = 1; part < parts; part++)
+          if (distances[heads[part]] < distances[heads[best]]) best = part;
+        found.indices[to] = indices[heads[best]];
+        found.distances[to] = distances[heads[best]++];
+      }
+    }
+  });
+  return found;
+}
+
 /** Turns the entries of the lists, which are places in `order`, into rows. */
 export async function asRows(
   lists: Lists,

@@ -46,7 +46,7 @@ const neighbourSchema = {
   queries: optional(check<Points>("points", isObject)),
   metric: optional(metricName, "euclidean"),
   search: optional(oneOf("exact", "approximate"), "exact"),
-  recall: optional(number(0, 1)),
+  recall: optional(number(0, 1), 0.97),
   ...runSchema,
 };
 

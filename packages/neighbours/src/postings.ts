@@ -1,6 +1,7 @@
 // An inverted index of sparse rows: for each column, the rows that have it, and their values.
 import { inSlices, pace } from "@shoal/data/internal";
 import type { Gathered } from "@shoal/engine/internal";
+import { quantile } from "./quantile.js";
 
 export interface Postings {
   readonly starts: Int32Array;
@@ -71,14 +72,8 @@ export async function capped(
   for (let column = 0, sincePause = 0; column < starts.length - 1; column++) {
     const [first, end] = [starts[column], starts[column + 1]];
     const length = end - first;
-    let least = 0;
-    if (length > cap) {
-      const size = Math.min(length, SAMPLE);
-      const sample = new Float64Array(size).map((_, i) =>
-        Math.abs(values[first + Math.floor((i * length) / size)]),
-      );
-      least = sample.sort()[Math.floor(size * (1 - cap / length))];
-    }
+    const magnitude = (i: number): number => Math.abs(values[first + i]);
+    const least = length > cap ? quantile(1 - cap / length, length, magnitude, SAMPLE) : 0;
     for (let at = first, room = stored + cap; at < end && stored < room; at++) {
       if (Math.abs(values[at]) < least) continue;
       kept.rows[stored] = rows[at];

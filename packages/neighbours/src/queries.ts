@@ -6,17 +6,20 @@ import {
   type Workspace,
   inSafeRange,
   scratch,
+  widened,
 } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
 import { distanceOfChord, squaredNorms } from "@shoal/linalg/internal";
 import { batchesFor } from "./batches.js";
 import { NO_DIRECTION, directed, mergeBlanks } from "./blanks.js";
 import { type Lists, insertionCost, newLists, readLists } from "./lists.js";
+import { methodFor } from "./method.js";
 import { postingsOf, workOf } from "./postings.js";
 import { rowsInMetric } from "./prepare.js";
-import { TREE_COLUMNS, treeFor } from "./tree.js";
+import { areFew, scanFor } from "./scan.js";
+import { treeFor } from "./tree.js";
 import { exactFor } from "./wide/exact.js";
-import { MOST_SCREENED_COLUMNS, encoded, screened } from "./wide/space.js";
+import { encoded, screened } from "./wide/space.js";
 
 /** Both sets of rows in one unit, in which Euclidean distances, divided by `scale`, are the metric's chords. */
 async function bothInMetric(
@@ -30,14 +33,8 @@ async function bothInMetric(
     return { rows, asked: (await rowsInMetric(work, queries, metric)).rows, scale: 1 };
   }
   const { rows, scale } = await inSafeRange(work, points, Float64Array.of(queries.magnitude));
-  if (scale === 1) return { rows, asked: queries, scale };
   // The scale may suit float64 alone.
-  const { columns } = queries;
-  const target = work.table(Float64Array, queries.rows, columns);
-  await work.run("copyRows", queries, columns, { scale, target, width: columns });
-  const asked = await work.rowsOf(target);
-  target.release();
-  return { rows, asked, scale };
+  return { rows, asked: scale === 1 ? queries : await widened(work, queries, scale), scale };
 }
 
 async function postingsFor(
@@ -67,6 +64,20 @@ async function postingsFor(
   return readLists(work, lists);
 }
 
+async function screenFor(
+  work: Workspace,
+  rows: Rows,
+  members: Int32Array,
+  asked: Rows,
+  count: number,
+): Promise<Lists> {
+  const space = await screened(await work.gather(rows), members);
+  const queries = await encoded(await work.gather(asked), space);
+  return exactFor(space, queries, sequence(asked.rows), members, count);
+}
+
+const SEARCHES = { tree: treeFor, postings: postingsFor, screen: screenFor, batches: batchesFor };
+
 /** For each row of `asked`, its nearest `count` members as rows, with squared distances. */
 async function search(
   work: Workspace,
@@ -76,13 +87,8 @@ async function search(
   count: number,
 ): Promise<Lists> {
   if (count === 0) return { indices: new Int32Array(0), distances: new Float64Array(0) };
-  if (rows.columns <= TREE_COLUMNS) return treeFor(work, rows, members, asked, count);
-  if (rows.sparse) return postingsFor(work, rows, members, asked, count);
-  if (asked.sparse || rows.columns > MOST_SCREENED_COLUMNS)
-    return batchesFor(work, rows, members, asked, count);
-  const space = await screened(await work.gather(rows), members);
-  const queries = await encoded(await work.gather(asked), space);
-  return exactFor(space, queries, sequence(asked.rows), members, count);
+  if (areFew(rows, asked, count)) return scanFor(work, rows, members, asked, count);
+  return SEARCHES[methodFor(rows, asked)](work, rows, members, asked, count);
 }
 
 /** Each query's nearest `wanted` points, at the metric's own distances. Both are rows as they were loaded. */

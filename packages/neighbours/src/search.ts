@@ -1,17 +1,23 @@
-// Chooses the search that suits the rows.
+// Each row's neighbours among the others, exactly or approximately.
 import { Random } from "@shoal/data";
 import { type Gathered, type Rows, type Workspace, seedOf } from "@shoal/engine/internal";
 import { byBatches } from "./batches.js";
 import type { Neighbours } from "./lists.js";
+import { methodFor } from "./method.js";
 import type { SearchSettings } from "./options.js";
 import { sparseAmong } from "./sparse.js";
-import { TREE_COLUMNS, byTree } from "./tree.js";
+import { byTree } from "./tree.js";
 import { approximateAmong } from "./wide/approximate.js";
 import { exactAmong } from "./wide/exact.js";
-import { MOST_SCREENED_COLUMNS, screened } from "./wide/space.js";
+import { screened } from "./wide/space.js";
 
-/** About what NN-descent reaches on embeddings at its first attempt. More usually takes a second one. */
-const USUAL_RECALL = 0.97;
+/**
+ * The recall for a graph of this many points. The first attempt reaches 0.97 on embeddings up to about
+ * 100,000. Beyond that ever more of the last neighbours are near by chance, and finding them would take
+ * several times as long as all the rest, so a graph may miss more: 0.1 from about a million.
+ */
+const graphRecall = (size: number): number =>
+  1 - Math.min(0.1, 0.03 * Math.sqrt(Math.max(1, size / 100_000)));
 
 /**
  * Unless told, fewer rows than this are searched exactly. That takes a few seconds at most, about as long
@@ -52,16 +58,16 @@ export async function findNeighbours(
       indices: new Int32Array(0),
       distances: new Float64Array(0),
     };
-  if (rows.columns <= TREE_COLUMNS) return byTree(work, rows, members, count);
-  if (!rows.sparse && rows.columns > MOST_SCREENED_COLUMNS)
-    return byBatches(work, rows, members, count);
+  const method = methodFor(rows);
+  if (method === "tree") return byTree(work, rows, members, count);
+  if (method === "batches") return byBatches(work, rows, members, count);
 
   const { search = "auto" } = settings;
   const isExact = search === "auto" ? members.length < APPROXIMATE_FROM : search === "exact";
-  const recall = isExact ? undefined : (settings.recall ?? USUAL_RECALL);
+  const recall = isExact ? undefined : (settings.recall ?? graphRecall(members.length));
   const random = new Random(seedOf(settings));
   const gathered = await work.gather(rows);
-  const found = await (rows.sparse
+  const found = await (method === "postings"
     ? sparseAmong(gathered as Required<Gathered>, members, count, recall, random)
     : denseAmong(gathered, members, count, recall, random));
   if (gathered.rows !== rows) gathered.rows.release();

@@ -3,6 +3,10 @@ import type { Rows, Workspace } from "@shoal/engine/internal";
 import { squaredNorms } from "@shoal/linalg/internal";
 import type { DistinctPoints } from "./near-copies.js";
 import type { GraphSettings } from "./options.js";
+import { quantile } from "./quantile.js";
+
+/** Medians are judged from this many points. */
+const SAMPLE = 1001;
 
 /** A point's own scale is its distance to this neighbour (Zelnik-Manor and Perona, 2004). */
 export const SCALE_NEIGHBOUR = 7;
@@ -25,20 +29,12 @@ export function gaussianRates(
 
   // A pile whose copies alone would fill a typical neighbourhood is a dense place, however far the next
   // point lies. So its scale is at most the typical one, or distant piles would be strongly linked.
-  const typicalCopies = sampledMedian(order.length, (node) => copies[order[node]]);
-  const typicalRate = sampledMedian(order.length, (node) => rates[order[node]]);
+  const typicalCopies = quantile(0.5, order.length, (node) => copies[order[node]], SAMPLE);
+  const typicalRate = quantile(0.5, order.length, (node) => rates[order[node]], SAMPLE);
   for (const row of order)
     if (copies[row] > scaleNeighbour * typicalCopies)
       rates[row] = Math.max(rates[row], typicalRate);
   return rates;
-}
-
-/** The median of up to 1,001 evenly spaced values. */
-function sampledMedian(length: number, valueAt: (index: number) => number): number {
-  const count = Math.min(length, 1001);
-  return new Float64Array(count).map((_, i) => valueAt(Math.floor((i * length) / count))).sort()[
-    count >> 1
-  ];
 }
 
 /** The weight of the link between two rows that lie this squared distance apart. */

@@ -77,13 +77,25 @@ describe("queries", () => {
     },
   );
 
+  it.each([2, 70])("get them with no index if they are few, in %i columns", async (columns) => {
+    const [points, queries] = [made(5000, columns, 5), made(6, columns, 6)];
+    for (const metric of ["euclidean", "cosine"]) {
+      const all = allDistances(points, queries, metric);
+      for (const form of Object.values(FORMS))
+        for (const queryForm of [FORMS.float32, FORMS.sparse]) {
+          const options = { neighbours: 9, metric, queries: queryForm(queries) };
+          expectNearest(await nearestNeighbours(form(points), options), all, 9);
+        }
+    }
+  });
+
   it.each([
     [8300, 30],
     [12, 33_000],
     [1, 40],
     [1, 2],
   ])("get them among %i rows of %i columns", async (rows, columns) => {
-    const [points, queries] = [made(rows, columns, 3), made(5, columns, 4)];
+    const [points, queries] = [made(rows, columns, 3), made(17, columns, 4)];
     const neighbours = Math.min(rows, 70);
     const found = await nearestNeighbours(points, { neighbours, queries, search: "approximate" });
     expectNearest(found, allDistances(points, queries, "euclidean"), neighbours);

@@ -1,4 +1,5 @@
 import { expectError, expectSameBits, testEngine } from "@shoal/conformance";
+import { OPEN } from "@shoal/engine/internal";
 import { Random, asRows, asSparse, embeddings, uniform } from "@shoal/generators";
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
@@ -34,9 +35,9 @@ function distancesFrom({ data, rows, columns }, row) {
   });
 }
 
-/** Checks every 97th list against plain arithmetic: distinct other rows, in order, at their true distances. */
-function expectTrueLists(input, { indices, distances }, count, areNearest) {
-  for (let row = 0; row < input.rows; row += 97) {
+/** Checks a sample of the lists against plain arithmetic: distinct other rows, in order, at their true distances. */
+function expectTrueLists(input, { indices, distances }, count, areNearest, step = 97) {
+  for (let row = 0; row < input.rows; row += step) {
     const all = distancesFrom(input, row);
     const found = [...indices.subarray(row * count, (row + 1) * count)];
     const expected = areNearest
@@ -84,6 +85,22 @@ describe("the searches of wide rows", () => {
     );
   });
 
+  it("have their recall on 1,536 columns", async () => {
+    const input = embeddings(3000, 1536).points;
+    const exact = await nearestNeighbours(input, { neighbours: K });
+    const found = await nearestNeighbours(input, { neighbours: K, search: "approximate" });
+    expectTrueLists(input, exact, K, true, 701);
+    expectTrueLists(input, found, K, false, 701);
+    expect(found.search).toBe("approximate");
+    expect(recallOf(found, exact)).toBeGreaterThanOrEqual(0.97);
+  });
+
+  it.each([0.995, 1])("reach a recall of %d if asked", async (recall) => {
+    const search = (options) => nearestNeighbours(points, { neighbours: K, ...options });
+    const found = await search({ search: "approximate", recall });
+    expect(recallOf(found, await search({}))).toBeGreaterThanOrEqual(recall);
+  });
+
   it("settles for less on noise if a lower recall is asked for", async () => {
     const search = (options) =>
       nearestNeighbours(INPUTS["uniform noise"], { neighbours: K, ...options });
@@ -118,27 +135,73 @@ describe("the searches of wide rows", () => {
   });
 });
 
-it("searches documents with common terms approximately, at true distances", async () => {
-  // Terms follow Zipf's law, and are weighted by their rarity.
+/** Terms follow Zipf's law, and are weighted by their rarity. */
+function documents(rows, columns) {
   const random = new Random(1);
-  const [rows, columns] = [6000, 600];
-  const dense = new Float64Array(rows * columns);
+  const [indptr, indices, values] = [[0], [], []];
   for (let row = 0; row < rows; row++) {
-    for (let term = 0; term < 25; term++) {
-      const column = Math.floor(columns ** random.uniform()) - 1;
-      dense[row * columns + column] = Math.log(column + 1.2) * (1 + random.uniform() / 4);
+    const terms = Array.from({ length: 25 }, () => Math.floor(columns ** random.uniform()) - 1);
+    for (const column of Int32Array.from(new Set(terms)).sort()) {
+      indices.push(column);
+      values.push(Math.log(column + 1.2) * (1 + random.uniform() / 4));
     }
+    indptr.push(indices.length);
   }
-  const input = { data: dense, rows, columns };
-  const sparse = asSparse(asRows(input));
-  const exact = await nearestNeighbours(sparse, { neighbours: K });
-  const found = await nearestNeighbours(sparse, {
-    neighbours: K,
-    search: "approximate",
-    recall: 0.9,
+  return {
+    indptr: Int32Array.from(indptr),
+    indices: Int32Array.from(indices),
+    values: Float64Array.from(values),
+    columns,
+  };
+}
+
+describe("documents with common terms", () => {
+  it("are searched approximately, at true distances", async () => {
+    const [rows, columns] = [6000, 600];
+    const sparse = documents(rows, columns);
+    const input = { data: new Float64Array(rows * columns), rows, columns };
+    for (let row = 0; row < rows; row++)
+      for (let at = sparse.indptr[row]; at < sparse.indptr[row + 1]; at++)
+        input.data[row * columns + sparse.indices[at]] = sparse.values[at];
+    const exact = await nearestNeighbours(sparse, { neighbours: K });
+    const found = await nearestNeighbours(sparse, {
+      neighbours: K,
+      search: "approximate",
+      recall: 0.9,
+    });
+    expectTrueLists(input, exact, K, true, 397);
+    expectTrueLists(input, found, K, false, 397);
+    expect(found.search).toBe("approximate");
+    expect(recallOf(found, exact)).toBeGreaterThanOrEqual(0.9);
   });
-  expectTrueLists(input, exact, K, true);
-  expectTrueLists(input, found, K, false);
-  expect(found.search).toBe("approximate");
-  expect(recallOf(found, exact)).toBeGreaterThanOrEqual(0.9);
+
+  it("take far less than quadratic work", async () => {
+    /** The multiply-adds that the search's passes declare, which follow from the entries that they read. */
+    async function workFor(rows) {
+      const inner = testEngine(1);
+      let total = 0;
+      const engine = {
+        [OPEN](signal) {
+          const work = inner[OPEN](signal);
+          const run = work.run.bind(work);
+          work.run = (kernel, over, cost, args) => {
+            total += (over.rows ?? over) * (cost.cost ?? cost);
+            return run(kernel, over, cost, args);
+          };
+          return work;
+        },
+      };
+      const options = {
+        neighbours: K,
+        metric: "cosine",
+        search: "approximate",
+        recall: 0.8,
+        engine,
+      };
+      await nearestNeighbours(documents(rows, rows), options);
+      return total;
+    }
+    // Quadratic work would grow 16 times.
+    expect((await workFor(24_000)) / (await workFor(6000))).toBeLessThan(8);
+  });
 });

@@ -78,6 +78,41 @@ export function neighbourBatch(
   }
 }
 
+/**
+ * For each of k queries, the nearest `count` of the chunk's rows whose place is not −1, in ascending order
+ * and then at Infinity. `count` is at most `SHORT_LIST`. Scratch: `tileScratchBytes`.
+ */
+export function nearestRows(
+  chunk: Chunk,
+  queries: Span<f64>,
+  k: i32,
+  places: Span<i32>,
+  count: i32,
+  indices: Span<f64>,
+  distances: Span<f64>,
+  scratch: Span<i32>,
+): void {
+  const lists = indices.as<i32>();
+  for (let at = 0; at < k * count; at++) {
+    lists[at] = -1;
+    distances[at] = Infinity;
+  }
+  const results = tileResults(scratch);
+  for (let first = 0; first < chunk.rows; first += TILE) {
+    const rows = nextTileDistances(chunk, first, queries, k, scratch);
+    for (let query = 0; query < k; query++) {
+      const best = distances.from(query * count);
+      for (let row = first; row < first + rows; row++) {
+        const distance = results[query * TILE + row - first];
+        if (distance < best[count - 1] && places[row] >= 0)
+          insertNeighbour(lists.from(query * count), best, count, chunk.start + row, distance);
+      }
+    }
+  }
+  // An output holds f64. Widening from the end overwrites only what has been read.
+  for (let at = k * count - 1; at >= 0; at--) indices[at] = lists[at];
+}
+
 /** Puts lists that are longer than `SHORT_LIST` in ascending order, once the search has ended. */
 export function sortNeighbours(
   chunk: Chunk,

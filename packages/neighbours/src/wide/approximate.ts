@@ -7,6 +7,7 @@ import { SHORT_LIST } from "@shoal/core-wasm";
 import type { Random } from "@shoal/data";
 import { inSlices, sequence } from "@shoal/data/internal";
 import { type Lists, type Neighbours, asNeighbours, readReaches, releaseLists } from "../lists.js";
+import { quantile } from "../quantile.js";
 import { RecallCheck } from "../recall.js";
 import { type Cover, ROWS_PER_LEADER, awaySlots, coverOf, homeSlots } from "./cells.js";
 import { descend } from "./descent.js";
@@ -21,11 +22,11 @@ interface Effort {
 }
 
 /**
- * A row's neighbours spread over more cells as the cells grow in number: 6 suit 10,000 rows, and 9 suit
+ * A row's neighbours spread over more cells as the cells grow in number: 6 suit 10,000 rows, and 10 suit
  * 100,000. Lists are longer than asked for, since short ones leave NN-descent too few paths to follow.
  */
 const firstEffort = (size: number, count: number): Effort => ({
-  probes: Math.max(4, Math.round(Math.log2(size / (4 * ROWS_PER_LEADER)))),
+  probes: Math.max(4, Math.ceil(Math.log2(size / (4 * ROWS_PER_LEADER)))),
   width: Math.max(count, 12) + 3,
 });
 
@@ -52,11 +53,7 @@ async function hardAmong(
   const reaches = await readReaches(work, draft.lists);
   const hardness = (place: number): number =>
     reaches[draft.slotOf[members[place]]] / horizons[place] || 0;
-  const size = Math.min(SAMPLE, members.length);
-  const sample = new Float64Array(size).map((_, i) =>
-    hardness(Math.floor((i * members.length) / size)),
-  );
-  const cutoff = sample.sort()[Math.floor(size * (1 - HARD_SHARE))];
+  const cutoff = quantile(1 - HARD_SHARE, members.length, hardness, SAMPLE);
   // Ties and a sample's luck must not make many more rows hard. A list of copies is never hard.
   const places = new Int32Array(Math.ceil(2 * HARD_SHARE * members.length));
   let found = 0;
@@ -117,7 +114,7 @@ async function attempt(
     const hard = await hardAmong(draft, members, cover);
     await offerCells(draft, await awaySlots(cover, members, hard, covers === 1 ? 1 : 0, signal));
     // Each round finds a fraction of what the one before did, so what is left is less than the last gain.
-    for (let gain = 1; gain > 1 - recall;) gain = await descend(draft, false);
+    for (let gain = 1; gain > (1 - recall) / 2;) gain = await descend(draft, false);
     const verdict = await check.verdict(
       async (sample) => (await measured(draft, sample, count)).distances,
       recall,

@@ -179,9 +179,11 @@ export async function coverOf(
   const { signal } = space.work;
   const { probes, random } = probing;
   // One leader is drawn from each run of references, in case they are sorted.
-  const leaders = sequence(Math.floor(references.length / ROWS_PER_LEADER)).map(
+  const drawn = sequence(Math.floor(references.length / ROWS_PER_LEADER)).map(
     (run) => references[run * ROWS_PER_LEADER + random.below(ROWS_PER_LEADER)],
   );
+  // With near leaders side by side, one cell's rows are often still in the cache for the next.
+  const leaders = (await slotsOf(space, drawn, drawn, { probes: 1, random })).queries;
   const { joined, horizons } = await nearestLeaders(space, references, leaders, probes, probing);
   const { starts, items: members } = await sortByCell(joined, probes, leaders.length, signal);
   await inSlices(members.length, 2, signal, (start, end) => {

@@ -7,6 +7,7 @@ import {
   type Lists,
   type Neighbours,
   asNeighbours,
+  mergeParts,
   newLists,
   readLists,
   releaseLists,
@@ -142,27 +143,13 @@ export async function exactFor(
       starts,
       members,
     };
-    const { indices, distances } = await readLists(
-      work,
-      await scanCells(space, asked, slots, count, {
-        skipsSelf: asked === space,
-        limits: limits && Float64Array.from(all, (slot) => limits[first + (slot % size)]),
-      }),
-    );
-    // Each part has given each query a sorted list, and these are merged.
-    const heads = new Int32Array(parts);
-    await inSlices(size, 2 * parts * count, work.signal, (start, end) => {
-      for (let query = start; query < end; query++) {
-        for (let part = 0; part < parts; part++) heads[part] = (part * size + query) * count;
-        for (let to = (first + query) * count, last = to + count; to < last; to++) {
-          let best = 0;
-          for (let part = 1; part < parts; part++)
-            if (distances[heads[part]] < distances[heads[best]]) best = part;
-          found.indices[to] = indices[heads[best]];
-          found.distances[to] = distances[heads[best]++];
-        }
-      }
+    const tables = await scanCells(space, asked, slots, count, {
+      skipsSelf: asked === space,
+      limits: limits && Float64Array.from(all, (slot) => limits[first + (slot % size)]),
     });
+    const merged = await mergeParts(await readLists(work, tables), size, count, work.signal);
+    found.indices.set(merged.indices, first * count);
+    found.distances.set(merged.distances, first * count);
   }
   return found;
 }

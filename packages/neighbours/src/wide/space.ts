@@ -10,6 +10,7 @@ import {
   whole,
 } from "@shoal/engine/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
+import { quantile } from "../quantile.js";
 
 /** The most columns whose products of codes fit 32 bits. */
 export const MOST_SCREENED_COLUMNS = 32_768;
@@ -24,8 +25,6 @@ export interface Screened extends Gathered {
 /** Medians of this many rows place the centre within a sixth of a deviation, whatever the outliers. */
 const SAMPLE = 63;
 
-const median = (values: Float64Array): number => values.sort()[values.length >> 1];
-
 async function frameOf(
   { work, rows }: Gathered,
   members: Int32Array,
@@ -34,16 +33,10 @@ async function frameOf(
   const picks = sequence(count).map((i) => members[Math.floor((i * members.length) / count)]);
   const sample = rowsOf(await work.take(rows, picks), rows.columns);
   const centre = new Float64Array(rows.columns);
-  const column = new Float64Array(count);
   await inSlices(rows.columns, 16 * count, work.signal, (start, end) => {
-    for (let j = start; j < end; j++) {
-      for (let i = 0; i < count; i++) column[i] = sample[i][j];
-      centre[j] = median(column);
-    }
+    for (let j = start; j < end; j++) centre[j] = quantile(0.5, count, (i) => sample[i][j]);
   });
-  const spread = Math.sqrt(
-    median(Float64Array.from(sample, (row) => squaredDistance(row, centre))),
-  );
+  const spread = Math.sqrt(quantile(0.5, count, (i) => squaredDistance(sample[i], centre)));
   return { centre, unit: unitScale(spread) };
 }
 
