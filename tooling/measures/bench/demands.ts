@@ -1,5 +1,5 @@
 // What a pass must do at the least: its additions, subtractions and products, and the bytes that it touches.
-import type { KernelName } from "@shoal/core-wasm";
+import { type KernelName, bestBuild } from "@shoal/core-wasm";
 import type { LocalRows, Table } from "@shoal/engine/internal";
 import type { Peaks } from "./peaks.js";
 
@@ -17,6 +17,8 @@ interface Sizes {
   readonly rowBytes: number;
   /** A number's value, or a table's or array's bytes. 0 for an argument that was left out. */
   readonly of: Readonly<Record<string, number>>;
+  /** The contents of an array or a table of integers. */
+  readonly read: (name: string) => Int32Array;
 }
 
 function sizesOf({ over, args }: Pass): Sizes {
@@ -28,8 +30,35 @@ function sizesOf({ over, args }: Pass): Sizes {
     return rows * width * (type?.BYTES_PER_ELEMENT ?? 0);
   };
   const of = new Proxy({}, { get: (_, name: string) => sizeOf(args[name]) });
-  if (typeof over === "number") return { rows: over, stored: 0, rowBytes: 0, of };
-  return { rows: over.rows, stored: over.stored, rowBytes: over.bytes.length, of };
+  const read = (name: string): Int32Array =>
+    (ArrayBuffer.isView(args[name])
+      ? args[name]
+      : (args[name] as { values: unknown }).values) as Int32Array;
+  if (typeof over === "number") return { rows: over, stored: 0, rowBytes: 0, of, read };
+  return { rows: over.rows, stored: over.stored, rowBytes: over.bytes.length, of, read };
+}
+
+/** Screening pairs of rows. One relaxed 8-bit instruction does the work of two 16-bit ones, so its peak is twice theirs. */
+const screening = (pairs: number, columns: number): Demand => ({
+  i16: (bestBuild() === "relaxed" ? 1 : 2) * pairs * columns,
+});
+
+function cellPairs({ read }: Sizes): number {
+  const [queries, starts] = [read("queries"), read("starts")];
+  return read("cells").reduce(
+    (pairs, cell, slot) => pairs + (queries[slot] < 0 ? 0 : starts[cell + 1] - starts[cell]),
+    0,
+  );
+}
+
+function blockPairs({ of, read }: Sizes): number {
+  const blocks = read("pairs");
+  const rowsOf = (block: number): number =>
+    Math.max(0, Math.min(of.blockRows, of.size - block * of.blockRows));
+  let pairs = 0;
+  for (let at = 0; at < blocks.length; at += 4)
+    pairs += rowsOf(blocks[at]) * rowsOf(blocks[at + 1]);
+  return pairs;
 }
 
 /** Kernels that do much arithmetic on each value, or skip part of their input. A pass that gives nothing is not counted. */
@@ -50,8 +79,15 @@ const MODELS: Partial<Record<KernelName, (sizes: Sizes) => Demand | undefined>> 
     bytes: of.a,
   }),
   inverseDistances: ({ stored, of }) => ({ f64: 3 * of.k * stored }),
+  measureLists: ({ rows, of }) => ({
+    f64: 3 * rows * of.count * of.columns,
+    bytes: rows * of.count * of.columns * (of.single ? 4 : 8),
+  }),
+  nearestRows: ({ stored, rowBytes, of }) => ({ f64: 3 * of.k * stored, bytes: rowBytes }),
   neighbourBatch: ({ stored, of }) => ({ f64: 3 * of.k * stored }),
   packTerms: ({ rowBytes, of }) => ({ bytes: rowBytes / 3 + of.weights + of.totals + of.packed }),
+  scanBlockPairs: (sizes) => screening(blockPairs(sizes), sizes.of.columns),
+  scanCells: (sizes) => screening(cellPairs(sizes), sizes.of.columns),
   scoreSwarm: ({ stored, rowBytes }) => ({ f32: 2 * 12 * stored, bytes: rowBytes }),
   sparseProduct: ({ stored, rowBytes, of }) => ({
     f64: 2 * of.width * stored,
@@ -81,6 +117,7 @@ const STREAMING = new Set<KernelName>([
     "inspect",
     "learn",
   ] as const),
+  ...(["encodeScreen", "findOneSided", "joinLinks", "nominateClusters", "sumPieceLinks"] as const),
   ...(["mixRows", "normalize", "offerMoves", "pickRows", "positiveLinks", "renameLabels"] as const),
   ...([
     "rescale",

@@ -7,6 +7,7 @@ import { type Engine, createEngine } from "@shoal/engine";
 import { OPEN } from "@shoal/engine/internal";
 import {
   blobs,
+  embeddings,
   gridOfClusters,
   hasPublicData,
   plantedPartition,
@@ -31,6 +32,15 @@ async function runWorkloads(engine: Engine): Promise<void> {
   await spectral(cloud(6000, 5, 4), { k: 4, graph: "full", engine });
   await spectral(cloud(1e5, 2, 8), { k: 8, engine });
   await spectral(cloud(1e4, 64, 8), { k: 8, engine });
+  const { points: embedded } = embeddings(11_000);
+  await dep(embedded, { search: "exact", engine });
+  const found = await dep(embedded, { search: "approximate", engine });
+  for (const rows of [8, 1000])
+    await found.predict({
+      ...embedded,
+      rows,
+      data: embedded.data.subarray(0, rows * embedded.columns),
+    });
   await stsc(gridOfClusters(36).points, { maxClusters: 40, engine });
   await dep(plantedPartition({ nodes: 1e5, edges: 1e6, groups: 50, mixing: 0.2 }).graph, {
     engine,
