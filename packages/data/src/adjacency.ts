@@ -15,8 +15,42 @@ function grown<T extends Int32Array | Float64Array>(array: T): T {
   return larger;
 }
 
+// The loops over edges are functions of the module, on plain arrays. V8 drops the optimised code of a closure
+// at a major collection, after which a small graph would take several times as long to read.
+
+function countEnds(ends: Int32Array, counts: Int32Array, start: number, end: number): void {
+  for (let edge = start; edge < end; edge++) {
+    counts[ends[2 * edge] + 1]++;
+    if (ends[2 * edge] !== ends[2 * edge + 1]) counts[ends[2 * edge + 1] + 1]++;
+  }
+}
+
+function accumulate(counts: Int32Array): void {
+  for (let at = 1; at < counts.length; at++) counts[at] += counts[at - 1];
+}
+
+function placeEdges(
+  ends: Int32Array,
+  weights: Float64Array | undefined,
+  next: Int32Array,
+  indices: Int32Array,
+  values: Float64Array,
+  start: number,
+  end: number,
+): void {
+  // A half-edge is a position in `ends`; its other end is at that position xor 1. A loop has one half.
+  for (let half = 2 * start; half < 2 * end; half++) {
+    if (ends[half] === ends[half ^ 1] && half % 2 === 1) continue;
+    const at = next[ends[half]]++;
+    indices[at] = ends[half ^ 1];
+    if (weights) values[at] = weights[half >> 1];
+  }
+}
+
 /** Gathers undirected edges between numbered nodes. */
 export class EdgeBuffer {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new EdgeBuffer(0);
   #ends: Int32Array;
   /** Absent while all weights are 1. */
   #weights: Float64Array | undefined;
@@ -43,13 +77,8 @@ export class EdgeBuffer {
   async #rowStarts(size: number, signal: AbortSignal | undefined): Promise<Int32Array> {
     const ends = this.#ends;
     const starts = new Int32Array(size + 1);
-    await inSlices(this.#count, 4, signal, (start, end) => {
-      for (let edge = start; edge < end; edge++) {
-        starts[ends[2 * edge] + 1]++;
-        if (ends[2 * edge] !== ends[2 * edge + 1]) starts[ends[2 * edge + 1] + 1]++;
-      }
-    });
-    for (let node = 0; node < size; node++) starts[node + 1] += starts[node];
+    await inSlices(this.#count, 4, signal, (start, end) => countEnds(ends, starts, start, end));
+    accumulate(starts);
     return starts;
   }
 
@@ -60,15 +89,9 @@ export class EdgeBuffer {
     const next = indptr.slice();
     const indices = new Int32Array(indptr[size]);
     const values = new Float64Array(indptr[size]);
-    await inSlices(this.#count, 16, signal, (start, end) => {
-      // A half-edge is a position in `ends`; its other end is at that position xor 1. A loop has one half.
-      for (let half = 2 * start; half < 2 * end; half++) {
-        if (ends[half] === ends[half ^ 1] && half % 2 === 1) continue;
-        const at = next[ends[half]]++;
-        indices[at] = ends[half ^ 1];
-        if (weights) values[at] = weights[half >> 1];
-      }
-    });
+    await inSlices(this.#count, 16, signal, (start, end) =>
+      placeEdges(ends, weights, next, indices, values, start, end),
+    );
     if (!weights)
       await inSlices(values.length, 1, signal, (start, end) => void values.fill(1, start, end));
     return { size, indptr, indices, values };
@@ -85,6 +108,34 @@ export class EdgeBuffer {
 
 type Join = (a: number, b: number) => number;
 
+function mergeRows(
+  starts: Int32Array,
+  indices: Int32Array,
+  values: Float64Array,
+  indptr: Int32Array,
+  places: Int32Array,
+  join: Join | undefined,
+  start: number,
+  end: number,
+): void {
+  for (let row = start; row < end; row++) {
+    const first = indptr[row];
+    let stored = first;
+    for (let at = starts[row], last = starts[row + 1]; at < last; at++) {
+      const column = indices[at];
+      const place = places[column];
+      if (place >= first) {
+        values[place] = join ? join(values[place], values[at]) : values[place] + values[at];
+      } else {
+        indices[stored] = column;
+        values[stored] = values[at];
+        places[column] = stored++;
+      }
+    }
+    indptr[row + 1] = stored;
+  }
+}
+
 /** Joins a row's entries for one column where the first of them stands. The arrays are used again. */
 export async function mergeRepeats(
   matrix: Adjacency,
@@ -96,22 +147,7 @@ export async function mergeRepeats(
   const indptr = new Int32Array(size + 1);
   const places = new Int32Array(columns).fill(-1);
   await inRowSlices(matrix, signal, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const first = indptr[row];
-      let stored = first;
-      for (let at = starts[row], last = starts[row + 1]; at < last; at++) {
-        const column = indices[at];
-        const place = places[column];
-        if (place >= first) {
-          values[place] = join ? join(values[place], values[at]) : values[place] + values[at];
-        } else {
-          indices[stored] = column;
-          values[stored] = values[at];
-          places[column] = stored++;
-        }
-      }
-      indptr[row + 1] = stored;
-    }
+    mergeRows(starts, indices, values, indptr, places, join, start, end);
   });
   return {
     size,

@@ -1,4 +1,5 @@
 import { type Adjacency, EdgeBuffer, entryAt, mergeRepeats, sortRows } from "./adjacency.js";
+import { readEdgeArrays } from "./edge-arrays.js";
 import { badCell, invalidInput, isList, isObject, show } from "./error.js";
 import { IdIndex, isId } from "./ids.js";
 import { inSlices, pace } from "./pace.js";
@@ -6,6 +7,7 @@ import { describePoints } from "./points.js";
 import type {
   Dataset,
   Edge,
+  EdgeArrays,
   EdgeList,
   Graph,
   GraphDataset,
@@ -50,10 +52,18 @@ function isGraphology(input: unknown): input is GraphologyGraph {
   );
 }
 
+/** One of the two arrays is enough, so that the lack of the other is reported as such. Points may carry labels as `targets`. */
+function isEdgeArrays(input: unknown): input is EdgeArrays {
+  if (!isObject(input) || isList(input) || "edges" in input || "similarity" in input) return false;
+  if ("columns" in input || "points" in input) return false;
+  return "sources" in input || "targets" in input;
+}
+
 export function isGraph(input: unknown): input is Graph {
   return (
     isGraphology(input) ||
     isResidentGraph(input) ||
+    isEdgeArrays(input) ||
     (isObject(input) && ("edges" in input || "similarity" in input))
   );
 }
@@ -74,46 +84,85 @@ function weightOf(edge: Edge, row: number): number {
   throw invalidInput(message, weight, { row });
 }
 
-async function fromEdges(
+function addNode(index: IdIndex, id: unknown, place: string, row: number): number {
+  if (isId(id)) return index.add(id);
+  const message = `${place} ${row} has the id ${show(id)}, not a string or a finite number`;
+  throw invalidInput(message, id, { row });
+}
+
+function addEdge(buffer: EdgeBuffer, index: IdIndex, edge: Edge, row: number): void {
+  const weight = weightOf(edge, row);
+  buffer.add(addNode(index, edge[0], "edge", row), addNode(index, edge[1], "edge", row), weight);
+}
+
+function addEdges(
+  buffer: EdgeBuffer,
+  index: IdIndex,
+  edges: readonly Edge[],
+  start: number,
+  end: number,
+): void {
+  for (let row = start; row < end; row++) addEdge(buffer, index, edges[row], row);
+}
+
+/** The edges that are taken from an iterator between two pauses. */
+const SOME = 4096;
+
+/** Says whether there may be more. A loop that awaits would be several times as slow. */
+function addSome(
+  buffer: EdgeBuffer,
+  index: IdIndex,
+  edges: Iterator<Edge>,
+  first: number,
+): boolean {
+  for (let row = first; row < first + SOME; row++) {
+    const next = edges.next();
+    if (next.done) return false;
+    addEdge(buffer, index, next.value, row);
+  }
+  return true;
+}
+
+interface Gathered {
+  readonly buffer: EdgeBuffer;
+  readonly index: IdIndex;
+}
+
+async function readEdgeList(
   { edges, nodes = [] }: EdgeList,
-  { signal, mayBeEmpty, unsorted }: GraphRules,
-): Promise<LoadedGraph> {
+  signal: AbortSignal | undefined,
+): Promise<Gathered> {
   requireIterable(edges, "edges");
   requireIterable(nodes, "nodes");
   const index = new IdIndex(isList(nodes) ? nodes.length : 0);
-  const add = (id: unknown, place: string, row: number): number => {
-    if (isId(id)) return index.add(id);
-    throw invalidInput(
-      `${place} ${row} has the id ${show(id)}, not a string or a finite number`,
-      id,
-      { row },
-    );
-  };
   let row = 0;
   for (const id of nodes) {
     if (row % 4096 === 0) await pace(signal);
-    add(id, "node", row++);
+    addNode(index, id, "node", row++);
   }
   const buffer = new EdgeBuffer(isList(edges) ? edges.length : undefined);
-  row = 0;
-  const iterator = edges[Symbol.iterator]();
-  /** Says whether there may be more. A loop that awaits would be several times as slow. */
-  function readSome(): boolean {
-    for (const last = row + 4096; row < last; row++) {
-      const next = iterator.next();
-      if (next.done) return false;
-      const edge = next.value;
-      const weight = weightOf(edge, row);
-      buffer.add(add(edge[0], "edge", row), add(edge[1], "edge", row), weight);
-    }
-    return true;
+  if (Array.isArray(edges)) {
+    await inSlices(edges.length, 16, signal, (start, end) =>
+      addEdges(buffer, index, edges as Edge[], start, end),
+    );
+    return { buffer, index };
   }
+  const iterator = edges[Symbol.iterator]();
   try {
-    do await pace(signal);
-    while (readSome());
+    for (let first = 0, more = true; more; first += SOME) {
+      await pace(signal);
+      more = addSome(buffer, index, iterator, first);
+    }
   } finally {
     iterator.return?.();
   }
+  return { buffer, index };
+}
+
+async function fromEdges(
+  { buffer, index }: Gathered,
+  { signal, mayBeEmpty, unsorted }: GraphRules,
+): Promise<LoadedGraph> {
   if (index.ids.length === 0 && !mayBeEmpty)
     throw invalidInput("the graph has no nodes (0 nodes)", 0);
   const merged = await mergeRepeats(
@@ -184,10 +233,10 @@ async function fromSimilarity(
   return { adjacency, index };
 }
 
-/** Checks a graph of any shape. Nodes are in the order given, then in order of first appearance. */
+/** Checks a graph of any shape. The nodes of an edge list are in the order given, then in order of first appearance. */
 export async function loadGraph(graph: unknown, rules: GraphRules = {}): Promise<LoadedGraph> {
   if (!isGraph(graph)) {
-    const message = `a graph must be { edges }, { similarity } or a graphology graph, got ${show(graph)}`;
+    const message = `a graph must be { edges }, { sources, targets }, { similarity } or a graphology graph, got ${show(graph)}`;
     throw invalidInput(message, graph);
   }
   if (isResidentGraph(graph)) {
@@ -195,6 +244,10 @@ export async function loadGraph(graph: unknown, rules: GraphRules = {}): Promise
     return { adjacency, index: await IdIndex.of(graph.ids, adjacency.size, rules.signal) };
   }
   if ("similarity" in graph) return fromSimilarity(graph, rules);
-  if (!isGraphology(graph)) return fromEdges(graph as EdgeList, rules);
-  return fromEdges({ nodes: graph.nodes(), edges: graphologyEdges(graph) }, rules);
+  if (isGraphology(graph)) {
+    const list = { nodes: graph.nodes(), edges: graphologyEdges(graph) };
+    return fromEdges(await readEdgeList(list, rules.signal), rules);
+  }
+  if (isEdgeArrays(graph)) return fromEdges(await readEdgeArrays(graph, rules.signal), rules);
+  return fromEdges(await readEdgeList(graph as EdgeList, rules.signal), rules);
 }

@@ -27,6 +27,8 @@ export function isId(value: unknown): value is Id {
  * it never stalls the event loop to rehash, and it holds more than 2²⁴ entries.
  */
 export class IdIndex {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new IdIndex();
   readonly ids: Id[] = [];
   /** Open addressing: a position plus 1, or 0 where free. */
   #slots: Int32Array;

@@ -57,6 +57,19 @@ export interface EdgeList {
   readonly nodes?: Iterable<Id>;
 }
 
+/**
+ * Edge e joins the nodes `sources[e]` and `targets[e]`, which are numbered from 0. Label i of a result is that
+ * of node i, and a number that no edge has is an isolated node. Repeated edges add up.
+ */
+export interface EdgeArrays {
+  readonly sources: ArrayLike<number>;
+  readonly targets: ArrayLike<number>;
+  /** Default: all 1. */
+  readonly weights?: ArrayLike<number>;
+  /** The number of nodes, or the id of each. Default: the largest number plus 1. */
+  readonly nodes?: number | ArrayLike<Id>;
+}
+
 /** A square, symmetric matrix of similarities. */
 export interface SimilarityMatrix {
   readonly similarity: Points;
@@ -76,6 +89,6 @@ export interface GraphDataset {
   release(): void;
 }
 
-export type Graph = EdgeList | SimilarityMatrix | GraphologyGraph | GraphDataset;
+export type Graph = EdgeList | EdgeArrays | SimilarityMatrix | GraphologyGraph | GraphDataset;
 
 export type Snapshot = PointSnapshot | Graph;

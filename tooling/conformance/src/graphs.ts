@@ -49,6 +49,10 @@ function takesEveryShape(cluster: Cluster): void {
         [b, a, 0.5],
       ]),
     }),
+    "typed arrays": () => ({
+      sources: Int32Array.from(edges, ([source]) => Number(source)),
+      targets: Uint32Array.from(edges, ([, target]) => Number(target)),
+    }),
     "a dense matrix": () => ({ similarity: dense }),
     "a Matrix with ids": () => ({ similarity: new Matrix(dense), ids: nodes }),
     "a sparse matrix": () => ({ similarity: asSparse(dense) }),
