@@ -1,12 +1,13 @@
 // The Leiden method (Traag, Waltman and van Eck, 2019). It raises
 //   Q = Σ (Aᵢⱼ − baseline·mᵢ·mⱼ), over all ordered pairs i, j in one community,
 // for nodes of mass m. In modularity the masses are the degrees, and the baseline is the resolution γ over
-// their sum. In the constant Potts model (CPM) the masses are 1, and the baseline is γ.
+// their sum. In the constant Potts model (CPM) the masses are 1, and the baseline is γ. The steps of one
+// iteration are in the kernel `leidenIterate`.
 import type { Random } from "@shoal/data";
-import { type Labelling, compact, inSlices, pace, sequence } from "@shoal/data/internal";
-import type { Table } from "@shoal/engine/internal";
+import { type Adjacency, type Labelling, compact, pace, sequence } from "@shoal/data/internal";
+import { contract } from "@shoal/graph/internal";
+import { openIterations } from "./iterations.js";
 import type { Network } from "./network.js";
-import { type Level, Phases, releaseLevel } from "./phases.js";
 
 /** The paper's θ, which it gives for weights of 1. Here it is a share of the mean weight, so the unit is of no account. */
 const RANDOMNESS = 0.01;
@@ -31,6 +32,8 @@ export interface CommunityOptions {
   readonly maxIterations?: number;
   /** The run ends with an iteration that raises `quality` by no more than this share of it. Default 1e-5. */
   readonly tolerance?: number;
+  /** Whether the result is to have `between`. */
+  readonly contracts?: boolean;
   readonly onIteration?: (iterations: number) => void;
 }
 
@@ -41,24 +44,10 @@ export interface Communities extends Labelling {
   /** For each community: the sum of the matrix within it, and its mass. */
   readonly inside: Float64Array;
   readonly totals: Float64Array;
+  /** The graph whose nodes are the communities, if it was asked for. */
+  readonly between?: Adjacency;
   readonly iterations: number;
   readonly converged: boolean;
-}
-
-/**
- * One iteration, from the labels of `graph`. Returns the graph of the communities, and writes each
- * node's community to `places`.
- */
-async function iterate(phases: Phases, graph: Level, places: Table<Int32Array>): Promise<Level> {
-  for (let level = graph; ;) {
-    const moves = await phases.moveNodes(level);
-    const pieces = await phases.refine(level);
-    const next = await phases.aggregate(level, pieces, places, level === graph);
-    if (level !== graph) releaseLevel(level);
-    // No node gains by a move and no two by a merge, so each node is a community. A piece is connected.
-    if (moves === 0 && pieces === level.size) return next;
-    level = next;
-  }
 }
 
 function nullModelOf(
@@ -74,28 +63,33 @@ function nullModelOf(
   };
 }
 
+/** For two numberings of the same k groups: the second number of each group, by its first. */
+function mapping(first: Int32Array, second: Int32Array, k: number): Int32Array {
+  const numbers = new Int32Array(k);
+  for (let node = 0; node < first.length; node++) numbers[first[node]] = second[node];
+  return numbers;
+}
+
 /** Iterates until the quality settles. It trusts its input, and frees all that it allocates. */
 export async function findCommunities(
   network: Network,
   options: CommunityOptions,
 ): Promise<Communities> {
-  const { work, size, stored, indptr, indices, values, weight } = network;
-  const { random, init, maxIterations = Infinity, tolerance = TOLERANCE } = options;
-  const { baseline, ...model } = nullModelOf(network, options);
+  const { work, size, stored, weight } = network;
+  const {
+    random,
+    init = sequence(size),
+    maxIterations = Infinity,
+    tolerance = TOLERANCE,
+  } = options;
+  const { baseline, masses } = nullModelOf(network, options);
   const randomness = weight > 0 ? (RANDOMNESS * weight) / stored : 1;
-  const phases = await Phases.open(work, size, { baseline, randomness, random });
-  const masses = await work.tableOf(model.masses);
-  let labels = await work.tableOf(init ?? sequence(size));
-  let places: Table<Int32Array> = work.table(Int32Array, size);
+  const run = await openIterations(network, { masses, baseline, randomness }, init);
 
-  let [quality, iterations, converged] = [-Infinity, 0, false];
-  let inside: Float64Array, totals: Float64Array;
+  let [quality, iterations] = [-Infinity, 0];
+  let inside: Float64Array, totals: Float64Array, converged: boolean;
   do {
-    const graph = { size, stored, indptr, indices, values, masses, labels };
-    const top = await iterate(phases, graph, places);
-    [labels, places] = [places, labels];
-    [inside, totals] = [await work.read(phases.loops, 0, top.size), await work.read(top.masses)];
-    releaseLevel(top);
+    ({ inside, totals } = await run.iterate(random.below(2 ** 31)));
     const before = quality;
     quality = qualityOf(inside, totals, baseline) / (weight || 1);
     converged = !(quality - before > tolerance * Math.abs(quality));
@@ -103,32 +97,31 @@ export async function findCommunities(
     options.onIteration?.(iterations);
   } while (!converged && iterations < maxIterations);
 
-  const found = await work.read(labels);
-  for (const held of [phases, masses, labels, places]) held.release();
-  const named = await inOrderOfAppearance(found, inside, totals, work.signal);
-  return { ...named, quality, iterations, converged };
+  const found = await run.labels();
+  const unnamed = options.contracts ? await run.between() : undefined;
+  run.release();
+
+  await pace(work.signal);
+  const named = compact(found.slice(), inside.length);
+  await pace(work.signal);
+  const [names, order] = [
+    mapping(found, named.labels, named.k),
+    mapping(named.labels, found, named.k),
+  ];
+  return {
+    ...named,
+    quality,
+    inside: inside.map((_, label) => inside[order[label]]),
+    totals: totals.map((_, label) => totals[order[label]]),
+    ...(unnamed && { between: await contract(unnamed, names, named.k, order, work.signal) }),
+    iterations,
+    converged,
+  };
 }
 
-function qualityOf(inside: Float64Array, totals: Float64Array, baseline: number): number {
+/** Q, from the sum within each community and its mass. */
+export function qualityOf(inside: Float64Array, totals: Float64Array, baseline: number): number {
   let sum = 0;
   for (let i = 0; i < inside.length; i++) sum += inside[i] - baseline * totals[i] * totals[i];
   return sum;
-}
-
-async function inOrderOfAppearance(
-  found: Int32Array,
-  inside: Float64Array,
-  totals: Float64Array,
-  signal: AbortSignal | undefined,
-): Promise<Pick<Communities, "labels" | "k" | "inside" | "totals">> {
-  await pace(signal);
-  const { labels, k } = compact(found.slice(), inside.length);
-  const named = { labels, k, inside: new Float64Array(k), totals: new Float64Array(k) };
-  await inSlices(labels.length, 2, signal, (start, end) => {
-    for (let node = start; node < end; node++) {
-      named.inside[labels[node]] = inside[found[node]];
-      named.totals[labels[node]] = totals[found[node]];
-    }
-  });
-  return named;
 }

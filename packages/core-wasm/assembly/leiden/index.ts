@@ -1,3 +1,4 @@
 export { leidenAggregate } from "./aggregation";
+export { leidenIterate } from "./iteration";
 export { leidenMove } from "./moving";
 export { leidenRefine } from "./refinement";
