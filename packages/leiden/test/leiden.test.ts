@@ -134,9 +134,10 @@ describe("a warm start", () => {
   });
 
   it("matches an earlier result by id, though nodes came, went and changed places", async () => {
-    const ids = ["gone", ...range(35).map((node) => `n${35 - node}`)];
-    const init = { ids, labels: ["arc 0", ...arcs(2).slice(1).reverse()] };
-    expect(adjustedRand(arcs(2), (await leiden(ring, { init })).labels)).toBe(1);
+    const ids = ["gone", ...range(36).map((node) => `n${35 - node}`)];
+    const init = { ids, labels: ["arc 0", ...arcs(2).reverse()] };
+    const { labels } = await leiden({ edges: [...ring.edges, ["x", "y"]] }, { init });
+    expect(adjustedRand([...arcs(2), "new", "new"], labels)).toBe(1);
   });
 
   it("leaves nodes labelled −1 alone", async () => {
