@@ -1,1 +1,5 @@
-export { ShoalError } from "@shoal/data";
+export { ShoalError, type Points } from "@shoal/data";
+export type { CondensedTree } from "./condensed-tree.js";
+export { dbscan, type DbscanResult } from "./dbscan.js";
+export { hdbscan, type HdbscanResult } from "./hdbscan.js";
+export type { DbscanOptions, DensityOptions, HdbscanOptions } from "./options.js";

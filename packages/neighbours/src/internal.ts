@@ -11,7 +11,7 @@ export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
 export { type Clustered, withNearestLabels } from "./predict.js";
 export { metricOf, prepareRows, rowsInMetric } from "./prepare.js";
-export type { Neighbours } from "./lists.js";
+export { type Neighbours, requireRoom } from "./lists.js";
 export { findNeighbours } from "./search.js";
 export { SCALE_NEIGHBOUR, gaussianRates } from "./weights.js";
 export { directed } from "./blanks.js";
@@ -20,7 +20,11 @@ export { type Neighbourhood, distinctMembers, neighbourhoodOf } from "./spanning
 export {
   type SpanningOptions,
   type SpanningTree,
+  componentsWithin,
   spanNeighbourhood,
   spanningNeighbours,
   spanningTree,
 } from "./spanning/spanning-tree.js";
+export { type Examples, examplesOf } from "./examples.js";
+export { nearestTo } from "./queries.js";
+export { TREE_COLUMNS, treeOf } from "./tree.js";

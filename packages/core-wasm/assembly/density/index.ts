@@ -1,1 +1,4 @@
-export {};
+export { coreDistances } from "./cores";
+export { linkCores } from "./linking";
+export { scanWithin } from "./scan";
+export { countWithin, labelBorders } from "./within";

@@ -61,13 +61,13 @@ class Search {
   core: f64 = 0;
   component: i32 = 0;
   target: i32 = 0;
-  tree!: Tree;
-  components!: Span<i32>;
-  cores!: Span<f64>;
-  nodeComponents!: Span<i32>;
-  nodeCores!: Span<f64>;
-  point!: Span<f64>;
-  distances!: Span<f64>;
+  tree: Tree = changetype<Tree>(0);
+  components: Span<i32> = changetype<Span<i32>>(0);
+  cores: Span<f64> = changetype<Span<f64>>(0);
+  nodeComponents: Span<i32> = changetype<Span<i32>>(0);
+  nodeCores: Span<f64> = changetype<Span<f64>>(0);
+  point: Span<f64> = changetype<Span<f64>>(0);
+  distances: Span<f64> = changetype<Span<f64>>(0);
 }
 
 /** A lower bound on the edges into a node, but for the point's own core distance. */

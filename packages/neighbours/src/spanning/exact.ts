@@ -54,7 +54,7 @@ class Candidates {
   }
 }
 
-/** Completes the forest to a minimum spanning tree. The lists are exact, and have the forest's nodes. */
+/** Completes the forest to a minimum spanning tree, but for edges at its limit or above. The lists are exact, and have the forest's nodes. */
 export async function spanExactly(
   forest: Forest,
   lists: Neighbours,
@@ -92,6 +92,6 @@ export async function spanExactly(
       });
     }
     forest.withdraw(largest);
-    if ((await forest.merge()) === 0) throw new Error("a component has no edge of finite length");
+    if ((await forest.merge()) === 0) return;
   }
 }

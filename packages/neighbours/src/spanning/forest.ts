@@ -36,11 +36,13 @@ export class Forest {
     /** The squared core distance of each node. */
     readonly cores: Float64Array,
     readonly signal: AbortSignal | undefined,
+    /** Only edges below this length are added. */
+    readonly limit = Infinity,
   ) {
     const size = (this.count = order.length);
     this.components = sequence(size);
     this.sizes = new Int32Array(size).fill(1);
-    this.bounds = new Float64Array(size).fill(Infinity);
+    this.bounds = new Float64Array(size).fill(limit);
     [this.#from, this.#to] = [new Int32Array(size), new Int32Array(size)];
     [this.sources, this.targets] = [new Int32Array(size), new Int32Array(size)];
     this.lengths = new Float64Array(size);
@@ -64,7 +66,7 @@ export class Forest {
 
   /** Makes a component sit out the next merge. */
   withdraw(component: number): void {
-    this.bounds[component] = Infinity;
+    this.bounds[component] = this.limit;
   }
 
   largest(): number {
@@ -85,7 +87,7 @@ export class Forest {
     let edges = before;
     await inSlices(count, 16, signal, (start, end) => {
       for (let component = start; component < end; component++) {
-        if (bounds[component] === Infinity) continue;
+        if (bounds[component] === this.limit) continue;
         const other = components[this.#to[component]];
         if (sets.find(component) === sets.find(other)) continue;
         sets.join(component, other);
@@ -109,7 +111,7 @@ export class Forest {
       for (let node = start; node < end; node++) components[node] = numbers[components[node]];
     });
     this.sizes = sizes;
-    bounds.fill(Infinity, 0, this.count);
+    bounds.fill(this.limit, 0, this.count);
     return edges - before;
   }
 }

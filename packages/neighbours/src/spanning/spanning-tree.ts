@@ -90,29 +90,63 @@ async function edgesOf(forest: Forest, twins: Int32Array, cores?: Float64Array):
   return { sources, targets, lengths: lengths.subarray(0, count) };
 }
 
-/** `spanningTree` for a caller that needed the neighbourhood first, to find the core distances. */
-export async function spanNeighbourhood(
+async function grownForest(
   work: Workspace,
   rows: Rows,
-  { twins, neighbours, tree }: Neighbourhood,
+  { neighbours, tree }: Neighbourhood,
   settings: SearchSettings & Pick<SpanningOptions, "squaredCores">,
-): Promise<SpanningTree> {
+  limit?: number,
+): Promise<Forest> {
   const { squaredCores } = settings;
-  const { order, search } = neighbours;
+  const { order } = neighbours;
   const cores = new Float64Array(order.length);
   if (squaredCores)
     await inSlices(order.length, 4, work.signal, (start, end) => {
       for (let node = start; node < end; node++) cores[node] = squaredCores[order[node]];
     });
-  const forest = new Forest(order, cores, work.signal);
+  const forest = new Forest(order, cores, work.signal, limit);
   if (tree) await spanExactly(forest, neighbours, treeExits(work, tree, rows.columns, forest));
   else if (order.length > 1) {
     const gathered = await work.gather(rows);
     await spanWide(gathered, forest, neighbours, settings);
     if (gathered.rows !== rows) gathered.rows.release();
   }
-  const edges = await edgesOf(forest, twins, squaredCores);
-  return { ...(await sortEdges(edges, rows.rows, work.signal)), search };
+  return forest;
+}
+
+/**
+ * The connected components of the rows that are `linked`, where two are adjacent at a squared distance
+ * of at most `reach`. Each node of the lists, which must be exact, gets a number. Memory is linear at any reach.
+ */
+export async function componentsWithin(
+  work: Workspace,
+  rows: Rows,
+  neighbourhood: Neighbourhood,
+  linked: Uint8Array,
+  reach: number,
+): Promise<Int32Array> {
+  // With these core distances all edges within reach are equally long, so the first that is found will do.
+  const squaredCores = new Float64Array(rows.rows).map((_, row) =>
+    linked[row] ? reach : Infinity,
+  );
+  const justAbove = Float64Array.of(reach);
+  new BigInt64Array(justAbove.buffer)[0]++;
+  return (await grownForest(work, rows, neighbourhood, { squaredCores }, justAbove[0])).components;
+}
+
+/** `spanningTree` for a caller that needed the neighbourhood first, to find the core distances. */
+export async function spanNeighbourhood(
+  work: Workspace,
+  rows: Rows,
+  neighbourhood: Neighbourhood,
+  settings: SearchSettings & Pick<SpanningOptions, "squaredCores">,
+): Promise<SpanningTree> {
+  const forest = await grownForest(work, rows, neighbourhood, settings);
+  const edges = await edgesOf(forest, neighbourhood.twins, settings.squaredCores);
+  return {
+    ...(await sortEdges(edges, rows.rows, work.signal)),
+    search: neighbourhood.neighbours.search,
+  };
 }
 
 /**
