@@ -1,8 +1,8 @@
 // Genie (Gagolewski, Bartoszuk and Cena, 2016): single linkage, except that while the clusters' sizes are
 // too unequal, the next merger must involve a smallest cluster.
 import { inSlices, pace, sequence } from "@shoal/data/internal";
-import { DisjointSets } from "@shoal/graph/internal";
 import type { Edges } from "@shoal/neighbours/internal";
+import { Clusters } from "./clusters.js";
 import { SizeSpread } from "./size-spread.js";
 import { reordered } from "./tree.js";
 
@@ -20,8 +20,7 @@ export async function genieMergers(
 ): Promise<Edges> {
   const { sources, targets, lengths } = edges;
   const count = lengths.length;
-  const sets = new DisjointSets(count + 1);
-  const sizes = new Int32Array(count + 1).fill(1);
+  const clusters = new Clusters(count + 1);
   const spread = new SizeSpread(count + 1);
   const order = new Int32Array(count);
   // The unused edges as a linked list, whose head is at `count`.
@@ -34,21 +33,23 @@ export async function genieMergers(
     for (let step = 0; step < SLICE && merged < count; step++) {
       // Equal rows merge first, whatever the sizes.
       const isForced = spread.giniIndex > threshold && lengths[next[count]] > 0;
-      if (spread.smallest !== sought) [passed, sought] = [count, spread.smallest];
+      if (spread.smallest !== sought) {
+        sought = spread.smallest;
+        passed = count;
+      }
       const before = isForced ? passed : count;
       const edge = next[before];
-      const a = sets.find(sources[edge]);
-      const b = sets.find(targets[edge]);
-      if (isForced && sizes[a] !== sought && sizes[b] !== sought) {
+      const a = clusters.find(sources[edge]);
+      const b = clusters.find(targets[edge]);
+      if (isForced && clusters.sizeOf(a) !== sought && clusters.sizeOf(b) !== sought) {
         passed = edge;
         continue;
       }
       next[before] = next[edge];
       if (passed === edge) passed = before;
       order[merged++] = edge;
-      spread.merge(sizes[a], sizes[b]);
-      sizes[Math.min(a, b)] = sizes[a] + sizes[b];
-      sets.join(a, b);
+      spread.merge(clusters.sizeOf(a), clusters.sizeOf(b));
+      clusters.merge(a, b);
     }
   };
   while (merged < count) {

@@ -36,7 +36,9 @@ export class SizeSpread {
     const sizes = this.#sizes;
     const counts = this.#counts;
     // Only the smaller sizes are visited: what the larger ones add follows from the totals.
-    let [at, fewer, rowsInFewer] = [0, 0, 0];
+    let at = 0;
+    let fewer = 0;
+    let rowsInFewer = 0;
     for (; at < this.#kinds && sizes[at] < size; at++) {
       fewer += counts[at];
       rowsInFewer += counts[at] * sizes[at];

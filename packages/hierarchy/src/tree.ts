@@ -1,6 +1,6 @@
-import { inSlices, sequence } from "@shoal/data/internal";
-import { DisjointSets } from "@shoal/graph/internal";
+import { inSlices } from "@shoal/data/internal";
 import type { Edges } from "@shoal/neighbours/internal";
+import { Clusters } from "./clusters.js";
 
 /**
  * The n − 1 mergers of n rows in order, as the four columns of SciPy's linkage matrix. Numbers below n are
@@ -22,24 +22,24 @@ export async function treeOf(
   heightOf: (length: number) => number,
   signal: AbortSignal | undefined,
 ): Promise<MergeTree> {
-  const rows = lengths.length + 1;
-  const sets = new DisjointSets(rows);
-  const nodes = sequence(rows);
-  const tree: MergeTree = { left: [], right: [], heights: [], sizes: [] };
-  const sizeOf = (node: number): number => (node < rows ? 1 : tree.sizes[node - rows]);
-  await inSlices(lengths.length, 32, signal, (start, end) => {
+  const count = lengths.length;
+  const clusters = new Clusters(count + 1);
+  const left = new Array<number>(count);
+  const right = new Array<number>(count);
+  const sizes = new Array<number>(count);
+  const heights = new Array<number>(count);
+  await inSlices(count, 16, signal, (start, end) => {
     for (let i = start; i < end; i++) {
-      const a = sets.find(sources[i]);
-      const b = sets.find(targets[i]);
-      tree.left.push(Math.min(nodes[a], nodes[b]));
-      tree.right.push(Math.max(nodes[a], nodes[b]));
-      tree.heights.push(heightOf(lengths[i]));
-      tree.sizes.push(sizeOf(nodes[a]) + sizeOf(nodes[b]));
-      sets.join(a, b);
-      nodes[Math.min(a, b)] = rows + i;
+      const a = clusters.find(sources[i]);
+      const b = clusters.find(targets[i]);
+      left[i] = Math.min(clusters.numberOf(a), clusters.numberOf(b));
+      right[i] = Math.max(clusters.numberOf(a), clusters.numberOf(b));
+      sizes[i] = clusters.sizeOf(a) + clusters.sizeOf(b);
+      heights[i] = heightOf(lengths[i]);
+      clusters.merge(a, b);
     }
   });
-  return tree;
+  return { left, right, heights, sizes };
 }
 
 /** The edges in the given order. */
