@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { mixtureScratchBytes, momentLength, momentStride } from "../src/index.js";
+import { SPACING, mixtureScratchBytes, momentLength, momentStride } from "../src/index.js";
 import { atEveryTail, expectClose, f64, i32, machine, zeros } from "./cases.js";
 import { LAYOUTS } from "./machine.js";
 import { sum } from "./scalar.js";
@@ -107,33 +107,33 @@ it.each(CASES.slice(0, 2))("mixtureMoments sums each label's rows, with %o", (la
   }),
 );
 
-function spacings(chunk, samples, columns) {
-  const [spreads, steps, distinct, copies] = [0, 1, 2, 3].map(() => zeros(columns));
-  const scratch = machine.dirty(Float64Array, samples * (columns + 2));
-  machine.call("columnSpacings", chunk, { samples, spreads, steps, distinct, copies, scratch });
-  return Array.from(spreads, (spread, j) => [spread, steps[j], distinct[j], copies[j]]);
+function spacingsOf(chunk, samples, columns, parts = 1) {
+  const spacings = zeros(parts * columns * SPACING.length);
+  const scratch = machine.dirty(Float64Array, samples * (columns + 3));
+  machine.call("columnSpacings", chunk, { period: 2048, samples, spacings, scratch });
+  return [...spacings];
 }
 
 it.each(LAYOUTS)("columnSpacings measures the gaps of sorted columns, with %o", (layout) =>
   atEveryTail(layout, ({ rows, columns, count, chunk }) => {
     const ascending = (values) => values.sort((a, b) => a - b);
-    const expected = rows[0].map((_, j) => {
+    const expected = rows[0].flatMap((_, j) => {
       const values = ascending([...new Set(rows.map((row) => row[j]))]);
+      if (values.length === 1) return new Array(SPACING.length).fill(0);
       const gaps = ascending(values.slice(1).map((x, i) => x - values[i]));
       const runs = ascending(values.map((x) => rows.filter((row) => row[j] === x).length));
-      return [
-        gaps.length * (gaps[(gaps.length - 1) >> 1] ?? 0),
-        gaps[2] <= 1.01 * gaps[0] ? gaps[0] : 0,
-        values.length,
-        runs[gaps.length >> 1],
-      ];
+      const starts = values.filter((x, i) => values[i + 1] - x <= 1.01 * gaps[0]).slice(0, 3);
+      const spread = gaps.length * gaps[(gaps.length - 1) >> 1];
+      const fields = [spread, values.length, runs[gaps.length >> 1], gaps[0], starts.length];
+      return [...fields, ...starts, 0, 0].slice(0, SPACING.length);
     });
-    expect(spacings(chunk, count, columns)).toEqual(expected);
+    expect(spacingsOf(chunk, count, columns)).toEqual(expected);
   }),
 );
 
-it("columnSpacings sees every value of a period that divides its stride", () => {
+it("columnSpacings samples the chunks at its period, and sees every value of a cycle", () => {
   const rows = Array.from({ length: 400 }, (_, row) => [0.5 * (row % 4)]);
-  const [found] = spacings(machine.chunk(rows, LAYOUTS[0]), 50, 1);
-  expect(found.slice(0, 3)).toEqual([1.5, 0.5, 4]);
+  const at = (start) => spacingsOf(machine.chunk(rows, LAYOUTS[0], start), 50, 1, 2);
+  expect(at(1024)).toEqual(new Array(16).fill(0));
+  expect(at(2048).slice(8)).toEqual([1.5, 4, expect.any(Number), 0.5, 3, 0, 0.5, 1]);
 });

@@ -1,4 +1,5 @@
 import { expectError, expectSamePartition, testEngine } from "@shoal/conformance";
+import { OPEN } from "@shoal/engine/internal";
 import { Random, asRows, blobs } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
@@ -117,6 +118,33 @@ describe("the choice of k", () => {
     expect(result.k).toBe(k);
     expect(adjustedRand(truth, result.labels)).toBeGreaterThan(0.98);
   });
+});
+
+it("sees that ratings are rounded when no chunk has more than three of their values", async () => {
+  const random = new Random(2);
+  const truth = times(2048, (row) => row >> 10);
+  const rate = (camp) => Math.min(2, Math.max(0, Math.round(random.normal(1, 0.6)))) + 5 * camp;
+  const rows = truth.map((camp) => [rate(camp), rate(camp)]);
+  expectSamePartition((await gaussianMixture(rows)).labels, truth);
+});
+
+it("asks only for passes that Spark runs where the rows are", async () => {
+  const engine = testEngine(1);
+  const open = engine[OPEN].bind(engine);
+  const sizes = new Set();
+  engine[OPEN] = (signal) => {
+    const work = open(signal);
+    const run = work.run.bind(work);
+    work.run = (kernel, over, cost, args) => {
+      sizes.add(cost.chunkRows ?? 16);
+      return run(kernel, over, cost, args);
+    };
+    work.gather = () => Promise.reject(new Error("the rows were gathered"));
+    return work;
+  };
+  await gaussianMixture(separated(3000, 2, 2).rows, { engine, maxClusters: 3 });
+  // Its smallest partition has 1,024 rows.
+  expect(Math.max(...sizes)).toBe(1024);
 });
 
 describe("the start", () => {

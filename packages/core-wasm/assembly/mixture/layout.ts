@@ -23,3 +23,18 @@ export function choleskyLength(columns: i32, full: i32): i32 {
 export function mixtureScratchBytes(k: i32, columns: i32): i32 {
   return 8 * MIXTURE_BLOCK * (k + 4 * momentStride(columns) + 1);
 }
+
+/** What `columnSpacings` finds for one column, from the gaps between its neighbouring distinct values. */
+export enum SPACING {
+  /** The median gap times the number of gaps, or 0 if there is none. */
+  spread,
+  /** The number of distinct values, and the median number of times that one occurs. */
+  distinct,
+  copies,
+  /** The least gap, and how often it occurs, to within 1% and counted up to 3. */
+  step,
+  steps,
+  /** The lower ends of those gaps. */
+  starts,
+  length = 8,
+}

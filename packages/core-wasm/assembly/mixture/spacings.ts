@@ -1,6 +1,7 @@
 import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
 import { writeDenseRow } from "./dense-row";
+import { SPACING } from "./layout";
 
 /** Shell sort, ascending. */
 function sortValues(values: Span<f64>, count: i32): void {
@@ -14,26 +15,51 @@ function sortValues(values: Span<f64>, count: i32): void {
   }
 }
 
+/** `values` are overwritten. `spare` holds twice as many. */
+function measureColumn(values: Span<f64>, count: i32, spare: Span<f64>, found: Span<f64>): void {
+  const gaps = spare;
+  const runs = spare.from(count);
+  sortValues(values, count);
+  let last = 0;
+  runs[0] = 1;
+  for (let i = 1; i < count; i++) {
+    if (values[i] > values[last]) {
+      gaps[last] = values[i] - values[last];
+      values[++last] = values[i];
+      runs[last] = 0;
+    }
+    runs[last] += 1;
+  }
+  if (last == 0) return;
+  sortValues(gaps, last);
+  sortValues(runs, last + 1);
+  found[SPACING.spread] = last * gaps[(last - 1) >> 1];
+  found[SPACING.distinct] = last + 1;
+  found[SPACING.copies] = runs[last >> 1];
+  found[SPACING.step] = gaps[0];
+  let steps = 0;
+  for (let i = 0; i < last && steps < 3; i++) {
+    if (values[i + 1] - values[i] <= 1.01 * gaps[0]) found[SPACING.starts + steps++] = values[i];
+  }
+  found[SPACING.steps] = steps;
+}
+
 /**
- * Looks at the gaps between neighbouring distinct values of each column, in up to `samples` rows from
- * all over the chunk. `spreads` gets the median gap times the number of gaps, or 0 if there is none.
- * `steps` gets the least gap if it occurs three times, to within 1%, and else 0.
- * `distinct` counts the distinct values, and `copies` gets the median number of times that one occurs.
- * Scratch: 8 × samples × (columns + 2) bytes.
+ * In each chunk that starts at a multiple of `period`, measures up to `samples` rows from all over it.
+ * That multiple's part of `spacings` gets a `SPACING` for each column that varies.
+ * Scratch: 8 × samples × (columns + 3) bytes.
  */
 export function columnSpacings(
   chunk: Chunk,
+  period: i32,
   samples: i32,
-  spreads: Span<f64>,
-  steps: Span<f64>,
-  distinct: Span<f64>,
-  copies: Span<f64>,
+  spacings: Span<f64>,
   scratch: Span<f64>,
 ): void {
+  if (chunk.start % period != 0) return;
   const columns = chunk.columns;
   const count = min(samples, chunk.rows);
-  const runs = scratch.from(count);
-  const rows = runs.from(count);
+  const rows = scratch.from(3 * count);
   for (let i = 0; i < count; i++) {
     // One row from each stretch, at a scrambled place, so that a period in the rows hides nothing.
     const first = i32((i64(i) * chunk.rows) / count);
@@ -43,22 +69,7 @@ export function columnSpacings(
   }
   for (let j = 0; j < columns; j++) {
     for (let i = 0; i < count; i++) scratch[i] = rows[i * columns + j];
-    sortValues(scratch, count);
-    let gaps = 0;
-    runs[0] = 1;
-    for (let i = 1; i < count; i++) {
-      const gap = scratch[i] - scratch[i - 1];
-      if (gap > 0) {
-        scratch[gaps++] = gap;
-        runs[gaps] = 0;
-      }
-      runs[gaps] += 1;
-    }
-    sortValues(runs, gaps + 1);
-    distinct[j] = gaps + 1;
-    copies[j] = runs[gaps >> 1];
-    sortValues(scratch, gaps);
-    spreads[j] = gaps > 0 ? gaps * scratch[(gaps - 1) >> 1] : 0;
-    steps[j] = gaps >= 3 && scratch[2] <= 1.01 * scratch[0] ? scratch[0] : 0;
+    const found = spacings.from(((chunk.start / period) * columns + j) * SPACING.length);
+    measureColumn(scratch, count, scratch.from(count), found);
   }
 }
