@@ -25,6 +25,12 @@ export function shoal({ ends, nodes, groups, threads }: Given): Trial<Clustering
   };
 }
 
+export function unlabelled({ ends, nodes, threads }: Given): Trial<Clustering> {
+  const engine = createEngine({ threads });
+  const edges = [...graphOfEnds(ends, nodes, 1).graph.edges];
+  return { run: () => dep({ edges }, { engine }), score: ({ k }) => ({ k }) };
+}
+
 export function graphology({ ends, nodes, groups }: Given): Trial<Record<string, number>> {
   const require = createRequire(import.meta.url);
   const { UndirectedGraph } = require("graphology") as typeof import("graphology");

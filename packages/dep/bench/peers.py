@@ -25,3 +25,10 @@ def eigenvector(given: dict[str, Any]) -> Trial:
 
 def louvain(given: dict[str, Any]) -> Trial:
     return trial(given, "community_multilevel")
+
+
+def leiden(given: dict[str, Any]) -> Trial:
+    graph = igraph.Graph(n=given["nodes"], edges=given["ends"].reshape(-1, 2).tolist())
+    return lambda: graph.community_leiden("modularity", n_iterations=-1), lambda found: {
+        "k": len(found)
+    }

@@ -38,6 +38,31 @@ if (large) {
   if (small) target("time for 10× the edges", ours.median / small[0].median, { atMost: 15 });
 }
 
+for (const name of [
+  "email-eu-core",
+  "eurosis",
+  "citeseer",
+  "cora",
+  "cora-programming",
+  "internet-as",
+]) {
+  const numbered = (): Input => {
+    const numbers = new Map<string, number>();
+    const ends = Int32Array.from(readGraph(name).edges.flat(), (id) => {
+      if (!numbers.has(id)) numbers.set(id, numbers.size);
+      return numbers.get(id) as number;
+    });
+    return { ends, nodes: numbers.size };
+  };
+  const repeats = name === "internet-as" ? 3 : 15;
+  const standings = await compare(`dep beside Leiden: ${name}`, numbered, [
+    { ...shoal, entry: "unlabelled", repeats },
+    { name: "igraph Leiden, until it settles", module: python, entry: "leiden", repeats },
+  ]);
+  if (standings)
+    target("times igraph's time", standings[0].median / standings[1].median, { atMost: 5 });
+}
+
 await compare("dep: all 8,452 Reuters articles", () => ({}), [
   { ...shoal, entry: "reuters", slow: true },
 ]);

@@ -4,21 +4,36 @@
 import { Random } from "@shoal/data";
 import { pace } from "@shoal/data/internal";
 import { type Workspace, seedOf } from "@shoal/engine/internal";
-import { objectiveFrom, objectiveOf } from "@shoal/graph/internal";
+import {
+  ResidentAdjacency,
+  clusterMasses,
+  objectiveFrom,
+  objectiveOf,
+} from "@shoal/graph/internal";
+import { networkOfRows } from "@shoal/leiden/internal";
 import { total } from "@shoal/linalg/internal";
 import type { Affinities } from "./input/affinities.js";
 import { linkedNodes, massesOf, priorOf } from "./input/node-weights.js";
 import { type Scope, withoutStrays } from "./input/strays.js";
-import { type Group, restrictedTo } from "./operator/dependence.js";
+import { type Group, entriesAt, restrictedTo } from "./operator/dependence.js";
+import { explicitDependence } from "./operator/explicit.js";
 import { type Walk, type WholeDependence, quotients, randomWalk } from "./operator/walk.js";
 import type { Settings } from "./options.js";
 import { regularisedDegrees, refineBisection } from "./refinement/bisection.js";
+import { type Communities, fitCommunities } from "./refinement/communities.js";
+import { totalsOf } from "./refinement/description.js";
 import { atBestResolution } from "./refinement/resolution.js";
 import { bestOfRestarts } from "./refinement/restarts.js";
 import { refineDivision } from "./refinement/rounds.js";
 import type { Outcome } from "./result.js";
 import { Division } from "./splitting/division.js";
-import { type Split, againstChance, splitByComponents, twoSided } from "./splitting/halves.js";
+import {
+  type Split,
+  againstChance,
+  firstApart,
+  splitByComponents,
+  twoSided,
+} from "./splitting/halves.js";
 import { type Search, leadingVector } from "./splitting/lanczos.js";
 
 /**
@@ -75,6 +90,15 @@ export async function clusterByDependence(
     dependence = dependence.withBaseline(dependence.baseline / share);
   }
 
+  const { matrix, isResident } = affinities;
+  if (chooses && edges && !isLimited && !isResident && matrix instanceof ResidentAdjacency) {
+    const network = await networkOfRows(work, matrix.rows);
+    const scope = { dependence, nodes, edges };
+    const found = await fitCommunities(network, whole.dependence.masses, scope, settings, random);
+    const division = await splitInto(network.work, found, settings, random);
+    return { nodes, strays, positiveSum, division };
+  }
+
   // With no limit, a graph of points is cut through its dense regions anyway, and better cuts are not worth their time.
   if (isPointGraph && !isLimited) dependence = { ...dependence, pieceLinks: undefined };
 
@@ -99,8 +123,44 @@ export async function clusterByDependence(
     await settle(run);
     return run;
   });
-  if (chooses && edges) division = await atBestResolution(division, edges, settle);
+  if (chooses && edges) {
+    division = await atBestResolution(division, await totalsOf(dependence, edges), {
+      staysWholeAt: (from, baseline) => from.staysWholeAt(baseline),
+      async refit(from, baseline) {
+        const other = from.withBaseline(baseline);
+        await settle(other);
+        return other;
+      },
+    });
+  }
   return { nodes, strays, positiveSum, division };
+}
+
+/** The splits that lead to given clusters: the graph between them is bisected until each is alone. */
+async function splitInto(
+  work: Workspace,
+  { dependence, labels, between, found: { iterations, converged } }: Communities,
+  settings: Settings,
+  random: Random,
+): Promise<Outcome["division"]> {
+  const { size } = between;
+  const { baseline } = dependence;
+  const clusters = { size, baseline, masses: clusterMasses(dependence, labels, size) };
+  const links = new ResidentAdjacency(work, await work.loadMatrix(between));
+  const coarse = explicitDependence(clusters, links, await links.loops(), work.signal);
+  const limits = { threshold: -Infinity, least: size, most: size };
+  const division = new Division(
+    coarse,
+    limits,
+    random,
+    work.signal,
+    // With a margin, a split's gain is that of the objective alone.
+    async (group, search) =>
+      (await bisect(group, { ...settings, margin: 0 }, search)) ?? firstApart(group),
+  );
+  await splitGreedily(division, settings);
+  const { count, splits } = division;
+  return { count, splits, labels: entriesAt(division.labels, labels), iterations, converged };
 }
 
 /**

@@ -34,7 +34,7 @@ export interface Outcome extends Pick<Scope, "nodes" | "strays"> {
   /** The sum of G's positive entries. */
   readonly positiveSum: number;
   /** Absent if no node has a link. */
-  readonly division?: Division;
+  readonly division?: Pick<Division, "count" | "labels" | "splits" | "iterations" | "converged">;
 }
 
 /** `leaves[g]` is what became of group g. A split of which one side was emptied later is left out. */

@@ -1,9 +1,11 @@
 // Plain inputs whose right answer is not in doubt, at several sizes.
 import { Random } from "@shoal/data";
+import { loadGraph } from "@shoal/data/internal";
 import { asSparse, communities } from "@shoal/generators";
 import { adjustedRand, nmi } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { dep } from "../src/index.js";
+import { contracted, joinArbitraryCuts } from "../src/refinement/communities.js";
 import { PriorityQueue } from "../src/splitting/queue.js";
 
 const range = (count, first = 0) => Array.from({ length: count }, (_, i) => first + i);
@@ -41,6 +43,42 @@ it("cuts a clique if a margin or k asks for it", async () => {
 });
 
 describe("the fitted resolution", () => {
+  it("joins again a clique that a high resolution has shattered, but not two that a link connects", async () => {
+    const edges = [...clique(range(9)), ...clique(range(6, 9)), [0, 9]];
+    let { adjacency } = await loadGraph({ nodes: range(15), edges });
+    const sizes = [];
+    for (let round = 0; round < 3; round++) {
+      const joined = await joinArbitraryCuts(adjacency, undefined);
+      adjacency = await contracted(adjacency, joined, undefined);
+      sizes.push(joined.k);
+    }
+    expect(sizes.slice(1)).toEqual([2, 2]);
+    expect([...adjacency.values].sort((a, b) => a - b)).toEqual([1, 1, 30, 72]);
+  });
+
+  it("finds faint communities", async () => {
+    const faint = { sizes: range(6).fill(150), degree: 14, mixing: 0.6, seed: 1 };
+    expect((await onCommunities(faint, {}, nmi)).score).toBeGreaterThan(0.6);
+  });
+
+  it("gives a tree whose every split gains what parting its two sides adds to the objective", async () => {
+    const { edges } = communities({ sizes: range(7).fill(30), degree: 10, mixing: 0.15 });
+    const { labels, tree, k } = await dep({ edges, nodes: range(210) });
+    const ends = edges.flatMap(([a, b]) => [labels[a], labels[b]]);
+    const splitsOf = (node) => (node.children ? [node, ...node.children.flatMap(splitsOf)] : []);
+    const terms = splitsOf(tree).map(({ gain, children }) => {
+      const [a, b] = children.map((side) => new Set(leavesOf(side).map(({ cluster }) => cluster)));
+      const volumes = [a, b].map((side) => ends.filter((label) => side.has(label)).length);
+      const cut = ends.filter((label, at) => a.has(label) && b.has(ends[at ^ 1])).length;
+      expect(gain).toBeGreaterThan(0);
+      return [gain / cut, (volumes[0] * volumes[1]) / cut];
+    });
+    // gain = unit·(baseline·volume·volume − cut), so the terms lie on one line.
+    const slopes = terms.slice(1).map(([y, x]) => (y - terms[0][0]) / (x - terms[0][1]));
+    expect([k, terms.length]).toEqual([7, 6]);
+    for (const slope of slopes) expect(slope / slopes[0]).toBeCloseTo(1, 6);
+  });
+
   it.each([1, 2, 3])("finds two camps with very uneven degrees, seed %i", async (seed) => {
     const camps = { sizes: [600, 600], degree: 28, mixing: 0.1, spread: 1.4, seed };
     const { k, score } = await onCommunities(camps, {}, nmi);

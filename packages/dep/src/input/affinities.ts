@@ -51,6 +51,8 @@ export interface Affinities {
   readonly matrix: ResidentAdjacency | Multiply;
   /** Absent for an input that is a graph. */
   readonly copies?: Copies;
+  /** Whether the engine read the graph itself. Its links may then be too many for one memory. */
+  readonly isResident?: boolean;
 }
 
 export interface Network extends Affinities, SearchReport {
@@ -151,10 +153,12 @@ export async function readNetwork(
 ): Promise<Network> {
   if (isResidentGraph(input) && !settings.diffusion) {
     const rows = await work.writable(await work.load(input[MATRIX].rows, "the graph"));
-    return { ...(await ofLinks(work, rows, rows.magnitude)), ids: input.ids };
+    return { ...(await ofLinks(work, rows, rows.magnitude)), ids: input.ids, isResident: true };
   }
   if (isGraph(input)) {
-    const { adjacency, index } = await loadGraph(input, { signal: work.signal, unsorted: true });
+    // The Leiden method's draws follow the order of a row, which must not depend on the form of the graph.
+    const unsorted = settings.k !== undefined || settings.maxClusters !== undefined;
+    const { adjacency, index } = await loadGraph(input, { signal: work.signal, unsorted });
     return { ...(await ofMatrix(work, adjacency, settings)), ids: index?.ids };
   }
   const loaded = await work.load(input);

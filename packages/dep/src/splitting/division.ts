@@ -127,6 +127,11 @@ export class Division {
     this.groups = [{ members: sequence(dependence.size) }];
   }
 
+  /** All labels are below this. */
+  get bound(): number {
+    return this.groups.length;
+  }
+
   /** Whether no group is expected to gain from a split under this baseline. */
   staysWholeAt(baseline: number): boolean {
     return this.groups.every((group) => staysWholeAt(group, baseline));

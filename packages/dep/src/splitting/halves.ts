@@ -78,6 +78,17 @@ export async function splitByComponents(
   return { sides, gain: 2 * baseline * parted * (total(masses) - parted), converged: true };
 }
 
+/** Parts the first node from the others, for a group that must be split though its eigenvector has one sign. */
+export async function firstApart(group: Group): Promise<Split> {
+  const { size, masses, baseline } = group;
+  const sides = new Int32Array(size).fill(1, 1);
+  const links = group.vector(Float64Array);
+  links.set(sides);
+  await group.multiply(links);
+  const expected = baseline * masses[0] * (total(masses) - masses[0]);
+  return { sides, gain: 2 * (expected - links[0]), converged: true };
+}
+
 /**
  * A margin makes any group that holds most of the mass gain from being split, even a clique or a star. So a
  * split must also cut less than chance would within the group itself. If not, the excess is its loss.
