@@ -28,6 +28,8 @@ export interface CommunityOptions {
   readonly masses?: Float64Array;
   /** A label from 0 to size − 1 for each node to start from. It is not changed. Default: each node alone. */
   readonly init?: Int32Array;
+  /** The quality of `init`, if it is known. One iteration is then enough to show that it has settled. */
+  readonly initQuality?: number;
   /** At least 1. Default: no limit. */
   readonly maxIterations?: number;
   /** The run ends with an iteration that raises `quality` by no more than this share of it. Default 1e-5. */
@@ -86,7 +88,7 @@ export async function findCommunities(
   const randomness = weight > 0 ? (RANDOMNESS * weight) / stored : 1;
   const run = await openIterations(network, { masses, baseline, randomness }, init);
 
-  let [quality, iterations] = [-Infinity, 0];
+  let [quality, iterations] = [options.initQuality ?? -Infinity, 0];
   let inside: Float64Array, totals: Float64Array, converged: boolean;
   do {
     ({ inside, totals } = await run.iterate(random.below(2 ** 31)));

@@ -28,7 +28,7 @@ import {
 import { atBestResolution } from "./resolution.js";
 
 /** While resolutions are compared, a run ends with an iteration that gains under this share. The best is then settled. */
-const ROUGHLY = 1e-3;
+const ROUGHLY = { tolerance: 1e-3 };
 
 /** A bound for the progress reports. Runs settle in a tenth of it. */
 const MOST_ITERATIONS = 100;
@@ -138,12 +138,12 @@ export async function fitCommunities(
   async function find(
     baseline: number,
     init: Int32Array | undefined,
-    tolerance?: number,
+    until: { tolerance?: number; initQuality?: number } = {},
   ): Promise<Communities> {
     const found = await searchCommunities(network, {
       // With given masses, the resolution of CPM is the baseline itself.
       ...{ objective: "cpm", masses, resolution: baseline },
-      ...{ random, init, tolerance, restarts: init ? 1 : restarts, contracts: true },
+      ...{ random, init, ...until, restarts: init ? 1 : restarts, contracts: true },
       onIteration: (completed) =>
         onProgress?.({ phase: "moving", completed, total: MOST_ITERATIONS }),
       maxIterations: MOST_ITERATIONS,
@@ -182,7 +182,7 @@ export async function fitCommunities(
 
   // For the same reason a cluster may hold two communities, which a higher resolution has told apart.
   const { baseline } = best.dependence;
-  const settled = await find(baseline, best.found.labels);
+  const settled = await find(baseline, best.found.labels, { initQuality: best.found.quality });
   if (finest === best) return shortened(graph, settled, signal);
   const parted = await find(
     baseline,
