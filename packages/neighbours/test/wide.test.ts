@@ -1,6 +1,6 @@
 import { expectError, expectSameBits, testEngine } from "@shoal/conformance";
 import { OPEN } from "@shoal/engine/internal";
-import { Random, asRows, asSparse, embeddings, uniform } from "@shoal/generators";
+import { Random, asRows, embeddings, uniform } from "@shoal/generators";
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
 import { nearestNeighbours } from "../src/index.js";
