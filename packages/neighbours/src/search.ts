@@ -21,7 +21,7 @@ const graphRecall = (size: number): number =>
 
 /**
  * Unless told, fewer rows than this are searched exactly. That takes a few seconds at most, about as long
- * as clustering the graph, and the neighbours that are missed cost about 0.01 of adjusted Rand.
+ * as clustering the graph.
  */
 const APPROXIMATE_FROM = 20_000;
 
