@@ -22,16 +22,17 @@ export function safeCount(minPoints: number): number {
   return Math.round((1.5 + Math.sqrt(2.25 + Math.max(LEAST_RANK, minPoints))) ** 2);
 }
 
+const medianOf = (sorted: Float64Array): number => sorted[(sorted.length - 1) >> 1];
+
 function kneeOf(sorted: Float64Array): number {
   const last = Math.floor(CHORD_END * (sorted.length - 1));
   const slope = (sorted[last] - sorted[0]) / Math.max(1, last);
   let knee = last;
   for (let at = last - 1; at > 0; at--)
     if (sorted[at] - slope * at < sorted[knee] - slope * knee) knee = at;
-  return sorted[knee];
+  // A curve that never lies below its chord tells no noise from clusters, and its middle is as good as any.
+  return knee < last ? sorted[knee] : medianOf(sorted);
 }
-
-const medianOf = (sorted: Float64Array): number => sorted[(sorted.length - 1) >> 1];
 
 /** The median volume that holds `rank` points, with the one at its centre, in units of the volume for each point. */
 const volumeAt = (rank: number): number => rank - 4 / 3;
@@ -60,6 +61,9 @@ export async function chosenRadius(
   // Nothing grows faster than on a line.
   const growth = typical > 0 ? Math.min(measured, extrapolated, safe / rank) : 1;
 
+  // Repeated rows are dense at any radius. Unless they are most of the points, the knee is not where they end.
+  const knee = kneeOf(typical > 0 ? cores.subarray(cores.lastIndexOf(0) + 1) : cores);
+
   // A point at just this distance is to count, whichever way the radius and its square are rounded.
-  return distanceOf(space, growth * kneeOf(cores)) * (1 + ROUNDING);
+  return distanceOf(space, growth * knee) * (1 + ROUNDING);
 }

@@ -1,6 +1,6 @@
 import { expectError, expectSameBits } from "@shoal/conformance";
 import { withWorkspace } from "@shoal/engine/internal";
-import { Random, asSparse, noisyBackground, unevenDensities } from "@shoal/generators";
+import { Random, asRows, asSparse, noisyBackground, unevenDensities, unitTopics } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { clustersOfCores, rangeIndexOf } from "../src/dbscan.js";
@@ -80,6 +80,12 @@ it("links more points than one pass takes, at a radius that holds them all and i
   expect((await dbscan(piles, { radius: 3 })).labels.every((label) => label === 0)).toBe(true);
 });
 
+it("grows a cluster around a lone core point among wide rows", async () => {
+  const axes = Array.from({ length: 40 }, (_, i) => Array.from({ length: 40 }, (_, j) => +(i === j)));
+  const rows = [...axes, Array(40).fill(0)];
+  expect(await dbscan(rows, { radius: 1 })).toEqual(plainDbscan(rows, 1, 5));
+});
+
 describe("without a radius", () => {
   it.each([noisyBackground, unevenDensities])(
     "finds the clusters of %o, and says at which",
@@ -90,6 +96,12 @@ describe("without a radius", () => {
       expectSameBits(await dbscan(points, { radius: result.radius }), result);
     },
   );
+
+  it("does not take the end of a few repeated rows for the knee", async () => {
+    const { points } = unitTopics(1, 4, 200, 40);
+    const rows = asRows(points);
+    expect((await dbscan([...rows, ...Array(20).fill(rows[0])])).k).toBe(4);
+  });
 
   it("is not moved by a few far points", async () => {
     const rows = clumps(600, 2, 1);

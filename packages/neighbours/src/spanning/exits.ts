@@ -112,7 +112,8 @@ export function denseExits(rows: Rows, nearest: NearestAmong, forest: Forest): E
   const { order, components, cores, signal } = forest;
   const nodes = new Int32Array(rows.rows);
   order.forEach((row, node) => (nodes[row] = node));
-  const ascending = order.slice().sort();
+  // A node whose core distance reaches the forest's limit takes no edge, and would only lengthen the lists.
+  const ascending = order.filter((_, node) => cores[node] < forest.limit).sort();
 
   return async (queries, floors) => {
     const exits: Exits = {
@@ -161,6 +162,7 @@ export function denseExits(rows: Rows, nearest: NearestAmong, forest: Forest): E
           if (components[nodes[ascending[i]]] !== key) members[filled++] = ascending[i];
       });
       const most = members.length - (key < 0 ? 1 : 0);
+      if (most === 0) continue;
       let wanted = FIRST_COUNT + (key < 0 ? SMALL_COMPONENT : 0);
       for (let open = slots; open.length > 0; wanted *= 4) {
         const [asked, count] = [open, Math.min(wanted, most)];
