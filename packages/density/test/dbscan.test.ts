@@ -1,6 +1,13 @@
 import { expectError, expectSameBits } from "@shoal/conformance";
 import { withWorkspace } from "@shoal/engine/internal";
-import { Random, asRows, asSparse, noisyBackground, unevenDensities, unitTopics } from "@shoal/generators";
+import {
+  Random,
+  asRows,
+  asSparse,
+  noisyBackground,
+  unevenDensities,
+  unitTopics,
+} from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { clustersOfCores, rangeIndexOf } from "../src/dbscan.js";
@@ -81,7 +88,9 @@ it("links more points than one pass takes, at a radius that holds them all and i
 });
 
 it("grows a cluster around a lone core point among wide rows", async () => {
-  const axes = Array.from({ length: 40 }, (_, i) => Array.from({ length: 40 }, (_, j) => +(i === j)));
+  const axes = Array.from({ length: 40 }, (_, i) =>
+    Array.from({ length: 40 }, (_, j) => +(i === j)),
+  );
   const rows = [...axes, Array(40).fill(0)];
   expect(await dbscan(rows, { radius: 1 })).toEqual(plainDbscan(rows, 1, 5));
 });

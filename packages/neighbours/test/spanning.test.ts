@@ -2,7 +2,7 @@ import { expectSameBits, testEngine } from "@shoal/conformance";
 import { withWorkspace } from "@shoal/engine/internal";
 import { Random, asSparse } from "@shoal/generators";
 import { describe, expect, it } from "vitest";
-import { findNeighbours, spanningTree } from "../src/internal.js";
+import { findNeighbours, sortEdges, spanningTree } from "../src/internal.js";
 
 function squared(a, b) {
   let sum = 0;
@@ -129,4 +129,16 @@ it.each([6, 200])("joins the %i components of an approximate graph", async (grou
 it("gives the same tree of a grid's many at any thread count", async () => {
   const rows = clumps(30_000, 3, 12, 3, (x) => Math.round(8 * x));
   expectSameBits(await span(rows, {}, testEngine(3)), await span(rows, {}, testEngine(1)));
+});
+
+it.each([3, 1e9])("sorts edges that have up to %i different lengths", async (kinds) => {
+  const random = new Random(1);
+  const given = Array.from({ length: 3000 }, () => [kinds, 5000, 5000].map((n) => random.below(n)));
+  const columnsOf = (edges) => ({
+    lengths: Float64Array.from(edges, ([length]) => length / 7),
+    sources: Int32Array.from(edges, (edge) => edge[1]),
+    targets: Int32Array.from(edges, (edge) => edge[2]),
+  });
+  const sorted = given.toSorted((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2]);
+  expect(await sortEdges(columnsOf(given), 5000)).toEqual(columnsOf(sorted));
 });

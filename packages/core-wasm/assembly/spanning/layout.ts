@@ -5,5 +5,5 @@ export const SEVERAL_COMPONENTS: i32 = -1;
 export const REMEMBERED_COMPONENTS: i32 = 256;
 
 export function outsideScratchBytes(columns: i32): i32 {
-  return 12 * REMEMBERED_COMPONENTS + 8 * (columns + 1) + 256;
+  return 12 * REMEMBERED_COMPONENTS + 16 * (columns + 1) + 256;
 }

@@ -2,11 +2,15 @@
 // An edge's length is the greatest of its ends' distance and core distances. All lengths are squared,
 // and points are known by their positions in the tree's order.
 import { Chunk } from "../base/chunk";
+import { rowDistance } from "../base/distances";
 import { Span } from "../base/span";
 import { Tree, distanceToBox } from "../neighbours/kd-tree";
 import { LEAF_POINTS } from "../neighbours/layout";
 import { REMEMBERED_COMPONENTS, SEVERAL_COMPONENTS } from "./layout";
 import { copyPoint, greater, leafDistances, lesser, nodeOf } from "./leaves";
+
+/** Lowers a bound by more than the rounding of a distance can have raised it. */
+const BELOW_ROUNDING: f64 = 1 - 1e-12;
 
 function label(
   tree: Tree,
@@ -166,6 +170,11 @@ export function searchOutside(
   search.point = search.distances.from(LEAF_POINTS);
   for (let slot = 0; slot < REMEMBERED_COMPONENTS; slot++) remembered[slot] = -1;
 
+  // The last point whose search failed. By the triangle inequality, its floor bounds those of points near it.
+  const anchor = search.point.from(tree.width);
+  let anchorComponent = -1;
+  let anchorFloor: f64 = 0;
+
   for (let row = 0; row < chunk.rows; row++) {
     const query = queries[row];
     const component = components[query];
@@ -176,13 +185,26 @@ export function searchOutside(
     }
     targets[row] = -1;
     if (greater(floors[row], cores[query]) >= shortest[slot]) continue;
+    copyPoint(tree, query, search.point);
+    if (component == anchorComponent) {
+      const gap = sqrt(rowDistance<f64>(search.point, anchor, tree.width));
+      const floor = greater(0, anchorFloor - gap);
+      if (floor * floor >= shortest[slot]) {
+        floors[row] = floor * floor;
+        continue;
+      }
+    }
     search.best = shortest[slot];
     search.floor = Infinity;
     search.core = cores[query];
     search.component = component;
     search.target = -1;
-    copyPoint(tree, query, search.point);
     visit(search, 0, tree.leaves);
+    if (search.target < 0) {
+      for (let j = 0; j < tree.width; j++) anchor[j] = search.point[j];
+      anchorComponent = component;
+      anchorFloor = sqrt(search.floor) * BELOW_ROUNDING;
+    }
     shortest[slot] = search.best;
     targets[row] = search.target;
     floors[row] = search.target < 0 ? greater(floors[row], search.floor) : search.best;

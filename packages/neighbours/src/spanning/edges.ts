@@ -61,24 +61,12 @@ function scatter(
   }
 }
 
-/** The edges by length, then source, then target. Their ends are below `rows`, and no length is negative. */
-export async function sortEdges(
+async function arranged(
   { sources, targets, lengths }: Edges,
-  rows: number,
+  order: Int32Array,
   signal: AbortSignal | undefined,
 ): Promise<Edges> {
-  const size = lengths.length;
-  // Such numbers have the order of their bits. WebAssembly, and so every host, is little-endian.
-  const words = new Int32Array(lengths.buffer, lengths.byteOffset, 2 * size);
-  const rowBits = 32 - Math.clz32(rows);
-  let order = sequence(size);
-  for (const key of [
-    [targets, 1, 0, rowBits],
-    [sources, 1, 0, rowBits],
-    [words, 2, 0, 32],
-    [words, 2, 1, 31],
-  ] as const)
-    order = await sortBy(order, key, signal);
+  const size = order.length;
   const sorted = {
     sources: new Int32Array(size),
     targets: new Int32Array(size),
@@ -92,4 +80,62 @@ export async function sortEdges(
     }
   });
   return sorted;
+}
+
+/** An insertion sort that moves edges farther than this costs more than the radix sort's other passes. */
+const LONGEST_MOVE = 64;
+
+/** Inserts each edge among those before it. Gives up, with the edges in some order, if one must move far. */
+function insert({ sources, targets, lengths }: Edges, start: number, end: number): boolean {
+  for (let i = Math.max(1, start); i < end; i++) {
+    const length = lengths[i];
+    if (lengths[i - 1] < length) continue;
+    const source = sources[i];
+    const target = targets[i];
+    let at = i;
+    for (; at > 0 && i - at < LONGEST_MOVE; at--) {
+      if ((lengths[at - 1] - length || sources[at - 1] - source || targets[at - 1] - target) <= 0)
+        break;
+      lengths[at] = lengths[at - 1];
+      sources[at] = sources[at - 1];
+      targets[at] = targets[at - 1];
+    }
+    lengths[at] = length;
+    sources[at] = source;
+    targets[at] = target;
+    if (i - at === LONGEST_MOVE) return false;
+  }
+  return true;
+}
+
+/** The edges by length, then source, then target. Their ends are below `rows`, and no length is negative. */
+export async function sortEdges(
+  edges: Edges,
+  rows: number,
+  signal: AbortSignal | undefined,
+): Promise<Edges> {
+  const { sources, targets, lengths } = edges;
+  const size = lengths.length;
+  // Such numbers have the order of their bits. WebAssembly, and so every host, is little-endian.
+  const words = new Int32Array(lengths.buffer, lengths.byteOffset, 2 * size);
+  const highWords = [words, 2, 1, 31] as const;
+
+  // Unless many lengths tie, their high words leave little to do.
+  const nearly = await arranged(edges, await sortBy(sequence(size), highWords, signal), signal);
+  let inserted = 0;
+  await inSlices(size, 8, signal, (start, end) => {
+    if (inserted === start && insert(nearly, start, end)) inserted = end;
+  });
+  if (inserted === size) return nearly;
+
+  const rowBits = 32 - Math.clz32(rows);
+  let order = sequence(size);
+  for (const key of [
+    [targets, 1, 0, rowBits],
+    [sources, 1, 0, rowBits],
+    [words, 2, 0, 32],
+    highWords,
+  ] as const)
+    order = await sortBy(order, key, signal);
+  return arranged(edges, order, signal);
 }
