@@ -2,9 +2,9 @@
 import { Chunk } from "../base/chunk";
 import { Span } from "../base/span";
 import { writeDenseRow } from "./dense-row";
-import { exponentials, logarithm } from "./elementary";
+import { exponentials, logarithm, writeConstants } from "./elementary";
 import { MIXTURE_BLOCK, choleskyLength, momentLength, momentStride } from "./layout";
-import { addMoments } from "./moments";
+import { addMoments, addTiledSquares } from "./moments";
 
 /** e⁻⁴⁰ is below the rounding error of a row's total probability, so such a share is taken as 0. */
 const NEGLIGIBLE: f64 = -40;
@@ -74,32 +74,50 @@ function scoreTile(
 }
 
 /**
- * Turns the log densities of two rows into probabilities. `summary` gets, as pairs, the highest log
- * density, the first component that has it, and the sum of the densities relative to it.
+ * Turns the log densities of an even `count` of rows into probabilities. A row's `peaks` is its highest log
+ * density, `best` the first component that has it, and `totals` the sum of its densities relative to that.
  */
-function softmaxPair(scores: Span<f64>, k: i32, summary: Span<f64>): void {
-  let highest = scores.vector(0);
-  let best = f64x2.splat(0);
+function softmax(
+  scores: Span<f64>,
+  k: i32,
+  count: i32,
+  peaks: Span<f64>,
+  best: Span<f64>,
+  totals: Span<f64>,
+  constants: Span<f64>,
+): void {
+  // Rows are the inner loop, since their work is independent and so overlaps.
+  for (let row = 0; row < count; row += 2) peaks.setVector(row, scores.vector(row));
+  best.clear(count);
+  totals.clear(count);
   for (let c = 1; c < k; c++) {
-    const score = scores.vector(c * MIXTURE_BLOCK);
-    best = v128.bitselect(f64x2.splat(f64(c)), best, f64x2.gt(score, highest));
-    highest = f64x2.pmax(highest, score);
+    const own = scores.from(c * MIXTURE_BLOCK);
+    const label = f64x2.splat(f64(c));
+    for (let row = 0; row < count; row += 2) {
+      const score = own.vector(row);
+      const peak = peaks.vector(row);
+      best.setVector(row, v128.bitselect(label, best.vector(row), f64x2.gt(score, peak)));
+      peaks.setVector(row, f64x2.pmax(peak, score));
+    }
   }
-  let total = f64x2.splat(0);
+  const negligible = f64x2.splat(NEGLIGIBLE);
   for (let c = 0; c < k; c++) {
-    const gap = f64x2.sub(scores.vector(c * MIXTURE_BLOCK), highest);
-    let share = f64x2.gt(gap, f64x2.splat(NEGLIGIBLE));
-    if (v128.any_true(share)) share = v128.and(share, exponentials(v128.and(share, gap)));
-    scores.setVector(c * MIXTURE_BLOCK, share);
-    total = f64x2.add(total, share);
+    const own = scores.from(c * MIXTURE_BLOCK);
+    for (let row = 0; row < count; row += 2) {
+      const gap = f64x2.sub(own.vector(row), peaks.vector(row));
+      let share = f64x2.gt(gap, negligible);
+      if (v128.any_true(share))
+        share = v128.and(share, exponentials(v128.and(share, gap), constants));
+      own.setVector(row, share);
+      totals.setVector(row, f64x2.add(totals.vector(row), share));
+    }
   }
-  const reciprocal = f64x2.div(f64x2.splat(1), total);
-  for (let at = 0; at < k * MIXTURE_BLOCK; at += MIXTURE_BLOCK) {
-    scores.setVector(at, f64x2.mul(scores.vector(at), reciprocal));
+  for (let row = 0; row < count; row += 2) {
+    const reciprocal = f64x2.div(constants.vector(0), totals.vector(row));
+    for (let at = row; at < k * MIXTURE_BLOCK; at += MIXTURE_BLOCK) {
+      scores.setVector(at, f64x2.mul(scores.vector(at), reciprocal));
+    }
   }
-  summary.setVector(0, highest);
-  summary.setVector(2, best);
-  summary.setVector(4, total);
 }
 
 /** Lays rows out column by column in tiles of 8. The last row fills the last tile. */
@@ -138,11 +156,15 @@ export function mixtureExpectation(
 ): void {
   const columns = chunk.columns;
   const stride = momentStride(columns);
-  const summary = scratch;
-  const scores = summary.from(MIXTURE_BLOCK);
+  const constants = scratch;
+  const peaks = constants.from(MIXTURE_BLOCK);
+  const best = peaks.from(MIXTURE_BLOCK);
+  const totals = best.from(MIXTURE_BLOCK);
+  const scores = totals.from(MIXTURE_BLOCK);
   const rows = scores.from(k * MIXTURE_BLOCK);
   const tiles = rows.from(stride * MIXTURE_BLOCK);
   const spare = tiles.from(stride * MIXTURE_BLOCK);
+  writeConstants(constants);
   for (let first = 0; first < chunk.rows; first += MIXTURE_BLOCK) {
     const count = min(MIXTURE_BLOCK, chunk.rows - first);
     for (let row = 0; row < count; row++) {
@@ -158,16 +180,15 @@ export function mixtureExpectation(
         scoreTile(tile, columns, full, mean, factor, offsets.splat(c), spare, out);
       }
     }
+    softmax(scores, k, (count + 1) & ~1, peaks, best, totals, constants);
 
     // Each total is from 1 to k, so the product of a block's totals fits, and one logarithm serves them all.
     let product: f64 = 1;
-    let peaks: f64 = 0;
+    let sumOfPeaks: f64 = 0;
     for (let row = 0; row < count; row++) {
-      const lane = row & 1;
-      if (lane == 0) softmaxPair(scores.from(row), k, summary);
-      const label = i32(summary[2 + lane]);
-      peaks += summary[lane];
-      product *= summary[4 + lane];
+      const label = i32(best[row]);
+      sumOfPeaks += peaks[row];
+      product *= totals[row];
       sizes[label] += 1;
       if (labels.given) labels[first + row] = label;
       if (strengths.given) strengths[first + row] = scores[label * MIXTURE_BLOCK + row];
@@ -175,14 +196,16 @@ export function mixtureExpectation(
       const out = probabilities.from((first + row) * k);
       for (let c = 0; c < k; c++) out[c] = scores[c * MIXTURE_BLOCK + row];
     }
-    logLikelihood[0] += peaks + logarithm(product);
+    logLikelihood[0] += sumOfPeaks + logarithm(product);
 
     if (!moments.given) continue;
     for (let c = 0; c < k; c++) {
       const shares = scores.from(c * MIXTURE_BLOCK);
       const sums = moments.from(c * momentLength(columns, full));
       const mean = means.from(c * stride);
-      counts[c] += addMoments(rows, count, columns, full, shares, mean, sums, spare);
+      counts[c] += full
+        ? addMoments(rows, count, columns, full, shares, mean, sums, spare)
+        : addTiledSquares(tiles, count, columns, shares, mean, sums);
     }
   }
 }

@@ -21,7 +21,7 @@ export function choleskyLength(columns: i32, full: i32): i32 {
 }
 
 export function mixtureScratchBytes(k: i32, columns: i32): i32 {
-  return 8 * MIXTURE_BLOCK * (k + 4 * momentStride(columns) + 1);
+  return 8 * MIXTURE_BLOCK * (k + 4 * momentStride(columns) + 4);
 }
 
 /** What `columnSpacings` finds for one column, from the gaps between its neighbouring distinct values. */

@@ -1,5 +1,5 @@
 // One component's share of a block of rows, added to its moments.
-import { Span } from "../base/span";
+import { Span, sumLanes } from "../base/span";
 import { momentStride } from "./layout";
 
 /** products += weightedᵀ × deviations, in the 2 × 4 tiles that touch the lower triangle. */
@@ -79,4 +79,47 @@ export function addMoments(
   }
   if (full && listed > 0) addProducts(weighted, spare, listed, columns, second);
   return total;
+}
+
+/**
+ * The same for diagonal moments, from rows in tiles of 8. With no products to make, taking every row is
+ * quicker than listing those that have a share. `shares` is cleared up to the end of the last tile.
+ */
+export function addTiledSquares(
+  tiles: Span<f64>,
+  count: i32,
+  columns: i32,
+  shares: Span<f64>,
+  mean: Span<f64>,
+  moments: Span<f64>,
+): f64 {
+  for (; (count & 7) != 0; count++) shares[count] = 0;
+  let total = f64x2.splat(0);
+  for (let row = 0; row < count; row += 2) total = f64x2.add(total, shares.vector(row));
+  if (!v128.any_true(total)) return 0;
+  const second = moments.from(momentStride(columns));
+  for (let j = 0; j < columns; j++) {
+    const centre = mean.splat(j);
+    let sum = f64x2.splat(0);
+    let squares = sum;
+    for (let row = 0; row < count; row += 8) {
+      const values = tiles.from(row * columns + 8 * j);
+      const own = shares.from(row);
+      const a = f64x2.sub(values.vector(0), centre);
+      const b = f64x2.sub(values.vector(2), centre);
+      const c = f64x2.sub(values.vector(4), centre);
+      const d = f64x2.sub(values.vector(6), centre);
+      const partA = f64x2.mul(own.vector(0), a);
+      const partB = f64x2.mul(own.vector(2), b);
+      const partC = f64x2.mul(own.vector(4), c);
+      const partD = f64x2.mul(own.vector(6), d);
+      sum = f64x2.add(sum, f64x2.add(f64x2.add(partA, partB), f64x2.add(partC, partD)));
+      const low = f64x2.add(f64x2.mul(partA, a), f64x2.mul(partB, b));
+      const high = f64x2.add(f64x2.mul(partC, c), f64x2.mul(partD, d));
+      squares = f64x2.add(squares, f64x2.add(low, high));
+    }
+    moments[j] += sumLanes(sum);
+    second[j] += sumLanes(squares);
+  }
+  return sumLanes(total);
 }
