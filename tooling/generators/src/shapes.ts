@@ -214,3 +214,93 @@ export function unitTopics(
     }),
   );
 }
+
+/** Gaussians that are stretched up to fivefold in random directions, 5 to 7 deviations apart along the line between them. */
+export function stretchedBlobs(seed: number): Labelled {
+  const random = new Random(seed);
+  const columns = [2, 2, 3, 6, 12][seed % 5];
+  const centres = packedCentres(random, 2 + random.below(5), columns, between(random, 5, 7));
+  const axes = centres[0].map(() => centres[0].map(() => random.normal()));
+  const skew = (row: number[]): number[] =>
+    axes.map((axis, j) => 2 * row[j] + axis.reduce((sum, x, i) => sum + x * row[i], 0) / Math.sqrt(columns));
+  const parts = gaussians(random, centres, () => between(random, 60, 400));
+  return mixture(
+    random,
+    parts.map((part) => ({ ...part, draw: () => skew(part.draw()) })),
+  );
+}
+
+/** 8 to 20 large blobs that overlap, 3.2 to 4 deviations apart. */
+export function overlappingBlobs(seed: number): Labelled {
+  const random = new Random(seed);
+  const centres = packedCentres(random, 8 + random.below(13), 2, between(random, 3.2, 4));
+  return mixture(
+    random,
+    gaussians(random, centres, () => between(random, 250, 400)),
+  );
+}
+
+/** Two to eight blobs of 30 to 200 points in 5 to 100 columns, 5.5 to 9 deviations apart. */
+export function wideBlobs(seed: number): Labelled {
+  const random = new Random(seed);
+  const columns = [5, 10, 20, 40, 100][seed % 5];
+  const centres = packedCentres(random, 2 + random.below(7), columns, between(random, 5.5, 9));
+  return mixture(
+    random,
+    gaussians(random, centres, () => between(random, 30, 200)),
+  );
+}
+
+/** Thick winding bands of even density with narrow gaps between them. Odd seeds add background noise. */
+export function windingBands(seed: number): Labelled {
+  const random = new Random(seed);
+  const [k, gap] = [2 + random.below(4), between(random, 0.35, 0.6)];
+  const [height, period] = [between(random, 0, 1.2), between(random, 1.2, 2)];
+  const parts = Array.from({ length: k }, (_, label) => {
+    const length = between(random, 4, 10);
+    const draw: Draw = () => {
+      const x = between(random, 0, length);
+      return [x, label * (1 + gap) + random.uniform() + height * Math.sin(x / period)];
+    };
+    return { label, count: length * between(random, 70, 150), draw };
+  });
+  const draw: Draw = () => [between(random, -1, 11), between(random, -2, k * (1 + gap) + 2)];
+  return mixture(random, [...parts, { label: -1, count: (seed % 2) * 70 * k, draw }]);
+}
+
+/** A few hundred points in two interlocking arcs of unlike density, or at even steps along spiral arms. */
+export function sparseCurves(seed: number): Labelled {
+  const random = new Random(seed);
+  const k = seed % 2 ? 2 : 2 + random.below(3);
+  return mixture(
+    random,
+    Array.from({ length: k }, (_, label) => {
+      const count = Math.round(seed % 2 ? between(random, 80, 120) * (1 + 2 * label) : 110);
+      let drawn = 0;
+      const arc: Draw = () => {
+        const [angle, side] = [Math.PI * random.uniform(), 1 - 2 * label];
+        return around(random, [label + Math.cos(angle), side * Math.sin(angle) + label * 0.4], 0.07)();
+      };
+      const arm: Draw = () => {
+        const t = 0.25 + drawn++ / count;
+        const angle = 2 * Math.PI * (t + label / k);
+        return around(random, [t * Math.cos(angle), t * Math.sin(angle)], 0.004)();
+      };
+      return { label, count, draw: seed % 2 ? arc : arm };
+    }),
+  );
+}
+
+/** A ring around two or three touching blobs. */
+export function ringedBlobs(seed: number): Labelled {
+  const random = new Random(seed);
+  const centres = packedCentres(random, 2 + random.below(2), 2, between(random, 4.5, 6));
+  const middle = [0, 1].map((j) => centres.reduce((sum, c) => sum + c[j], 0) / centres.length);
+  const radius = between(random, 10, 13);
+  const draw: Draw = () => {
+    const angle = 2 * Math.PI * random.uniform();
+    return around(random, [middle[0] + radius * Math.cos(angle), middle[1] + radius * Math.sin(angle)], 0.4)();
+  };
+  const ring = { label: centres.length, count: between(random, 150, 600), draw };
+  return mixture(random, [...gaussians(random, centres, () => between(random, 100, 250)), ring]);
+}
