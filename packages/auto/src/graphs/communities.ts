@@ -1,0 +1,90 @@
+// The communities of a graph: Leiden's, at the resolution that describes the graph most briefly.
+import { type Labelling, compact } from "@shoal/data/internal";
+import { connectedComponents } from "@shoal/graph/internal";
+import { type Network, findCommunities, loadNetwork } from "@shoal/leiden/internal";
+import type { Finding, Ground } from "../divisions/ground.js";
+import { hasEnough } from "../divisions/splitting.js";
+import { type Description, describe } from "./description.js";
+
+interface Trial extends Labelling, Description {
+  readonly resolution: number;
+}
+
+/** The factor between resolutions. The best saving is flat over about this range. */
+const STEP = Math.SQRT2;
+
+/** A search in one direction ends after this many trials in a row that are not the best. */
+const PATIENCE = 2;
+
+/** Nodes with no links share one cluster. */
+export function withUnlinkedTogether({ labels, k }: Labelling, degrees: Float64Array): Labelling {
+  return compact(
+    labels.map((label, node) => (degrees[node] > 0 ? label : k)),
+    k + 1,
+  );
+}
+
+/** Trials around the best resolution, in ascending order. More follow until one is `enough`. */
+async function tryResolutions(
+  { random }: Ground,
+  network: Network,
+  enough: (trial: Labelling) => boolean,
+): Promise<Trial[]> {
+  // Later iterations gain little, and cost as much as the first on a large graph.
+  const maxIterations = network.stored < 1e5 ? 6 : 2;
+  async function attempt(resolution: number, init?: Int32Array): Promise<Trial> {
+    const found = await findCommunities(network, { random, resolution, init, maxIterations });
+    return { ...found, ...describe(network, network.stored / 2, found), resolution };
+  }
+  const trials = [await attempt(1)];
+  const isBest = ({ saving }: Trial): boolean => trials.every((other) => other.saving < saving);
+
+  // Starting from the finer division keeps faint communities that a fresh start would miss.
+  for (let misses = 0; misses < PATIENCE && trials[0].k > 1; ) {
+    const trial = await attempt(trials[0].resolution / STEP, trials[0].labels);
+    misses = isBest(trial) ? 0 : misses + 1;
+    trials.unshift(trial);
+  }
+  for (let misses = 0, last = trials[trials.length - 1]; last.resolution < network.size; ) {
+    if (misses >= PATIENCE && enough(last)) break;
+    // Many small communities imply a far higher resolution, which a few long steps reach.
+    const leap = misses === 0 ? Math.sqrt(last.implied / last.resolution) : 0;
+    last = await attempt(last.resolution * (leap > STEP ? leap : STEP));
+    misses = isBest(last) ? 0 : misses + 1;
+    trials.push(last);
+  }
+  return trials;
+}
+
+/** With `k`, the division has at least that many clusters where it can. */
+export async function findInGraph(ground: Ground, k: number | undefined): Promise<Finding> {
+  const { work, graph } = ground;
+  const network = await loadNetwork(work, graph);
+  const { degrees } = network;
+  const enough = (trial: Labelling): boolean => k === undefined || hasEnough(ground, trial, k);
+  const trials = await tryResolutions(ground, network, enough);
+  network.release();
+
+  const fitting = trials.some(enough) ? trials.filter(enough) : trials;
+  const best = fitting.reduce((a, b) => (b.saving > a.saving ? b : a));
+  // Counting the labels at their entropy overcharges a small graph by a few nats. Chance communities of a
+  // random graph cost a quarter of a nat for each node.
+  if (k === undefined && !(best.saving > -Math.log(graph.size) && best.k > 1)) {
+    const components = await connectedComponents(graph, work.signal);
+    const whole = { labels: components.labels, k: components.sizes.length };
+    return {
+      ...withUnlinkedTogether(whole, degrees),
+      method: "communities",
+      reason: "The graph has no communities beyond what chance would give, so its connected parts stay whole.",
+    };
+  }
+  const coarser = trials.findLast((trial) => trial.resolution < best.resolution && trial.k <= 0.75 * best.k);
+  const finer = trials.find((trial) => trial.resolution > best.resolution && trial.k >= 1.5 * best.k);
+  return {
+    ...withUnlinkedTogether(best, degrees),
+    method: "communities",
+    reason: `The input is a graph, and Leiden's communities at resolution ${Number(best.resolution.toPrecision(2))} describe it most briefly.`,
+    coarser: coarser && withUnlinkedTogether(coarser, degrees),
+    finer: finer && withUnlinkedTogether(finer, degrees),
+  };
+}

@@ -1,0 +1,32 @@
+// Inputs with too few distinct points for any estimate of density.
+import { type Labelling, compact, sequence } from "@shoal/data/internal";
+import { DisjointSets } from "@shoal/graph/internal";
+import { undivided } from "../divisions/members.js";
+import type { Cloud } from "../points/cloud.js";
+
+/** Up to this many points, each one's list holds all the others. */
+export const FEW = 24;
+
+/**
+ * A gap is this many times the longest shorter link of the spanning tree. Four points drawn from one
+ * Gaussian in a plane have such a gap about one time in twenty, and more points less often.
+ */
+const GAP = 4;
+
+/** With this many rows for each point, the points are the clusters. */
+const REPEATED = 3;
+
+/** Single linkage, cut at the first clear gap that leaves most points with company. */
+export function cutAtWidestGap({ size, count, indices, distances, rows }: Cloud): Labelling {
+  if (size < 2) return undivided(size);
+  const links = Array.from(sequence(size * count)).sort((a, b) => distances[a] - distances[b]);
+  const sets = new DisjointSets(size);
+  const tree = links.filter((at) => sets.join(Math.floor(at / count), indices[at]));
+  const kept = tree.findIndex(
+    (at, i) => 2 * i >= size - 1 && distances[at] > GAP ** 2 * distances[tree[i - 1]],
+  );
+  if (kept < 0) return rows.rows >= REPEATED * size && size < 8 ? { labels: sequence(size), k: size } : undivided(size);
+  sets.reset();
+  for (const at of tree.slice(0, kept)) sets.join(Math.floor(at / count), indices[at]);
+  return compact(sets.findAll(), size);
+}

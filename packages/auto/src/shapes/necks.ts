@@ -1,0 +1,127 @@
+// Cuts a cloud at its gaps and necks. Small pieces are merged, closest first, unless the border between two
+// groups is much emptier or much narrower than those within them (after Chameleon: Karypis, Han and Kumar, 1999).
+import { type Adjacency, type Labelling, inSlices } from "@shoal/data/internal";
+import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
+import { type Border, Borders } from "../divisions/borders.js";
+import type { Ground } from "../divisions/ground.js";
+import { totalsOf } from "../divisions/members.js";
+import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
+import { FEWEST, THIN, inverseDimensions, linksFor } from "./scales.js";
+
+/** A link's affinity is measured against each end's distance to this neighbour. */
+const SCALE_NEIGHBOUR = 5;
+
+/** Nodes over resolution. In a plane the pieces then have about 35 points. */
+const PIECE_SCALE = 500;
+
+/** A gap has under this share of the usual affinity for each link, with this evidence in nats. */
+const GAP = { share: 0.35, evidence: 10 };
+
+/**
+ * A neck has under this share of the flow across the widest border within either side. Chance alone
+ * thins a curve by far more than a sheet, since only a few points stand at each place along it.
+ */
+const NECK = { solid: 0.2, thin: 0.03 };
+
+/** Short borders are crossed last, as if each had this many more links with no affinity. */
+const SHORT_BORDER = 100;
+
+/** What is summed over the links that cross a border. Flow counts mutual links by their density. */
+const [LINKS, AFFINITY, FLOW] = [0, 1, 2];
+
+interface Affinities {
+  readonly linked: number;
+  /** Each node's distance to its last linked neighbour. */
+  readonly reaches: Float64Array;
+  isMutual(at: number): boolean;
+  affinityAt(node: number, at: number): number;
+}
+
+async function affinitiesOf(cloud: Cloud): Promise<Affinities> {
+  const { count, indices, distances } = cloud;
+  const linked = linksFor(cloud);
+  const scales = await radiiOf(cloud, SCALE_NEIGHBOUR);
+  return {
+    linked,
+    reaches: await radiiOf(cloud, linked),
+    isMutual: (at) => distances[at] <= distances[indices[at] * count + linked - 1],
+    affinityAt: (node, at) => Math.exp(-distances[at] / scales[node] / scales[indices[at]]),
+  };
+}
+
+/** A link that only one end makes counts for little, and none for nothing. */
+export async function shapeGraph(cloud: Cloud): Promise<Adjacency> {
+  const links = await affinitiesOf(cloud);
+  return graphOf(
+    cloud,
+    links.linked,
+    (node, at) => links.affinityAt(node, at) * (links.isMutual(at) ? 1 : 0.1) + 1e-9,
+  );
+}
+
+async function bordersOf(cloud: Cloud, links: Affinities, pieces: Labelling): Promise<Borders> {
+  const { work, size, count, indices } = cloud;
+  const { linked, reaches } = links;
+  const { labels } = pieces;
+  const borders = new Borders(pieces.k, 3);
+  await inSlices(size, 32 * linked, work.signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      for (let at = node * count, last = at + linked; at < last; at++) {
+        const other = indices[at];
+        if (labels[node] === labels[other]) continue;
+        const sums = borders.between(labels[node], labels[other]);
+        sums[LINKS]++;
+        if (!links.isMutual(at)) continue;
+        sums[AFFINITY] += links.affinityAt(node, at);
+        sums[FLOW] += 1 / Math.max(reaches[node], reaches[other]);
+      }
+    }
+  });
+  return borders;
+}
+
+export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labelling> {
+  const { work, random, graph } = ground;
+  const network = await loadNetwork(work, graph);
+  const resolution = Math.max(1, graph.size / PIECE_SCALE);
+  const pieces = await findCommunities(network, { random, resolution, maxIterations: 2 });
+  network.release();
+
+  const links = await affinitiesOf(cloud);
+  const borders = await bordersOf(cloud, links, pieces);
+  // Most borders between pieces are arbitrary, and so show what a border without a gap is like.
+  let [allLinks, allAffinity] = [0, 0];
+  for (const { sums } of borders) [allLinks, allAffinity] = [allLinks + sums[LINKS], allAffinity + sums[AFFINITY]];
+
+  const sizes = totalsOf(pieces);
+  const inverses = totalsOf(pieces, await inverseDimensions(cloud, links.linked));
+  // A piece has no border within it yet. A cut through a curve has linked²/4 mutual links, and others more.
+  const widest = totalsOf(pieces, links.reaches).map(
+    (reach, piece) => (links.linked ** 2 / 4) * (sizes[piece] / reach),
+  );
+
+  const isGap = ({ sums }: Border): boolean => {
+    const [found, usual] = [sums[AFFINITY], (sums[LINKS] * allAffinity) / allLinks];
+    const evidence = usual - found + (found > 0 ? found * Math.log(found / usual) : 0);
+    return found < GAP.share * usual && evidence > GAP.evidence;
+  };
+  const isNeck = ({ a, b, sums }: Border): boolean =>
+    [a, b].every((side) => {
+      const share = sizes[side] / inverses[side] < THIN ? NECK.thin : NECK.solid;
+      return sums[FLOW] < share * widest[side];
+    });
+  await borders.merge(
+    {
+      priority: ({ sums }) => sums[AFFINITY] / (sums[LINKS] + SHORT_BORDER),
+      allows: (border) =>
+        Math.min(sizes[border.a], sizes[border.b]) < FEWEST || !(isGap(border) || isNeck(border)),
+      merged(from, into, { sums }) {
+        sizes[into] += sizes[from];
+        inverses[into] += inverses[from];
+        widest[into] = Math.max(widest[into], widest[from], sums[FLOW]);
+      },
+    },
+    work.signal,
+  );
+  return borders.applyTo(pieces.labels);
+}

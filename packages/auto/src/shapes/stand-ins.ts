@@ -1,0 +1,68 @@
+// Points that are clustered in place of others: a sample of a large part, or ratings with their steps blurred.
+import type { Random } from "@shoal/data";
+import { type Labelling, compact } from "@shoal/data/internal";
+import type { Rows } from "@shoal/engine/internal";
+import { nearestTo } from "@shoal/neighbours/internal";
+import { type Cloud, coordinatesOf } from "../points/cloud.js";
+
+/** Enough for the largest neighbourhoods to hold a hundred points, and to take a fraction of a second. */
+export const SAMPLE = 8000;
+
+/** Divides resident rows, and gives a label for each. */
+export type Divide = (rows: Rows) => Promise<Labelling>;
+
+/** Divides the stand-ins, and gives each member the label of the nearest. */
+export async function byNearest(
+  cloud: Cloud,
+  members: Int32Array,
+  standIns: Float64Array,
+  divide: Divide,
+): Promise<Labelling | undefined> {
+  const { work, rows: { columns } } = cloud;
+  const load = (data: Float64Array): Promise<Rows> => work.load({ data, rows: data.length / columns, columns });
+  const rows = await load(standIns);
+  const { labels, k } = await divide(rows);
+  rows.release();
+  if (k === 1) return undefined;
+  const [known, asked] = [await load(standIns), await load(await coordinatesOf(cloud, members))];
+  const { indices } = await nearestTo(work, known, asked, 1, "euclidean");
+  for (const held of [known, asked]) held.release();
+  return compact(
+    indices.map((nearest) => labels[nearest]),
+    k,
+  );
+}
+
+export async function bySample(
+  cloud: Cloud,
+  members: Int32Array,
+  random: Random,
+  divide: Divide,
+): Promise<Labelling | undefined> {
+  const sample = random.sample(members.length, SAMPLE).map((place) => members[place]);
+  return byNearest(cloud, members, await coordinatesOf(cloud, sample), divide);
+}
+
+/** The step between a column's values if all lie on a grid, 0 if it has only one or two, and otherwise NaN. */
+function stepOf(column: Float64Array): number {
+  const values = Float64Array.from(new Set(column)).sort();
+  if (values.length <= 2) return 0;
+  const gaps = values.subarray(1).map((value, i) => value - values[i]);
+  const step = gaps.reduce((a, b) => Math.min(a, b));
+  const isOnGrid = gaps.every((gap) => Math.abs(gap / step - Math.round(gap / step)) < 1e-3);
+  return isOnGrid && gaps.length >= (values[values.length - 1] - values[0]) / step / 2 ? step : NaN;
+}
+
+/**
+ * Rounded values, such as ratings, fill a grid evenly, and their clusters show only in how often each
+ * place occurs. Spreading the rows over their cells turns that into density. Returns nothing for other data.
+ */
+export async function blurredGrid(cloud: Cloud, random: Random): Promise<Float64Array | undefined> {
+  const { work, rows, size } = cloud;
+  if (rows.rows < 2 * size || size < 8) return undefined;
+  const { columns } = rows;
+  const data = await work.take(rows, random.sample(rows.rows, Math.min(rows.rows, SAMPLE)));
+  const steps = Array.from({ length: columns }, (_, j) => stepOf(data.filter((_, at) => at % columns === j)));
+  if (steps.some(Number.isNaN) || !steps.some(Boolean)) return undefined;
+  return data.map((value, at) => value + steps[at % columns] * (random.uniform() - 0.5));
+}

@@ -1,0 +1,101 @@
+// A graph of neighbours has communities even where the points are one cloud. So neighbouring clusters are
+// compared along the line between their means, and merged unless they lie apart on it.
+import { type Labelling, pace } from "@shoal/data/internal";
+import { DisjointSets } from "@shoal/graph/internal";
+import { renamed } from "../divisions/borders.js";
+import { type Ground, weightsBetween } from "../divisions/ground.js";
+import { membersOf, spaced } from "../divisions/members.js";
+import { bimodalityOf, spreadOf } from "../points/bimodality.js";
+import type { Cloud } from "../points/cloud.js";
+import { type VectorReader, type Vectors, vectorReader } from "./vectors.js";
+
+/**
+ * Separation is the distance between two means over the sum of the deviations. The halves of a Gaussian
+ * have 1.32, and those of a uniform cloud √3, which is the most that a density with no dip gives.
+ */
+const UNIFORM = 1.73;
+const GAUSSIAN = 1.32;
+
+/** About the sampling error of a separation from 50 rows a side. */
+const MARGIN = 0.15;
+
+/** The evidence of a dip, in nats, that keeps two clusters apart whatever their separation. */
+const CLEAR_DIP = 4;
+
+/** The rows that a round samples in all, and the least and most for one cluster. */
+const SAMPLED = { all: 3000, least: 32, most: 400 };
+
+/**
+ * For each own row, how much nearer it is to its own mean than to the other, in squared distance. A row is
+ * left out of its own mean, and both means' noise is taken off, or any two groups in many columns would seem apart.
+ */
+function margins(own: Vectors, other: Vectors): Float64Array {
+  const [near, far] = [own.distancesTo(own.mean), own.distancesTo(other.mean)];
+  const noise = ({ count, scatter }: Vectors, used: number): number =>
+    count > 1 ? scatter / (count - 1) / used : 0;
+  const leftOut = own.count > 1 ? (own.count / (own.count - 1)) ** 2 : 0;
+  const bias = noise(own, own.count - 1) - noise(other, other.count);
+  return far.map((distance, row) => distance - leftOut * near[row] + bias);
+}
+
+interface Pair {
+  readonly a: number;
+  readonly b: number;
+  readonly separation: number;
+  hasDip(): boolean;
+}
+
+/** Each cluster against the neighbour to which it is most closely linked. */
+async function closestPairs(
+  ground: Ground,
+  read: VectorReader,
+  division: Labelling,
+): Promise<Pair[]> {
+  const { borders } = await weightsBetween(ground, division);
+  const members = membersOf(division);
+  const each = Math.min(SAMPLED.most, Math.max(SAMPLED.least, Math.round(SAMPLED.all / division.k)));
+  const pairs: Pair[] = [];
+  const partners = new Int32Array(division.k).fill(-1);
+  for (let a = 0; a < division.k; a++) {
+    let closest = 0;
+    for (const [b, { sums }] of borders.around(a)) {
+      const closeness = sums[0] / Math.sqrt(members[b].length);
+      if (closeness > closest) [partners[a], closest] = [b, closeness];
+    }
+    const b = partners[a];
+    if (b < 0 || partners[b] === a) continue;
+    const [first, second] = [await read(spaced(members[a], each)), await read(spaced(members[b], each))];
+    await pace(ground.work.signal);
+    const [along, against] = [margins(first, second), margins(second, first).map((x) => -x)];
+    const [p, q] = [spreadOf(along), spreadOf(against)];
+    // A few rows understate their deviation.
+    const [s, t] = [p.deviation * (1 + 2 / along.length), q.deviation * (1 + 2 / against.length)];
+    const separation = (p.mean - q.mean) / (s + t) || 0;
+    pairs.push({ a, b, separation, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP });
+  }
+  return pairs;
+}
+
+export async function mergeUnseparated(
+  ground: Ground,
+  cloud: Cloud,
+  start: Labelling,
+): Promise<Labelling> {
+  const read = await vectorReader(cloud);
+  let least: number | undefined;
+  for (let division = start; ; ) {
+    const pairs = await closestPairs(ground, read, division);
+    // Where most clusters lie apart, a doubtful pair is more likely to be two clusters than one.
+    const clear = pairs.filter(({ separation }) => separation > UNIFORM + MARGIN / 2).length;
+    least ??= 2 * clear > pairs.length ? GAUSSIAN + MARGIN : UNIFORM + 2 * MARGIN;
+    const sets = new DisjointSets(division.k);
+    for (const pair of pairs) {
+      await pace(ground.work.signal);
+      if (pair.separation < least && !pair.hasDip()) sets.join(pair.a, pair.b);
+    }
+    const merged = renamed(division.labels, sets.findAll());
+    // Another round costs as much as the last, which a few merges among thousands do not repay.
+    if (merged.k >= 0.98 * division.k) return merged;
+    division = merged;
+  }
+}

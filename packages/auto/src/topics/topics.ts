@@ -1,0 +1,81 @@
+// Clusters of wide rows, such as embeddings and TF-IDF. Density means little there, but neighbours do:
+// link each row to its nearest, take the communities at the steadiest scale, and merge those that do not lie apart.
+import type { Adjacency, Labelling } from "@shoal/data/internal";
+import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
+import type { Finding, Ground } from "../divisions/ground.js";
+import { undivided } from "../divisions/members.js";
+import { hasEnough } from "../divisions/splitting.js";
+import { withUnlinkedTogether } from "../graphs/communities.js";
+import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
+import { type Level, levelsOf, steadiest } from "./plateau.js";
+import { mergeUnseparated } from "./separation.js";
+
+/** UMAP's default. From 10 to 30 the scores hardly differ, and the search costs more with each. */
+export const TOPIC_NEIGHBOURS = 15;
+
+/** From the nearest neighbour to the last, the weight falls by e to this power. */
+const DECAY = 1.5;
+
+/** The squared distance of unit rows that share no column, less rounding error. */
+const ORTHOGONAL = 2 - 1e-6;
+
+/**
+ * Distances in many columns are all much alike, so a weight depends on the distance beyond the nearest.
+ * `norms` are given for unit rows: an all-zero row has no links, nor have documents with no term in common.
+ */
+export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Adjacency> {
+  const { size, order, indices, distances, rows } = cloud;
+  // In a small input, more neighbours than this would reach across its clusters.
+  const linked = Math.min(cloud.count, TOPIC_NEIGHBOURS, Math.max(3, Math.floor(size / 4)));
+  const [nearest, furthest] = [await radiiOf(cloud, 1), await radiiOf(cloud, linked)];
+  return graphOf(cloud, linked, (node, at) => {
+    if (norms && !(norms[order[node]] > 0 && norms[order[indices[at]]] > 0)) return 0;
+    if (norms && rows.sparse && distances[at] > ORTHOGONAL) return 0;
+    const beyond = (Math.sqrt(distances[at]) - nearest[node]) / (furthest[node] - nearest[node]);
+    return beyond > 0 ? Math.exp(-DECAY * beyond) : 1;
+  });
+}
+
+/** With `k`, the division has at least that many clusters where it can. */
+export async function findTopics(
+  ground: Ground,
+  cloud: Cloud,
+  k: number | undefined,
+): Promise<Finding> {
+  const { work, random, graph } = ground;
+  const levels = await levelsOf(ground);
+  const network = await loadNetwork(work, graph);
+  const masses = new Float64Array(graph.size).fill(1);
+  /** A level inherits the borders of the finest, which single nodes may now cross. */
+  async function polished({ labels: init, resolution }: Level): Promise<Labelling> {
+    const options = { random, resolution, masses, init, maxIterations: 2 };
+    return withUnlinkedTogether(await findCommunities(network, options), network.degrees);
+  }
+  const method = "neighbour communities";
+  const subject = `The rows have ${cloud.rows.columns} columns`;
+
+  if (k !== undefined) {
+    const level = levels.findLast((level) => hasEnough(ground, level, k)) ?? levels[0];
+    const division = await polished(level);
+    network.release();
+    const reason = `${subject}, so the clusters are communities among nearest neighbours.`;
+    return { ...(hasEnough(ground, division, k) ? division : level), method, reason };
+  }
+
+  const level = steadiest(levels);
+  const division = level
+    ? await mergeUnseparated(ground, cloud, await polished(level))
+    : undivided(graph.size);
+  const coarser = steadiest(levels, ({ k }) => k <= 0.6 * division.k);
+  const finer = steadiest(levels, ({ k }) => k >= 1.7 * division.k);
+  const others = {
+    coarser: coarser && (await polished(coarser)),
+    finer: finer && (await polished(finer)),
+  };
+  network.release();
+  const reason =
+    division.k > 1
+      ? `${subject}, so the clusters are communities among nearest neighbours, at the scale where they are steadiest.`
+      : `${subject}, and no communities among nearest neighbours lie apart from each other.`;
+  return { ...division, ...others, method, reason };
+}
