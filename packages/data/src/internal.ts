@@ -16,3 +16,4 @@ export * from "./documents.js";
 export * from "./concatenate.js";
 export * from "./sequence.js";
 export * from "./builtins.js";
+export * from "./priority-queue.js";

@@ -9,7 +9,7 @@ export {
 } from "./options.js";
 export { distinctPoints } from "./near-copies.js";
 export { pointGraph } from "./point-graph.js";
-export { type Clustered, withNearestLabels } from "./predict.js";
+export { type Clustered, predictingBy, withNearestLabels } from "./predict.js";
 export { metricOf, prepareRows, rowsInMetric } from "./prepare.js";
 export { type Neighbours, requireRoom } from "./lists.js";
 export { findNeighbours } from "./search.js";

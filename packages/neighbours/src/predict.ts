@@ -38,9 +38,18 @@ export async function withNearestLabels<Result extends object>(
   labels: Labels,
   options: RunOptions,
 ): Promise<Result & Predictor> {
-  if (!clustered)
+  const examples = clustered && (await examplesOf(work, clustered.rows, labels));
+  return predictingBy(result, examples, clustered?.metric ?? "euclidean", options);
+}
+
+/** The same, from examples that the caller keeps. */
+export function predictingBy<Result extends object>(
+  result: Result,
+  examples: Examples | undefined,
+  metric: Metric,
+  options: RunOptions,
+): Result & Predictor {
+  if (!examples)
     return Object.defineProperty(result, "predict", { value: refuse }) as Result & Predictor;
-  const { rows, metric } = clustered;
-  const examples = await examplesOf(work, rows, labels);
-  return withPredict(result, options, rows.columns, labeller(examples, metric));
+  return withPredict(result, options, examples.points.columns, labeller(examples, metric));
 }
