@@ -14,7 +14,7 @@ export interface Ground {
   nearPairs?(nodes: Int32Array): Promise<[number, number, number][]>;
 }
 
-export type Method = "density" | "mixture" | "neighbour communities" | "communities";
+export type Method = "density" | "mixture" | "spectral" | "neighbour communities" | "communities";
 
 /** A division of the nodes, and how it was found. */
 export interface Finding extends Labelling {

@@ -31,8 +31,9 @@ async function addFaintLinks(
   const { labels, k } = division;
   const pairs = (await ground.nearPairs?.(await representatives(ground, division))) ?? [];
   const least = pairs.reduce((distance, pair) => Math.min(distance, pair[2]), Infinity);
+  // The weight falls slowly with distance, so that a far handful of outliers goes before two real clusters merge.
   for (const [a, b, distance] of pairs)
-    borders.between(labels[a], labels[b])[0] += weight * (least / distance || 0);
+    borders.between(labels[a], labels[b])[0] += weight * (least / distance || 0) ** 0.25;
   const largest = volumes.reduce((best, volume, i) => (volume > volumes[best] ? i : best), 0);
   for (let cluster = 0; cluster < k; cluster++)
     if (cluster !== largest)

@@ -16,7 +16,7 @@ import { mergeSmall, mergeTo } from "./merging.js";
 const SLIGHT = 1 / 20;
 
 /** The graph without the links between clusters. */
-async function linksWithin({ work, graph }: Ground, labels: Int32Array): Promise<Adjacency> {
+export async function linksWithin({ work, graph }: Ground, labels: Int32Array): Promise<Adjacency> {
   const indptr = new Int32Array(graph.size + 1);
   const indices = new Int32Array(graph.indices.length);
   const values = new Float64Array(graph.values.length);

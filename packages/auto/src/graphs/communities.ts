@@ -16,6 +16,9 @@ const STEP = Math.SQRT2;
 /** A search in one direction ends after this many trials in a row that are not the best. */
 const PATIENCE = 2;
 
+/** Below this resolution only the connected parts are left. */
+const LOWEST = 0.01;
+
 /** Nodes with no links share one cluster. */
 export function withUnlinkedTogether({ labels, k }: Labelling, degrees: Float64Array): Labelling {
   return compact(
@@ -24,12 +27,14 @@ export function withUnlinkedTogether({ labels, k }: Labelling, degrees: Float64A
   );
 }
 
-/** Trials around the best resolution, in ascending order. More follow until one is `enough`. */
+/** Trials in ascending order: around the best resolution, or around the lowest that gives k clusters. */
 async function tryResolutions(
-  { random }: Ground,
+  ground: Ground,
   network: Network,
-  enough: (trial: Labelling) => boolean,
+  k: number | undefined,
 ): Promise<Trial[]> {
+  const { random } = ground;
+  const enough = (trial: Labelling): boolean => hasEnough(ground, trial, k ?? 1);
   // Later iterations gain little, and cost as much as the first on a large graph.
   const maxIterations = network.stored < 1e5 ? 6 : 2;
   async function attempt(resolution: number, init?: Int32Array): Promise<Trial> {
@@ -40,15 +45,18 @@ async function tryResolutions(
   const isBest = ({ saving }: Trial): boolean => trials.every((other) => other.saving < saving);
 
   // Starting from the finer division keeps faint communities that a fresh start would miss.
-  for (let misses = 0; misses < PATIENCE && trials[0].k > 1; ) {
+  for (let misses = 0; trials[0].k > 1 && trials[0].resolution > LOWEST; ) {
+    if (k === undefined ? misses >= PATIENCE : !enough(trials[0])) break;
     const trial = await attempt(trials[0].resolution / STEP, trials[0].labels);
     misses = isBest(trial) ? 0 : misses + 1;
     trials.unshift(trial);
   }
   for (let misses = 0, last = trials[trials.length - 1]; last.resolution < network.size; ) {
-    if (misses >= PATIENCE && enough(last)) break;
+    // Stray pairs can keep every cluster slight, at any resolution.
+    if (k !== undefined && last.k > network.size / 2) break;
+    if (k === undefined ? misses >= PATIENCE : enough(last)) break;
     // Many small communities imply a far higher resolution, which a few long steps reach.
-    const leap = misses === 0 ? Math.sqrt(last.implied / last.resolution) : 0;
+    const leap = misses === 0 && k === undefined ? Math.sqrt(last.implied / last.resolution) : 0;
     last = await attempt(last.resolution * (leap > STEP ? leap : STEP));
     misses = isBest(last) ? 0 : misses + 1;
     trials.push(last);
@@ -61,17 +69,21 @@ export async function findInGraph(ground: Ground, k: number | undefined): Promis
   const { work, graph } = ground;
   const network = await loadNetwork(work, graph);
   const { degrees } = network;
-  const enough = (trial: Labelling): boolean => k === undefined || hasEnough(ground, trial, k);
-  const trials = await tryResolutions(ground, network, enough);
+  const trials = await tryResolutions(ground, network, k);
   network.release();
+  if (k !== undefined) {
+    const trial = trials.find((trial) => hasEnough(ground, trial, k)) ?? trials.find((trial) => trial.k >= k) ?? trials[0];
+    const reason = `The input is a graph, so the clusters are Leiden's communities at a resolution that gives about ${k}.`;
+    return { ...withUnlinkedTogether(trial, degrees), method: "communities", reason };
+  }
 
-  const fitting = trials.some(enough) ? trials.filter(enough) : trials;
-  const best = fitting.reduce((a, b) => (b.saving > a.saving ? b : a));
+  const divides = ({ implied }: Trial): boolean => !Number.isNaN(implied);
+  const best = trials.reduce((a, b) => (divides(b) && (b.saving > a.saving || !divides(a)) ? b : a));
   // Counting the labels at their entropy overcharges a small graph by a few nats. Chance communities of a
   // random graph cost a quarter of a nat for each node.
-  if (k === undefined && !(best.saving > -Math.log(graph.size) && best.k > 1)) {
+  if (!divides(best) || best.saving < -Math.log(graph.size)) {
     const components = await connectedComponents(graph, work.signal);
-    const whole = { labels: components.labels, k: components.sizes.length };
+    const whole = { labels: components.of, k: components.sizes.length };
     return {
       ...withUnlinkedTogether(whole, degrees),
       method: "communities",

@@ -16,8 +16,8 @@ import { findCount } from "../shapes/told.js";
 import { TOPIC_NEIGHBOURS, findTopics, topicGraph } from "../topics/topics.js";
 import { type Cloud, cloudOf, groundOf, radiiOf } from "./cloud.js";
 
-/** Up to this width neighbours come from a k-d tree, and a full covariance can be had from a few hundred rows. */
-const NARROW = 24;
+/** Tables of measurements are seldom wider, and embeddings seldom narrower. Beyond it a full covariance needs thousands of rows. */
+const NARROW = 32;
 
 /** From this many wide rows the approximate search is the quicker, and the communities are as good. */
 const APPROXIMATE_FROM = 5000;
@@ -62,7 +62,7 @@ export async function findInPoints(
     const reason = "There are few distinct points, so only a wide gap divides them.";
     return { ...cutAtWidestGap(cloud), method: "density", reason };
   }
-  const found = inGrid ?? (await findShapes(ground, cloud, seed));
+  const found = inGrid ?? (await findShapes(ground, cloud, seed, k === undefined));
   return k === undefined ? found : findCount(ground, cloud, found, k, seed);
 }
 

@@ -23,9 +23,9 @@ const TOUCHING = 10;
  * The evidence, in nats, that keeps two pieces apart. It rises with the number of pairs that show none,
  * since those are the sign of an even shape that the mixture has only tiled, with ripples by chance.
  */
-const leastEvidence = (evenPairs: number): number => 1.5 + 2.5 * Math.log(1 + evenPairs);
+const leastEvidence = (evenPairs: number): number => 2.5 + 2 * Math.log(1 + evenPairs);
 
-function touchingPairs(
+export function touchingPairs(
   { count, indices }: Cloud,
   members: Int32Array,
   { labels, k }: Labelling,

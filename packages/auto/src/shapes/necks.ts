@@ -19,9 +19,10 @@ const GAP = { share: 0.35, evidence: 10 };
 
 /**
  * A neck has under this share of the flow across the widest border within either side. Chance alone
- * thins a curve by far more than a sheet, since only a few points stand at each place along it.
+ * thins a curve by far more than a sheet, since only a few points stand at each place along it. A band
+ * lies between the two, by its dimension.
  */
-const NECK = { solid: 0.2, thin: 0.03 };
+const NECK = { sheet: 0.18, thin: 0.03 };
 
 /** Short borders are crossed last, as if each had this many more links with no affinity. */
 const SHORT_BORDER = 100;
@@ -107,7 +108,8 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
   };
   const isNeck = ({ a, b, sums }: Border): boolean =>
     [a, b].every((side) => {
-      const share = sizes[side] / inverses[side] < THIN ? NECK.thin : NECK.solid;
+      const breadth = Math.min(1, Math.max(0, (sizes[side] / inverses[side] - THIN) / (2 - THIN)));
+      const share = NECK.thin + breadth * (NECK.sheet - NECK.thin);
       return sums[FLOW] < share * widest[side];
     });
   await borders.merge(

@@ -4,6 +4,7 @@ import { type Labelling, compact, sequence } from "@shoal/data/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
 import { membersOf, totalsOf, undivided } from "../divisions/members.js";
 import { type Cloud, cloudOf, groundOf } from "../points/cloud.js";
+import { partArms } from "./arms.js";
 import { partBlobs } from "./blobs.js";
 import { absorbFringes } from "./fringes.js";
 import { cutAtNecks, shapeGraph } from "./necks.js";
@@ -41,13 +42,18 @@ async function cutEachPart(
   return compact(labels, count);
 }
 
-export async function findShapes(ground: Ground, cloud: Cloud, seed: number | undefined): Promise<Finding> {
+export async function findShapes(ground: Ground, cloud: Cloud, seed: number | undefined, partsArms = true): Promise<Finding> {
   const necks = await cutAtNecks(ground, cloud);
   const parts = await absorbFringes(cloud, await cutAtValleys(ground, cloud, necks));
   const division = await cutEachPart(ground, cloud, parts, seed);
   if (division.k > parts.k) {
     const reason = "Some clusters touch, and Gaussian mixtures part them where the points form separate modes.";
     return { ...division, method: "mixture", reason };
+  }
+  const arms = partsArms && division.k === 1 && cloud.size <= 1.5 * SAMPLE && (await partArms(cloud, ground.random, seed));
+  if (arms) {
+    const reason = "The points form arms that meet or cross, so the clusters are the components of a Gaussian mixture.";
+    return { labels: arms.labels, k: arms.k, method: "mixture", reason };
   }
   const reason =
     division.k > 1

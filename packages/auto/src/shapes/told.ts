@@ -1,10 +1,63 @@
 // A given number of clusters, where the points by themselves show fewer.
-import type { Labelling } from "@shoal/data/internal";
-import { purity } from "@shoal/metrics";
-import { cutSimilarity } from "@shoal/spectral/internal";
+import type { DensePoints } from "@shoal/data";
+import { type Labelling, checkOptions, compact, sequence } from "@shoal/data/internal";
+import { cutSchema, cutSimilarity } from "@shoal/spectral/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
-import type { Cloud } from "../points/cloud.js";
+import { membersOf, spaced, totalsOf } from "../divisions/members.js";
+import { hasEnough, linksWithin } from "../divisions/splitting.js";
+import { type Cloud, coordinatesOf } from "../points/cloud.js";
+import { isHollow } from "./arms.js";
+import { fitMixture } from "./mixture.js";
+import { SAMPLE } from "./stand-ins.js";
 
-export async function findCount(ground: Ground, cloud: Cloud, found: Finding, k: number, seed: number | undefined): Promise<Finding> {
-  return found;
+/** A mixture agrees with the clusters found if under this share of the points lie in a component of another cluster. */
+const DISAGREEMENT = 0.05;
+
+/** A mixture's result depends on its start far more than k-means' does. */
+const RESTARTS = 3;
+
+async function mixturePieces(cloud: Cloud, k: number, seed: number | undefined): Promise<Labelling> {
+  const pointsOf = async (nodes: Int32Array): Promise<DensePoints> => ({
+    data: await coordinatesOf(cloud, nodes),
+    rows: nodes.length,
+    columns: cloud.rows.columns,
+  });
+  const all = sequence(cloud.size);
+  const sample = await pointsOf(spaced(all, Math.max(SAMPLE, 50 * k)));
+  const mixture = await fitMixture(cloud.work, sample, { k, restarts: RESTARTS, seed });
+  return compact(await mixture.predict(await pointsOf(all)), mixture.k);
+}
+
+function agrees(pieces: Labelling, found: Labelling): boolean {
+  const agreeing = membersOf(pieces).reduce((count, members) => {
+    const shares = totalsOf({ labels: members.map((node) => found.labels[node]), k: found.k });
+    return count + shares.reduce((a, b) => Math.max(a, b));
+  }, 0);
+  return agreeing > (1 - DISAGREEMENT) * pieces.labels.length;
+}
+
+/** A Gaussian mixture where it agrees with the clusters that were found, or else spectral cuts within them. */
+export async function findCount(
+  ground: Ground,
+  cloud: Cloud,
+  found: Finding,
+  k: number,
+  seed: number | undefined,
+): Promise<Finding> {
+  if (hasEnough(ground, found, k) || cloud.size < 2 * k) return found;
+  const { work, random } = ground;
+  const fewer = `The points show fewer than ${k} clusters by themselves`;
+  // Every mixture agrees with a single cluster, so that one's shape decides.
+  if (found.k > 1 || !(await isHollow(cloud, random))) {
+    const pieces = await mixturePieces(cloud, k, seed);
+    const reason = `${fewer}, and a Gaussian mixture divides those further.`;
+    if (pieces.k === k && agrees(pieces, found)) return { ...pieces, method: "mixture", reason, coarser: found };
+  }
+
+  const similarity = { kind: "sparse", adjacency: await linksWithin(ground, found.labels) } as const;
+  const settings = { ...checkOptions(cutSchema), k, random };
+  const cut = await cutSimilarity(work, similarity, "normalised", settings);
+  cut.pairs.vectors.release();
+  const reason = `${fewer} and are not Gaussian, so spectral cuts divide them further.`;
+  return { ...compact(cut.labels, cut.k), method: "spectral", reason, coarser: found };
 }

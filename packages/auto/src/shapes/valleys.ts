@@ -18,7 +18,7 @@ const GROWTH = 1.6;
 const LEAST_DROP = 0.5;
 
 /** And by this many standard errors. The lowest of a thousand independent estimates lies about 3.2 down. */
-const LEAST_ERRORS = 3.8;
+const LEAST_ERRORS = 4;
 
 /** Densities are ordered to this many levels, which takes linear time. */
 const LEVELS = 4096;

@@ -21,6 +21,9 @@ const FINEST_SCALE = 32;
 /** A level is a division only if most links stay within its clusters. */
 const LARGEST_CUT = 0.5;
 
+/** Of levels that are this close in steadiness, the finest is taken. It is about what another seed changes. */
+const AS_STEADY = 0.03;
+
 /** The entropy of a split into one third and two. Below it a level has only shed small clusters. */
 const LEAST_ENTROPY = 0.63;
 
@@ -36,8 +39,7 @@ export async function levelsOf({ work, random, graph }: Ground): Promise<Level[]
   // A small input starts low enough for its clusters to be more than single nodes.
   for (let resolution = Math.max(2, size / FINEST_SCALE); resolution > 1 / 100; resolution /= 2) {
     const network = await loadNetwork(work, coarse);
-    const maxIterations = coarse === graph ? 1 : 2;
-    const found = await findCommunities(network, { random, resolution, masses, maxIterations });
+    const found = await findCommunities(network, { random, resolution, masses, maxIterations: 2 });
     network.release();
     labels = renamed(labels, found.labels).labels;
     masses = found.totals;
@@ -67,8 +69,7 @@ export function steadiest(
   };
   const divisions = levels.filter((level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level));
   const balanced = divisions.filter(({ entropy }) => entropy >= LEAST_ENTROPY);
-  return (balanced.length > 0 ? balanced : divisions).reduce<Level | undefined>(
-    (best, level) => (best && unsteadiness(best) <= unsteadiness(level) ? best : level),
-    undefined,
-  );
+  const candidates = balanced.length > 0 ? balanced : divisions;
+  const least = Math.min(...candidates.map(unsteadiness));
+  return candidates.find((level) => unsteadiness(level) <= least + AS_STEADY);
 }

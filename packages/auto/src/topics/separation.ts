@@ -19,6 +19,12 @@ const GAUSSIAN = 1.32;
 /** About the sampling error of a separation from 50 rows a side. */
 const MARGIN = 0.15;
 
+/** What keeps two clusters apart. A few rows that were grouped for being near always seem to lie apart. */
+const DEMANDS = {
+  lenient: { separation: GAUSSIAN + MARGIN, size: 3 },
+  strict: { separation: UNIFORM + 2 * MARGIN, size: 10 },
+};
+
 /** The evidence of a dip, in nats, that keeps two clusters apart whatever their separation. */
 const CLEAR_DIP = 4;
 
@@ -42,6 +48,8 @@ interface Pair {
   readonly a: number;
   readonly b: number;
   readonly separation: number;
+  /** The nodes of the smaller cluster. */
+  readonly size: number;
   hasDip(): boolean;
 }
 
@@ -71,7 +79,8 @@ async function closestPairs(
     // A few rows understate their deviation.
     const [s, t] = [p.deviation * (1 + 2 / along.length), q.deviation * (1 + 2 / against.length)];
     const separation = (p.mean - q.mean) / (s + t) || 0;
-    pairs.push({ a, b, separation, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP });
+    const size = Math.min(members[a].length, members[b].length);
+    pairs.push({ a, b, separation, size, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP });
   }
   return pairs;
 }
@@ -82,16 +91,18 @@ export async function mergeUnseparated(
   start: Labelling,
 ): Promise<Labelling> {
   const read = await vectorReader(cloud);
-  let least: number | undefined;
+  let demands: (typeof DEMANDS)["strict"] | undefined;
   for (let division = start; ; ) {
     const pairs = await closestPairs(ground, read, division);
     // Where most clusters lie apart, a doubtful pair is more likely to be two clusters than one.
-    const clear = pairs.filter(({ separation }) => separation > UNIFORM + MARGIN / 2).length;
-    least ??= 2 * clear > pairs.length ? GAUSSIAN + MARGIN : UNIFORM + 2 * MARGIN;
+    const sizable = pairs.filter(({ size }) => size >= DEMANDS.lenient.size);
+    const clear = sizable.filter(({ separation }) => separation > UNIFORM + MARGIN / 2).length;
+    demands ??= 2 * clear > sizable.length ? DEMANDS.lenient : DEMANDS.strict;
     const sets = new DisjointSets(division.k);
     for (const pair of pairs) {
       await pace(ground.work.signal);
-      if (pair.separation < least && !pair.hasDip()) sets.join(pair.a, pair.b);
+      const isClear = pair.separation >= demands.separation || pair.hasDip();
+      if (pair.size < demands.size || !isClear) sets.join(pair.a, pair.b);
     }
     const merged = renamed(division.labels, sets.findAll());
     // Another round costs as much as the last, which a few merges among thousands do not repay.

@@ -16,6 +16,9 @@ export const TOPIC_NEIGHBOURS = 15;
 /** From the nearest neighbour to the last, the weight falls by e to this power. */
 const DECAY = 1.5;
 
+/** A finer division that cuts more of the weight than this has gone down to handfuls of near copies. */
+const FINER_CUT = 0.3;
+
 /** The squared distance of unit rows that share no column, less rounding error. */
 const ORTHOGONAL = 2 - 1e-6;
 
@@ -67,7 +70,7 @@ export async function findTopics(
     ? await mergeUnseparated(ground, cloud, await polished(level))
     : undivided(graph.size);
   const coarser = steadiest(levels, ({ k }) => k <= 0.6 * division.k);
-  const finer = steadiest(levels, ({ k }) => k >= 1.7 * division.k);
+  const finer = steadiest(levels, ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT);
   const others = {
     coarser: coarser && (await polished(coarser)),
     finer: finer && (await polished(finer)),
