@@ -21,7 +21,7 @@ import { findInGraph } from "./graphs/communities.js";
 import { prepareGraph } from "./graphs/ground.js";
 import { type ClusterOptions, type Settings, clusterSchema } from "./options.js";
 import type { Cloud } from "./points/cloud.js";
-import { discountOutliers, findInPoints, preparePoints, usualMetric } from "./points/points.js";
+import { findInPoints, preparePoints, strengthsOf, usualMetric } from "./points/points.js";
 import { type ClusterResult, type Found, resultOf } from "./result.js";
 
 function requireObjects(count: number, { k = 1, minClusterSize }: Settings): void {
@@ -52,10 +52,7 @@ async function complete(
   onProgress?.({ phase: "clustering", completed: 2, total: 3 });
   const large = (division: Labelling): Promise<Labelling> => mergeSmall(ground, division, minClusterSize);
   const division = await (k ? withCount(ground, finding, k, minClusterSize) : large(finding));
-  const strengths = await sharesInside(ground, division.labels);
-  if (cloud) await discountOutliers(cloud, division, strengths);
-  // A point with many copies is never alone.
-  ground.copies.forEach((copies, node) => (strengths[node] = 1 - (1 - strengths[node]) / copies));
+  const strengths = await (cloud ? strengthsOf(ground, cloud, division) : sharesInside(ground, division.labels));
 
   let coarser = finding.coarser && (await large(finding.coarser));
   if (!coarser || coarser.k >= division.k) coarser = await coarsened(ground, division);

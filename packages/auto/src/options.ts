@@ -24,3 +24,11 @@ export const clusterSchema = {
 };
 
 export type Settings = Checked<typeof clusterSchema>;
+
+export type TrackerOptions = RunOptions & Pick<ClusterOptions, "metric" | "minClusterSize">;
+
+const { metric, minClusterSize } = clusterSchema;
+
+export const trackerSchema = { metric, minClusterSize, ...runSchema };
+
+export type TrackerSettings = Checked<typeof trackerSchema>;

@@ -5,14 +5,18 @@ export {
   type LoadedSnapshot,
   type Reading,
   loadSnapshot,
+  pointsOf,
   requireComparable,
 } from "./reading.js";
 export {
   type Alignment,
   type Objects,
   type Packed,
+  type Roster,
+  align,
   packObjects,
   placesNow,
   unpackObjects,
+  unpackRoster,
 } from "./roster.js";
 export { type Method, type Step, Timeline } from "./timeline.js";

@@ -1,11 +1,11 @@
 // Chooses how to cluster points, by their number and width.
 import type { Random } from "@shoal/data";
-import { inSlices } from "@shoal/data/internal";
+import { type Labelling, inSlices } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
 import { squaredNorms } from "@shoal/linalg/internal";
 import { rowsInMetric } from "@shoal/neighbours/internal";
-import type { Finding, Ground } from "../divisions/ground.js";
+import { type Finding, type Ground, sharesInside } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
 import type { Settings } from "../options.js";
 import { FEW, cutAtWidestGap } from "../shapes/few.js";
@@ -22,13 +22,14 @@ const NARROW = 32;
 /** From this many wide rows the approximate search is the quicker, and the communities are as good. */
 const APPROXIMATE_FROM = 5000;
 
-export const usualMetric = ({ sparse, columns }: Rows): Metric =>
-  sparse && columns > NARROW ? "cosine" : "euclidean";
+export const isWide = ({ columns }: Pick<Rows, "columns">): boolean => columns > NARROW;
+
+export const usualMetric = (rows: Rows): Metric =>
+  rows.sparse && isWide(rows) ? "cosine" : "euclidean";
 
 export interface Prepared {
   readonly ground: Ground;
   readonly cloud: Cloud;
-  readonly isWide: boolean;
 }
 
 export async function preparePoints(
@@ -39,25 +40,25 @@ export async function preparePoints(
   random: Random,
 ): Promise<Prepared> {
   const { rows } = await rowsInMetric(work, loaded, metric);
-  const isWide = rows.columns > NARROW;
   const neighbours = Math.max(
-    isWide ? TOPIC_NEIGHBOURS : neighboursFor(rows.rows),
+    isWide(rows) ? TOPIC_NEIGHBOURS : neighboursFor(rows.rows),
     rows.rows <= 4 * FEW ? FEW : 0,
   );
   const isLarge = search === "auto" && !rows.sparse && rows.rows >= APPROXIMATE_FROM;
   const cloud = await cloudOf(work, rows, neighbours, { search: isLarge ? "approximate" : search, seed });
-  const graph = isWide
+  const graph = isWide(rows)
     ? await topicGraph(cloud, metric === "cosine" ? await squaredNorms(work, rows) : undefined)
     : await shapeGraph(cloud);
-  return { ground: groundOf(cloud, graph, random), cloud, isWide };
+  return { ground: groundOf(cloud, graph, random), cloud };
 }
 
 export async function findInPoints(
-  { ground, cloud, isWide }: Prepared,
+  { ground, cloud }: Prepared,
   { k, seed }: Pick<Settings, "k" | "seed">,
+  withOthers = true,
 ): Promise<Finding> {
-  if (isWide && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2)) return findTopics(ground, cloud, k);
-  const inGrid = isWide ? undefined : await findInGrid(ground, cloud, seed);
+  if (isWide(cloud.rows) && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2)) return findTopics(ground, cloud, k, withOthers);
+  const inGrid = isWide(cloud.rows) ? undefined : await findInGrid(ground, cloud, seed);
   if (!inGrid && cloud.size <= FEW) {
     const reason = "There are few distinct points, so only a wide gap divides them.";
     return { ...cutAtWidestGap(cloud), method: "density", reason };
@@ -66,17 +67,20 @@ export async function findInPoints(
   return k === undefined ? found : findCount(ground, cloud, found, k, seed);
 }
 
-/** Lowers the strength of each point whose neighbours lie further off than is usual in its cluster. */
-export async function discountOutliers(
-  cloud: Cloud,
-  division: Pick<Finding, "labels" | "k">,
-  strengths: Float64Array,
-): Promise<void> {
+/** The share of each node's links that stay in its cluster, lowered if its neighbours lie further off than is usual there. */
+export async function strengthsOf(ground: Ground, cloud: Cloud, division: Labelling): Promise<Float64Array> {
+  const strengths = await sharesInside(ground, division.labels);
   const radii = await radiiOf(cloud, 5);
   const sizes = totalsOf(division);
   const usual = totalsOf(division, radii.map(Math.log)).map((sum, i) => Math.exp(sum / sizes[i]));
+  const { indptr } = ground.graph;
   await inSlices(cloud.size, 8, cloud.work.signal, (start, end) => {
-    for (let node = start; node < end; node++)
-      strengths[node] *= Math.min(1, usual[division.labels[node]] / radii[node]);
+    for (let node = start; node < end; node++) {
+      const strength = strengths[node] * Math.min(1, usual[division.labels[node]] / radii[node]);
+      // Copies of a point keep each other company, unless they are empty documents among others.
+      const isBlank = cloud.size > 1 && indptr[node] === indptr[node + 1];
+      strengths[node] = isBlank ? 0 : 1 - (1 - strength) / cloud.copies[node];
+    }
   });
+  return strengths;
 }

@@ -44,13 +44,34 @@ function margins(own: Vectors, other: Vectors): Float64Array {
   return far.map((distance, row) => distance - leftOut * near[row] + bias);
 }
 
-interface Pair {
+interface Comparison {
+  readonly separation: number;
+  hasDip(): boolean;
+}
+
+/** Compares up to `most` nodes of each group along the line between their means. */
+export async function compareGroups(
+  read: VectorReader,
+  a: Int32Array,
+  b: Int32Array,
+  most: number,
+  signal: AbortSignal | undefined,
+): Promise<Comparison> {
+  const [first, second] = [await read(spaced(a, most)), await read(spaced(b, most))];
+  await pace(signal);
+  const [along, against] = [margins(first, second), margins(second, first).map((x) => -x)];
+  const [p, q] = [spreadOf(along), spreadOf(against)];
+  // A few rows understate their deviation.
+  const [s, t] = [p.deviation * (1 + 2 / along.length), q.deviation * (1 + 2 / against.length)];
+  const separation = (p.mean - q.mean) / (s + t) || 0;
+  return { separation, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP };
+}
+
+interface Pair extends Comparison {
   readonly a: number;
   readonly b: number;
-  readonly separation: number;
   /** The nodes of the smaller cluster. */
   readonly size: number;
-  hasDip(): boolean;
 }
 
 /** Each cluster against the neighbour to which it is most closely linked. */
@@ -72,15 +93,8 @@ async function closestPairs(
     }
     const b = partners[a];
     if (b < 0 || partners[b] === a) continue;
-    const [first, second] = [await read(spaced(members[a], each)), await read(spaced(members[b], each))];
-    await pace(ground.work.signal);
-    const [along, against] = [margins(first, second), margins(second, first).map((x) => -x)];
-    const [p, q] = [spreadOf(along), spreadOf(against)];
-    // A few rows understate their deviation.
-    const [s, t] = [p.deviation * (1 + 2 / along.length), q.deviation * (1 + 2 / against.length)];
-    const separation = (p.mean - q.mean) / (s + t) || 0;
     const size = Math.min(members[a].length, members[b].length);
-    pairs.push({ a, b, separation, size, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP });
+    pairs.push({ a, b, size, ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)) });
   }
   return pairs;
 }

@@ -39,11 +39,12 @@ export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Ad
   });
 }
 
-/** With `k`, the division has at least that many clusters where it can. */
+/** With `k`, the division has at least that many clusters where it can. `withOthers` asks for a coarser and a finer one. */
 export async function findTopics(
   ground: Ground,
   cloud: Cloud,
   k: number | undefined,
+  withOthers: boolean,
 ): Promise<Finding> {
   const { work, random, graph } = ground;
   const levels = await levelsOf(ground);
@@ -71,7 +72,7 @@ export async function findTopics(
     : undivided(graph.size);
   const coarser = steadiest(levels, ({ k }) => k <= 0.6 * division.k);
   const finer = steadiest(levels, ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT);
-  const others = {
+  const others = withOthers && {
     coarser: coarser && (await polished(coarser)),
     finer: finer && (await polished(finer)),
   };

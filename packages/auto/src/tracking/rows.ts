@@ -1,0 +1,179 @@
+// One step on points. Each snapshot is clustered as `cluster` would, and tied to the known clusters by its
+// ids, or else by the examples that were kept of them.
+import type { Random } from "@shoal/data";
+import { type Labelling, sequence } from "@shoal/data/internal";
+import type { Rows, Workspace } from "@shoal/engine/internal";
+import type { Metric } from "@shoal/linalg";
+import { type Examples, examplesOf } from "@shoal/neighbours/internal";
+import { totalsOf } from "../divisions/members.js";
+import { mergeSmall } from "../divisions/merging.js";
+import { radiiOf } from "../points/cloud.js";
+import { type Prepared, findInPoints, isWide, preparePoints, strengthsOf } from "../points/points.js";
+import { type Allowance, type Stored, rowsToKeep, selectExamples, stack } from "./examples.js";
+import { steadied } from "./hysteresis.js";
+import { type Ledger, type Naming, type Witnesses, isActive } from "./ledger.js";
+import { sourcesOf } from "./nearness.js";
+
+export interface RowStep {
+  readonly work: Workspace;
+  readonly random: Random;
+  readonly rows: Rows;
+  readonly metric: Metric;
+  readonly minClusterSize: number;
+  readonly seed: number;
+  readonly ledger: Ledger;
+  /** Labelled by their entries in the ledger. */
+  readonly examples: Examples | undefined;
+  readonly doubted: readonly number[];
+  /** Each row's entry at the step when it was last seen, or −1. Absent without ids. */
+  readonly previous: Int32Array | undefined;
+}
+
+/** The clusters of the present objects. */
+export interface Outcome extends Labelling {
+  readonly strengths: Float64Array;
+  /** Higher is more typical of the cluster. */
+  readonly centrality: Float64Array;
+  readonly witnesses: Witnesses;
+}
+
+export interface RowOutcome extends Outcome {
+  readonly doubted: readonly number[];
+  keep(naming: Naming): Promise<Examples>;
+}
+
+/**
+ * A topic's examples must outnumber a row's neighbours to hold together. A shape needs more, to be
+ * covered. The totals keep a step's cost near that of a batch of a few thousand rows.
+ */
+const ALLOWANCES = { wide: { each: 40, all: 8000 }, narrow: { each: 200, all: 20_000 } };
+
+/** A smaller batch of narrow rows cannot show its clusters without the examples. */
+const SMALL_BATCH = 50;
+
+async function divide(step: RowStep, rows: Rows): Promise<Prepared & { division: Labelling }> {
+  const { work, metric, seed, random, minClusterSize } = step;
+  const prepared = await preparePoints(work, rows, metric, { search: "auto", seed }, random);
+  const found = await findInPoints(prepared, { k: undefined, seed }, false);
+  return { ...prepared, division: await mergeSmall(prepared.ground, found, minClusterSize) };
+}
+
+/** What is known of each row of the cloud, of which the first `present` are the snapshot's. */
+async function describe(
+  { ground, cloud }: Prepared,
+  division: Labelling,
+  present: number,
+): Promise<Omit<Outcome, "witnesses"> & { all: Int32Array; sizes: Float64Array }> {
+  const [strengths, radii] = [await strengthsOf(ground, cloud, division), await radiiOf(cloud, 10)];
+  const all = cloud.nodes.map((node) => division.labels[node]);
+  const nodes = cloud.nodes.subarray(0, present);
+  const labelling = { labels: all.slice(0, present), k: division.k };
+  return {
+    ...labelling,
+    all,
+    sizes: totalsOf(labelling),
+    strengths: Float64Array.from(nodes, (node) => strengths[node]),
+    centrality: Float64Array.from(nodes, (node) => strengths[node] / radii[node]),
+  };
+}
+
+/** The examples after the step, from its rows in random order and then the old examples, each with its new entry. */
+async function renewed(
+  { work, random, rows, examples }: RowStep,
+  points: Stored,
+  entryOf: { rows: Int32Array; examples: Int32Array },
+  ledger: Ledger,
+): Promise<Examples> {
+  const allowance: Allowance = isWide(rows) ? ALLOWANCES.wide : ALLOWANCES.narrow;
+  const order = sequence(rows.rows);
+  for (let i = order.length - 1; i > 0; i--) {
+    const j = random.below(i + 1);
+    [order[i], order[j]] = [order[j], order[i]];
+  }
+  const entries = new Int32Array(rows.rows + entryOf.examples.length);
+  entries.set(order.map((row) => entryOf.rows[row]));
+  entries.set(entryOf.examples, rows.rows);
+  const kept = rowsToKeep(entries, ledger, allowance).sort();
+  const fresh = kept.filter((place) => place < rows.rows);
+  const parts = [{ points, picks: fresh.map((place) => order[place]) }];
+  if (examples) parts.push({ points: examples.points, picks: kept.subarray(fresh.length).map((place) => place - rows.rows) });
+  return { points: await stack(parts, work.signal), labels: kept.map((place) => entries[place]) };
+}
+
+/** Clusters the batch together with the examples, which then show which cluster is which. */
+async function stepPooled(step: RowStep, points: Stored, examples: Examples): Promise<RowOutcome> {
+  const { work, rows } = step;
+  const parts = [
+    { points, picks: sequence(rows.rows) },
+    { points: examples.points, picks: sequence(examples.labels.length) },
+  ];
+  const { division, ...prepared } = await divide(step, await work.load(await stack(parts, work.signal)));
+  const { all, sizes, ...outcome } = await describe(prepared, division, rows.rows);
+  const labels = all.subarray(rows.rows);
+  const witnesses = { before: examples.labels, labels, k: division.k, sizes, areMembers: false };
+  const keep = ({ ofCluster, ofEntry, ledger }: Naming): Promise<Examples> => {
+    const entryOf = {
+      rows: outcome.labels.map((cluster) => ofCluster[cluster]),
+      examples: labels.map((cluster, i) => (sizes[cluster] > 0 ? ofCluster[cluster] : ofEntry[examples.labels[i]])),
+    };
+    return renewed(step, points, entryOf, ledger);
+  };
+  return { ...outcome, witnesses, doubted: [], keep };
+}
+
+/** Each row's source among the active clusters, or else among those that have paused. */
+async function sourcesByNearness(step: RowStep, points: Stored, division: Labelling): Promise<Int32Array> {
+  const { work, examples, ledger, metric } = step;
+  const sources = new Int32Array(division.labels.length).fill(-1);
+  const isExplained = new Uint8Array(division.k);
+  for (const active of [true, false]) {
+    const among = (entry: number): boolean => isActive(ledger, ledger.entries[entry]) === active;
+    const known = examples && isExplained.includes(0) && (await selectExamples(examples, among, work.signal));
+    if (!known) continue;
+    const found = await sourcesOf(work, known, ledger.entries.length, points, division, metric);
+    found.forEach((entry, row) => isExplained[division.labels[row]] || (sources[row] = entry));
+    sources.forEach((entry, row) => entry < 0 || (isExplained[division.labels[row]] = 1));
+  }
+  return sources;
+}
+
+/** Clusters the snapshot by itself, so that where clusters were does not blur where they are. */
+async function stepAlone(step: RowStep, points: Stored, hasIds: boolean): Promise<RowOutcome> {
+  const { rows, examples, ledger, previous } = step;
+  const { division: found, ...prepared } = await divide(step, rows);
+  const { ground, cloud } = prepared;
+  const byRow = { labels: cloud.nodes.map((node) => found.labels[node]), k: found.k };
+  const before = hasIds && previous ? previous : await sourcesByNearness(step, points, byRow);
+  const ofNodes = cloud.order.map((row) =>
+    before[row] >= 0 && isActive(ledger, ledger.entries[before[row]]) ? before[row] : -1,
+  );
+  const doubtedEntries = step.doubted.map((label) => ledger.entries.findIndex((entry) => entry.label === label));
+  const { doubted, ...steady } = await steadied(ground, cloud, found, ofNodes, doubtedEntries);
+  const division = await mergeSmall(ground, steady, step.minClusterSize);
+  const { all: labels, sizes, ...outcome } = await describe(prepared, division, rows.rows);
+  const keep = ({ ofCluster, ofEntry, ledger }: Naming): Promise<Examples> => {
+    // An active cluster is known by its latest rows alone.
+    const paused = (old: number): number =>
+      ofEntry[old] >= 0 && !isActive(ledger, ledger.entries[ofEntry[old]]) ? ofEntry[old] : -1;
+    const entryOf = {
+      rows: labels.map((cluster) => ofCluster[cluster]),
+      examples: examples?.labels.map(paused) ?? new Int32Array(0),
+    };
+    return renewed(step, points, entryOf, ledger);
+  };
+  return {
+    ...outcome,
+    witnesses: { before, labels, k: division.k, sizes, areMembers: hasIds },
+    doubted: doubted.map((entry) => ledger.entries[entry].label),
+    keep,
+  };
+}
+
+export async function followRows(step: RowStep): Promise<RowOutcome> {
+  const { work, rows, examples, previous } = step;
+  const { points } = await examplesOf(work, rows, new Int32Array(rows.rows), Infinity);
+  // Ids speak for the clusters if a quarter of the objects are known. Documents bring ids that are all new.
+  const hasIds = 4 * (previous?.filter((entry) => entry >= 0).length ?? 0) >= rows.rows;
+  const needsExamples = !hasIds && (isWide(rows) || rows.rows < SMALL_BATCH);
+  return examples && needsExamples ? stepPooled(step, points, examples) : stepAlone(step, points, hasIds);
+}
