@@ -27,15 +27,24 @@ import { type ClusterResult, type Found, resultOf } from "./result.js";
 function requireObjects(count: number, { k = 1, minClusterSize }: Settings): void {
   requireRows(count, k);
   if (k > 1 && k * minClusterSize > count)
-    throw invalidOption("minClusterSize", `at most ${Math.floor(count / k)} for ${k} clusters of ${count} objects`, minClusterSize);
+    throw invalidOption(
+      "minClusterSize",
+      `at most ${Math.floor(count / k)} for ${k} clusters of ${count} objects`,
+      minClusterSize,
+    );
 }
 
 /** A label for each object, numbered from the largest cluster down. */
-function byObject(ground: Ground, division: Labelling, nodes: Int32Array): Labelling & { sizes: number[] } {
+function byObject(
+  ground: Ground,
+  division: Labelling,
+  nodes: Int32Array,
+): Labelling & { sizes: number[] } {
   const sizes = totalsOf(division, ground.copies);
   // Of two clusters of one size, that with the earlier object comes first.
   const firsts = new Int32Array(division.k);
-  for (let object = nodes.length - 1; object >= 0; object--) firsts[division.labels[nodes[object]]] = object;
+  for (let object = nodes.length - 1; object >= 0; object--)
+    firsts[division.labels[nodes[object]]] = object;
   const order = sequence(division.k).sort((a, b) => sizes[b] - sizes[a] || firsts[a] - firsts[b]);
   const names = new Int32Array(division.k);
   order.forEach((cluster, name) => (names[cluster] = name));
@@ -50,9 +59,12 @@ async function complete(
   cloud?: Cloud,
 ): Promise<Found> {
   onProgress?.({ phase: "clustering", completed: 2, total: 3 });
-  const large = (division: Labelling): Promise<Labelling> => mergeSmall(ground, division, minClusterSize);
+  const large = (division: Labelling): Promise<Labelling> =>
+    mergeSmall(ground, division, minClusterSize);
   const division = await (k ? withCount(ground, finding, k, minClusterSize) : large(finding));
-  const strengths = await (cloud ? strengthsOf(ground, cloud, division) : sharesInside(ground, division.labels));
+  const strengths = await (cloud
+    ? strengthsOf(ground, cloud, division)
+    : sharesInside(ground, division.labels));
 
   let coarser = finding.coarser && (await large(finding.coarser));
   if (!coarser || coarser.k >= division.k) coarser = await coarsened(ground, division);
@@ -66,28 +78,45 @@ async function complete(
     return { k, labels };
   };
   onProgress?.({ phase: "clustering", completed: 3, total: 3 });
-  const change = k ? `the clusters were brought to the ${k} asked for` : "small clusters were merged";
+  const change = k
+    ? `the clusters were brought to the ${k} asked for`
+    : "small clusters were merged";
   return {
     ...byObject(ground, division, nodes),
     strengths: Float64Array.from(nodes, (node) => strengths[node]),
     method: finding.method,
-    reason: finding.k === division.k ? finding.reason : finding.reason.replace(/\.$/, `; then ${change}.`),
+    reason:
+      finding.k === division.k
+        ? finding.reason
+        : finding.reason.replace(/\.$/, `; then ${change}.`),
     coarser: other(coarser),
     finer: other(finer),
   };
 }
 
-async function clusterGraph(work: Workspace, input: Graph, settings: Settings): Promise<ClusterResult> {
+async function clusterGraph(
+  work: Workspace,
+  input: Graph,
+  settings: Settings,
+): Promise<ClusterResult> {
   if (settings.metric) throw invalidOption("metric", "left out for a graph", settings.metric);
   const { ground, ids } = await prepareGraph(work, input, new Random(seedOf(settings)));
   requireObjects(total(ground.copies), settings);
   settings.onProgress?.({ phase: "clustering", completed: 1, total: 3 });
   const found = await complete(ground, await findInGraph(ground, settings.k), settings);
   const components = (await connectedComponents(ground.graph, work.signal)).sizes.length;
-  return resultOf({ ...(await deliver(work, found)), ...(ids && { ids }), components }, undefined, settings);
+  return resultOf(
+    { ...(await deliver(work, found)), ...(ids && { ids }), components },
+    undefined,
+    settings,
+  );
 }
 
-async function clusterPoints(work: Workspace, input: Points, settings: Settings): Promise<ClusterResult> {
+async function clusterPoints(
+  work: Workspace,
+  input: Points,
+  settings: Settings,
+): Promise<ClusterResult> {
   const rows = await work.load(input);
   requireObjects(rows.rows, settings);
   const { metric = usualMetric(rows) } = settings;
@@ -96,7 +125,11 @@ async function clusterPoints(work: Workspace, input: Points, settings: Settings)
   const { ground, cloud } = prepared;
   const found = await complete(ground, await findInPoints(prepared, settings), settings, cloud);
   const examples = await examplesOf(work, rows, found.labels);
-  return resultOf({ ...(await deliver(work, found)), metric, search: cloud.search }, examples, settings);
+  return resultOf(
+    { ...(await deliver(work, found)), metric, search: cloud.search },
+    examples,
+    settings,
+  );
 }
 
 /** An engine that writes the labels elsewhere gives none back, and then no strengths either. */
@@ -111,7 +144,10 @@ async function deliver(work: Workspace, found: Found): Promise<Found> {
  * @example
  * const { k, labels, strengths, reason } = await cluster(points);
  */
-export async function cluster(input: Points | Graph, options?: ClusterOptions): Promise<ClusterResult> {
+export async function cluster(
+  input: Points | Graph,
+  options?: ClusterOptions,
+): Promise<ClusterResult> {
   const settings = checkOptions(clusterSchema, options);
   return withWorkspace(settings, input, (work) =>
     isGraph(input) ? clusterGraph(work, input, settings) : clusterPoints(work, input, settings),

@@ -55,7 +55,10 @@ export function resultOf(
   const { ids, ...rest } = found;
   const save = async (): Promise<Uint8Array> =>
     saveState(FORMAT, { found: rest, ids: ids && (await packIds(ids)), examples } satisfies State);
-  const saving = Object.defineProperty(found, "save", { value: save }) as Omit<ClusterResult, "predict">;
+  const saving = Object.defineProperty(found, "save", { value: save }) as Omit<
+    ClusterResult,
+    "predict"
+  >;
   return predictingBy(saving, examples, found.metric ?? "euclidean", options);
 }
 
@@ -72,7 +75,10 @@ export function loadClusters(
   const settings = checkOptions({ engine: runSchema.engine }, options);
   return loadState(FORMAT, bytes, ({ found, ids, examples }: State) => {
     requireState(found.strengths.length === found.labels.length, "labels");
-    requireState(examples?.labels.every((label) => label >= 0 && label < found.k) ?? true, "examples");
+    requireState(
+      examples?.labels.every((label) => label >= 0 && label < found.k) ?? true,
+      "examples",
+    );
     return resultOf({ ...found, ...(ids && { ids: unpackIds(ids) }) }, examples, settings);
   });
 }

@@ -1,5 +1,12 @@
 import type { Points, Snapshot } from "@shoal/data";
-import { CallQueue, checkOptions, invalidInput, loadState, saveState, ShoalError } from "@shoal/data/internal";
+import {
+  CallQueue,
+  checkOptions,
+  invalidInput,
+  loadState,
+  saveState,
+  ShoalError,
+} from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { inheritOptions, runSchema, withWorkspace } from "@shoal/engine/internal";
 import { predictingBy } from "@shoal/neighbours/internal";
@@ -58,19 +65,31 @@ export class Tracker {
     const run = inheritOptions(checkOptions(runSchema, options), this.#settings);
     return this.#calls.run(async () => {
       const { ledger, rows, graph } = this.#state;
-      if (graph) throw invalidInput("predict needs a tracker of points, but this one has followed graphs", points);
-      if (!rows) throw new ShoalError("NOT_READY", "the tracker is not ready: it has had no step yet");
+      if (graph)
+        throw invalidInput(
+          "predict needs a tracker of points, but this one has followed graphs",
+          points,
+        );
+      if (!rows)
+        throw new ShoalError("NOT_READY", "the tracker is not ready: it has had no step yet");
       // A topic that has paused is still the same topic, but a place may have been taken by another cluster.
-      const isWanted = (entry: number): boolean => isWide(rows.examples.points) || isActive(ledger, ledger.entries[entry]);
+      const isWanted = (entry: number): boolean =>
+        isWide(rows.examples.points) || isActive(ledger, ledger.entries[entry]);
       const known = await selectExamples(rows.examples, isWanted, run.signal);
-      const examples = known && { ...known, labels: known.labels.map((entry) => ledger.entries[entry].label) };
+      const examples = known && {
+        ...known,
+        labels: known.labels.map((entry) => ledger.entries[entry].label),
+      };
       return predictingBy({}, examples, rows.metric, run).predict(points, run);
     }, run.signal);
   }
 
   save(): Promise<Uint8Array> {
     return this.#calls.run(async () =>
-      saveState(FORMAT, { options: this.options, state: await packState(this.#state) } satisfies Saved),
+      saveState(FORMAT, {
+        options: this.options,
+        state: await packState(this.#state),
+      } satisfies Saved),
     );
   }
 

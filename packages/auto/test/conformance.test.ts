@@ -10,7 +10,13 @@ const findingK = (input, options) => cluster(input, { ...options, k: undefined }
 
 conformsOnGraphs({ name: "cluster", cluster: findingK, findsK: true });
 conformsOnGraphs({ name: "cluster with k", cluster });
-conformsOnPoints({ name: "cluster", cluster: findingK, findsK: true, manyRows: 3000, takesMetric: true });
+conformsOnPoints({
+  name: "cluster",
+  cluster: findingK,
+  findsK: true,
+  manyRows: 3000,
+  takesMetric: true,
+});
 conformsOnPoints({ name: "cluster with k", cluster, manyRows: 3000, takesMetric: true });
 predictsByNearestPoint({ name: "cluster", cluster: findingK, clusterGraph: findingK });
 runsInEveryHost("@shoal/auto", 3000, "shoal.cluster(points)");

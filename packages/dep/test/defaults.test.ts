@@ -6,7 +6,7 @@ import { adjustedRand, nmi } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { dep } from "../src/index.js";
 import { contracted, joinArbitraryCuts } from "../src/refinement/communities.js";
-import { PriorityQueue } from "../src/splitting/queue.js";
+import { PriorityQueue } from "@shoal/data/internal";
 
 const range = (count, first = 0) => Array.from({ length: count }, (_, i) => first + i);
 const clique = (nodes) => nodes.flatMap((a, i) => nodes.slice(i + 1).map((b) => [a, b]));

@@ -26,7 +26,13 @@ interface Blob {
 }
 
 /** Five blobs of 80 to 200 objects for 18 steps. An event happens at once, at every second step from the second. */
-export function driftingBlobs({ seed, columns = 2, speed = 0.5, events = true, gap = 8 }: DriftOptions): DriftStep[] {
+export function driftingBlobs({
+  seed,
+  columns = 2,
+  speed = 0.5,
+  events = true,
+  gap = 8,
+}: DriftOptions): DriftStep[] {
   const random = new Random(seed);
   const blobs: Blob[] = [];
   let [nextLabel, nextId] = [0, 0];
@@ -48,7 +54,9 @@ export function driftingBlobs({ seed, columns = 2, speed = 0.5, events = true, g
   }
   function merged(): void {
     const pairs = blobs.flatMap((a) => without(a).map((b) => [a, b]));
-    const [a, b] = pairs.reduce((p, q) => (distance(q[0].centre, q[1].centre) < distance(p[0].centre, p[1].centre) ? q : p));
+    const [a, b] = pairs.reduce((p, q) =>
+      distance(q[0].centre, q[1].centre) < distance(p[0].centre, p[1].centre) ? q : p,
+    );
     a.centre = a.centre.map((x, j) => (x + b.centre[j]) / 2);
     a.members.push(...b.members);
     blobs.splice(blobs.indexOf(b), 1);
@@ -58,14 +66,24 @@ export function driftingBlobs({ seed, columns = 2, speed = 0.5, events = true, g
       const blob = pick();
       const centre = moved(blob.centre, gap / 2);
       const opposite = centre.map((x, j) => 2 * blob.centre[j] - x);
-      const fits = (half: number[]): boolean => without(blob).every((other) => distance(other.centre, half) > room * gap);
+      const fits = (half: number[]): boolean =>
+        without(blob).every((other) => distance(other.centre, half) > room * gap);
       if (!fits(centre) || !fits(opposite)) continue;
       blob.centre = opposite;
-      blobs.push({ label: nextLabel++, centre, members: blob.members.splice(blob.members.length >> 1) });
+      blobs.push({
+        label: nextLabel++,
+        centre,
+        members: blob.members.splice(blob.members.length >> 1),
+      });
       return;
     }
   }
-  const changes = { born, merged, split, ended: () => void blobs.splice(random.below(blobs.length), 1) };
+  const changes = {
+    born,
+    merged,
+    split,
+    ended: () => void blobs.splice(random.below(blobs.length), 1),
+  };
   const plan = ["born", "merged", "split", "ended", "split", "born", "ended", "merged"] as const;
 
   while (blobs.length < 5) born();
@@ -77,7 +95,11 @@ export function driftingBlobs({ seed, columns = 2, speed = 0.5, events = true, g
       if (isClear(centre, without(blob))) blob.centre = centre;
     }
     return {
-      points: asFlat(blobs.flatMap(({ centre, members }) => members.map(() => centre.map((x) => random.normal(x))))),
+      points: asFlat(
+        blobs.flatMap(({ centre, members }) =>
+          members.map(() => centre.map((x) => random.normal(x))),
+        ),
+      ),
       truth: Int32Array.from(blobs.flatMap(({ label, members }) => members.map(() => label))),
       ids: blobs.flatMap(({ members }) => members),
       event,

@@ -1,4 +1,5 @@
 export * from "./communities.js";
+export * from "./drift.js";
 export * from "./embeddings.js";
 export * from "./fu.js";
 export * from "./graphs.js";

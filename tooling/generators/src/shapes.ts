@@ -222,7 +222,10 @@ export function stretchedBlobs(seed: number): Labelled {
   const centres = packedCentres(random, 2 + random.below(5), columns, between(random, 5, 7));
   const axes = centres[0].map(() => centres[0].map(() => random.normal()));
   const skew = (row: number[]): number[] =>
-    axes.map((axis, j) => 2 * row[j] + axis.reduce((sum, x, i) => sum + x * row[i], 0) / Math.sqrt(columns));
+    axes.map(
+      (axis, j) =>
+        2 * row[j] + axis.reduce((sum, x, i) => sum + x * row[i], 0) / Math.sqrt(columns),
+    );
   const parts = gaussians(random, centres, () => between(random, 60, 400));
   return mixture(
     random,
@@ -279,7 +282,11 @@ export function sparseCurves(seed: number): Labelled {
       let drawn = 0;
       const arc: Draw = () => {
         const [angle, side] = [Math.PI * random.uniform(), 1 - 2 * label];
-        return around(random, [label + Math.cos(angle), side * Math.sin(angle) + label * 0.4], 0.07)();
+        return around(
+          random,
+          [label + Math.cos(angle), side * Math.sin(angle) + label * 0.4],
+          0.07,
+        )();
       };
       const arm: Draw = () => {
         const t = 0.25 + drawn++ / count;
@@ -299,7 +306,11 @@ export function ringedBlobs(seed: number): Labelled {
   const radius = between(random, 10, 13);
   const draw: Draw = () => {
     const angle = 2 * Math.PI * random.uniform();
-    return around(random, [middle[0] + radius * Math.cos(angle), middle[1] + radius * Math.sin(angle)], 0.4)();
+    return around(
+      random,
+      [middle[0] + radius * Math.cos(angle), middle[1] + radius * Math.sin(angle)],
+      0.4,
+    )();
   };
   const ring = { label: centres.length, count: between(random, 150, 600), draw };
   return mixture(random, [...gaussians(random, centres, () => between(random, 100, 250)), ring]);

@@ -90,6 +90,10 @@ export async function withCount(
 /** A division with at least half as many clusters again, unless they would be single nodes. */
 export async function refined(ground: Ground, division: Labelling): Promise<Labelling> {
   const wanted = Math.ceil(1.5 * countFrom(ground, division, 3));
-  const finer = await splitUntil(ground, division, (split) => countFrom(ground, split, 2) >= wanted);
+  const finer = await splitUntil(
+    ground,
+    division,
+    (split) => countFrom(ground, split, 2) >= wanted,
+  );
   return finer.k === ground.graph.size || finer.k <= division.k ? division : finer;
 }

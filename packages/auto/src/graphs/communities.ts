@@ -45,13 +45,13 @@ async function tryResolutions(
   const isBest = ({ saving }: Trial): boolean => trials.every((other) => other.saving < saving);
 
   // Starting from the finer division keeps faint communities that a fresh start would miss.
-  for (let misses = 0; trials[0].k > 1 && trials[0].resolution > LOWEST; ) {
+  for (let misses = 0; trials[0].k > 1 && trials[0].resolution > LOWEST;) {
     if (k === undefined ? misses >= PATIENCE : !enough(trials[0])) break;
     const trial = await attempt(trials[0].resolution / STEP, trials[0].labels);
     misses = isBest(trial) ? 0 : misses + 1;
     trials.unshift(trial);
   }
-  for (let misses = 0, last = trials[trials.length - 1]; last.resolution < network.size; ) {
+  for (let misses = 0, last = trials[trials.length - 1]; last.resolution < network.size;) {
     // Stray pairs can keep every cluster slight, at any resolution.
     if (k !== undefined && last.k > network.size / 2) break;
     if (k === undefined ? misses >= PATIENCE : enough(last)) break;
@@ -72,13 +72,18 @@ export async function findInGraph(ground: Ground, k: number | undefined): Promis
   const trials = await tryResolutions(ground, network, k);
   network.release();
   if (k !== undefined) {
-    const trial = trials.find((trial) => hasEnough(ground, trial, k)) ?? trials.find((trial) => trial.k >= k) ?? trials[0];
+    const trial =
+      trials.find((trial) => hasEnough(ground, trial, k)) ??
+      trials.find((trial) => trial.k >= k) ??
+      trials[0];
     const reason = `The input is a graph, so the clusters are Leiden's communities at a resolution that gives about ${k}.`;
     return { ...withUnlinkedTogether(trial, degrees), method: "communities", reason };
   }
 
   const divides = ({ implied }: Trial): boolean => !Number.isNaN(implied);
-  const best = trials.reduce((a, b) => (divides(b) && (b.saving > a.saving || !divides(a)) ? b : a));
+  const best = trials.reduce((a, b) =>
+    divides(b) && (b.saving > a.saving || !divides(a)) ? b : a,
+  );
   // Counting the labels at their entropy overcharges a small graph by a few nats. Chance communities of a
   // random graph cost a quarter of a nat for each node.
   if (!divides(best) || best.saving < -Math.log(graph.size)) {
@@ -87,11 +92,16 @@ export async function findInGraph(ground: Ground, k: number | undefined): Promis
     return {
       ...withUnlinkedTogether(whole, degrees),
       method: "communities",
-      reason: "The graph has no communities beyond what chance would give, so its connected parts stay whole.",
+      reason:
+        "The graph has no communities beyond what chance would give, so its connected parts stay whole.",
     };
   }
-  const coarser = trials.findLast((trial) => trial.resolution < best.resolution && trial.k <= 0.75 * best.k);
-  const finer = trials.find((trial) => trial.resolution > best.resolution && trial.k >= 1.5 * best.k);
+  const coarser = trials.findLast(
+    (trial) => trial.resolution < best.resolution && trial.k <= 0.75 * best.k,
+  );
+  const finer = trials.find(
+    (trial) => trial.resolution > best.resolution && trial.k >= 1.5 * best.k,
+  );
   return {
     ...withUnlinkedTogether(best, degrees),
     method: "communities",

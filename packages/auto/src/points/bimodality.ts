@@ -98,7 +98,7 @@ function plateauLikelihood(counts: Float64Array, low: Spread, high: Spread): num
   const edges = [low, high].map(({ deviation }) => Math.max(0.4, deviation));
   let shape = [Math.min(low.mean, high.mean), Math.max(low.mean, high.mean), ...edges, 0];
   let best = likelihoodOf(shape);
-  for (let step = 2; step > 0.2; ) {
+  for (let step = 2; step > 0.2;) {
     const before = best;
     for (const move of MOVES) {
       const moved = shape.map((value, i) => value + step * move[i]);
@@ -128,7 +128,9 @@ export function bimodalityOf(first: Float64Array, second: Float64Array): Bimodal
   for (let step = 0; step <= EM_STEPS; step++) {
     const bells = shares.map((share) => bell(spreadOf(PLACES, share), total(share)));
     const sum = (density = bells[0].map((height, bin) => height + bells[1][bin]));
-    shares = bells.map((heights) => heights.map((height, bin) => (counts[bin] * height) / sum[bin]));
+    shares = bells.map((heights) =>
+      heights.map((height, bin) => (counts[bin] * height) / sum[bin]),
+    );
   }
   const fitted = logLikelihood(counts, density);
   const [low, high] = shares.map((share) => spreadOf(PLACES, share));

@@ -56,7 +56,13 @@ const NEAR = 8;
 export function groundOf(cloud: Cloud, graph: Adjacency, random: Random): Ground {
   const { work, rows, order, nodes, copies } = cloud;
   async function nearPairs(among: Int32Array): Promise<[number, number, number][]> {
-    const near = await findNeighbours(work, rows, among.map((node) => order[node]).sort(), NEAR, {});
+    const near = await findNeighbours(
+      work,
+      rows,
+      among.map((node) => order[node]).sort(),
+      NEAR,
+      {},
+    );
     const nodeAt = (place: number): number => nodes[near.order[place]];
     return Array.from(near.indices, (other, at) => [
       nodeAt(Math.floor(at / near.count)),

@@ -45,7 +45,10 @@ export async function preparePoints(
     rows.rows <= 4 * FEW ? FEW : 0,
   );
   const isLarge = search === "auto" && !rows.sparse && rows.rows >= APPROXIMATE_FROM;
-  const cloud = await cloudOf(work, rows, neighbours, { search: isLarge ? "approximate" : search, seed });
+  const cloud = await cloudOf(work, rows, neighbours, {
+    search: isLarge ? "approximate" : search,
+    seed,
+  });
   const graph = isWide(rows)
     ? await topicGraph(cloud, metric === "cosine" ? await squaredNorms(work, rows) : undefined)
     : await shapeGraph(cloud);
@@ -57,7 +60,8 @@ export async function findInPoints(
   { k, seed }: Pick<Settings, "k" | "seed">,
   withOthers = true,
 ): Promise<Finding> {
-  if (isWide(cloud.rows) && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2)) return findTopics(ground, cloud, k, withOthers);
+  if (isWide(cloud.rows) && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2))
+    return findTopics(ground, cloud, k, withOthers);
   const inGrid = isWide(cloud.rows) ? undefined : await findInGrid(ground, cloud, seed);
   if (!inGrid && cloud.size <= FEW) {
     const reason = "There are few distinct points, so only a wide gap divides them.";
@@ -68,7 +72,11 @@ export async function findInPoints(
 }
 
 /** The share of each node's links that stay in its cluster, lowered if its neighbours lie further off than is usual there. */
-export async function strengthsOf(ground: Ground, cloud: Cloud, division: Labelling): Promise<Float64Array> {
+export async function strengthsOf(
+  ground: Ground,
+  cloud: Cloud,
+  division: Labelling,
+): Promise<Float64Array> {
   const strengths = await sharesInside(ground, division.labels);
   const radii = await radiiOf(cloud, 5);
   const sizes = totalsOf(division);

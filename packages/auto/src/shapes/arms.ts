@@ -19,14 +19,21 @@ const MOST_ARMS = 8;
 
 /** Whether many midpoints of two points have no point as near as the sparser end has its tenth neighbour. */
 export async function isHollow(cloud: Cloud, random: Random): Promise<boolean> {
-  const { work, size, rows: { columns } } = cloud;
+  const {
+    work,
+    size,
+    rows: { columns },
+  } = cloud;
   const data = await coordinatesOf(cloud, sequence(size));
   const radii = await radiiOf(cloud, 10);
   const pairs = Array.from({ length: PAIRS }, () => [random.below(size), random.below(size)]);
   const midpoints = pairs.map(([a, b]) =>
     Array.from({ length: columns }, (_, j) => (data[a * columns + j] + data[b * columns + j]) / 2),
   );
-  const [points, asked] = [await work.load({ data, rows: size, columns }), await work.load(midpoints)];
+  const [points, asked] = [
+    await work.load({ data, rows: size, columns }),
+    await work.load(midpoints),
+  ];
   const { distances } = await nearestTo(work, points, asked, 1, "euclidean");
   for (const held of [points, asked]) held.release();
   const empty = pairs.filter(([a, b], i) => distances[i] > Math.max(radii[a], radii[b]));
@@ -47,7 +54,10 @@ export async function partArms(
   const degrees = new Int32Array(mixture.k);
   for (const piece of touchingPairs(cloud, all, mixture).flat()) degrees[piece]++;
   // Two components cross if the mean of one lies in the middle of the other.
-  const [rows, means] = [rowsOf(data, points.columns), mixture.centroids.map((mean) => Float64Array.from(mean))];
+  const [rows, means] = [
+    rowsOf(data, points.columns),
+    mixture.centroids.map((mean) => Float64Array.from(mean)),
+  ];
   const variances = totalsOf(
     mixture,
     rows.map((row, node) => squaredDistance(row, means[mixture.labels[node]])),

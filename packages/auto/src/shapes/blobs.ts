@@ -35,7 +35,8 @@ export function touchingPairs(
   members.forEach((node, i) => {
     for (let at = node * count, last = at + Math.min(count, TOUCHING); at < last; at++) {
       const other = pieces.get(indices[at]) ?? labels[i];
-      if (other !== labels[i]) pairs.add(Math.min(other, labels[i]) * k + Math.max(other, labels[i]));
+      if (other !== labels[i])
+        pairs.add(Math.min(other, labels[i]) * k + Math.max(other, labels[i]));
     }
   });
   return Array.from(pairs, (pair) => [Math.floor(pair / k), pair % k]);
@@ -75,6 +76,10 @@ export async function partBlobs(
   const maxClusters = Math.min(MOST_BLOBS, Math.floor(members.length / LEAST_PER_BLOB));
   if (maxClusters < 2) return undefined;
   const data = await coordinatesOf(cloud, members);
-  const mixture = await fitMixture(cloud.work, { data, rows: members.length, columns }, { maxClusters, seed });
+  const mixture = await fitMixture(
+    cloud.work,
+    { data, rows: members.length, columns },
+    { maxClusters, seed },
+  );
   return mixture.k > 1 ? mergeUnimodal(cloud, members, rowsOf(data, columns), mixture) : undefined;
 }

@@ -25,7 +25,10 @@ export function cutAtWidestGap({ size, count, indices, distances, rows }: Cloud)
   const kept = tree.findIndex(
     (at, i) => 2 * i >= size - 1 && distances[at] > GAP ** 2 * distances[tree[i - 1]],
   );
-  if (kept < 0) return rows.rows >= REPEATED * size && size < 8 ? { labels: sequence(size), k: size } : undivided(size);
+  if (kept < 0)
+    return rows.rows >= REPEATED * size && size < 8
+      ? { labels: sequence(size), k: size }
+      : undivided(size);
   sets.reset();
   for (const at of tree.slice(0, kept)) sets.join(Math.floor(at / count), indices[at]);
   return compact(sets.findAll(), size);

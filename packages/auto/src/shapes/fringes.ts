@@ -21,7 +21,7 @@ export async function spreadLabels(
 ): Promise<void> {
   let open: number[] = [];
   labels.forEach((label, node) => label < 0 && open.push(node));
-  for (let before = Infinity; open.length > 0 && open.length < before; ) {
+  for (let before = Infinity; open.length > 0 && open.length < before;) {
     const found = new Int32Array((before = open.length)).fill(-1);
     await inSlices(open.length, count, work.signal, (start, end) => {
       for (let i = start; i < end; i++)
@@ -40,19 +40,26 @@ export async function absorbFringes(cloud: Cloud, division: Labelling): Promise<
   const linked = linksFor(cloud);
   const sizes = totalsOf(division);
   const logRadii = (await radiiOf(cloud, 3)).map(Math.log);
-  const spacings = totalsOf(division, logRadii).map((sum, cluster) => Math.exp(sum / sizes[cluster]));
+  const spacings = totalsOf(division, logRadii).map((sum, cluster) =>
+    Math.exp(sum / sizes[cluster]),
+  );
   const outward = new Float64Array(k);
   await inSlices(size, 4 * linked, work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       const own = labels[node];
       for (let at = node * count, last = at + linked; at < last; at++) {
         const other = labels[indices[at]];
-        if (sizes[own] < FRINGE.size * sizes[other] && spacings[own] > FRINGE.spacing * spacings[other])
+        if (
+          sizes[own] < FRINGE.size * sizes[other] &&
+          spacings[own] > FRINGE.spacing * spacings[other]
+        )
           outward[own]++;
       }
     }
   });
-  const kept = labels.map((label) => (outward[label] > OUTWARD * linked * sizes[label] ? -1 : label));
+  const kept = labels.map((label) =>
+    outward[label] > OUTWARD * linked * sizes[label] ? -1 : label,
+  );
   await spreadLabels(cloud, kept, labels);
   return compact(kept, k);
 }

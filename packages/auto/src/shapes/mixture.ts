@@ -1,7 +1,11 @@
 // The Gaussian mixture of some points, with the form of covariance that their number can bear.
 import type { DensePoints } from "@shoal/data";
 import type { Workspace } from "@shoal/engine/internal";
-import { type GaussianMixtureOptions, type GaussianMixtureResult, gaussianMixture } from "@shoal/mixture";
+import {
+  type GaussianMixtureOptions,
+  type GaussianMixtureResult,
+  gaussianMixture,
+} from "@shoal/mixture";
 import { Matrix, solve } from "ml-matrix";
 
 export type Fitted = GaussianMixtureResult;
@@ -22,7 +26,11 @@ export async function fitMixture(
 }
 
 /** Fisher's direction between two components. */
-export function discriminant({ centroids, covariance, covariances }: Fitted, a: number, b: number): Float64Array {
+export function discriminant(
+  { centroids, covariance, covariances }: Fitted,
+  a: number,
+  b: number,
+): Float64Array {
   const between = centroids[a].map((x, j) => x - centroids[b][j]);
   if (covariance !== "full") return Float64Array.from(between);
   const [first, second] = [a, b].map((c) => new Matrix((covariances as number[][][])[c]));

@@ -92,7 +92,8 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
   const borders = await bordersOf(cloud, links, pieces);
   // Most borders between pieces are arbitrary, and so show what a border without a gap is like.
   let [allLinks, allAffinity] = [0, 0];
-  for (const { sums } of borders) [allLinks, allAffinity] = [allLinks + sums[LINKS], allAffinity + sums[AFFINITY]];
+  for (const { sums } of borders)
+    [allLinks, allAffinity] = [allLinks + sums[LINKS], allAffinity + sums[AFFINITY]];
 
   const sizes = totalsOf(pieces);
   const inverses = totalsOf(pieces, await inverseDimensions(cloud, links.linked));

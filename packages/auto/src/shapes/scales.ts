@@ -33,7 +33,8 @@ export async function inverseDimensions(cloud: Cloud, neighbours: number): Promi
     for (let node = start; node < end; node++) {
       const last = node * count + neighbours - 1;
       let sum = 0;
-      for (let at = node * count; at < last; at++) sum += Math.log(distances[last] / distances[at] || 1);
+      for (let at = node * count; at < last; at++)
+        sum += Math.log(distances[last] / distances[at] || 1);
       inverses[node] = Math.min(2, sum / 2 / (neighbours - 1)) || 1;
     }
   });

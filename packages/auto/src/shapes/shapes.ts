@@ -42,17 +42,28 @@ async function cutEachPart(
   return compact(labels, count);
 }
 
-export async function findShapes(ground: Ground, cloud: Cloud, seed: number | undefined, partsArms = true): Promise<Finding> {
+export async function findShapes(
+  ground: Ground,
+  cloud: Cloud,
+  seed: number | undefined,
+  partsArms = true,
+): Promise<Finding> {
   const necks = await cutAtNecks(ground, cloud);
   const parts = await absorbFringes(cloud, await cutAtValleys(ground, cloud, necks));
   const division = await cutEachPart(ground, cloud, parts, seed);
   if (division.k > parts.k) {
-    const reason = "Some clusters touch, and Gaussian mixtures part them where the points form separate modes.";
+    const reason =
+      "Some clusters touch, and Gaussian mixtures part them where the points form separate modes.";
     return { ...division, method: "mixture", reason };
   }
-  const arms = partsArms && division.k === 1 && cloud.size <= 1.5 * SAMPLE && (await partArms(cloud, ground.random, seed));
+  const arms =
+    partsArms &&
+    division.k === 1 &&
+    cloud.size <= 1.5 * SAMPLE &&
+    (await partArms(cloud, ground.random, seed));
   if (arms) {
-    const reason = "The points form arms that meet or cross, so the clusters are the components of a Gaussian mixture.";
+    const reason =
+      "The points form arms that meet or cross, so the clusters are the components of a Gaussian mixture.";
     return { labels: arms.labels, k: arms.k, method: "mixture", reason };
   }
   const reason =
@@ -65,7 +76,11 @@ export async function findShapes(ground: Ground, cloud: Cloud, seed: number | un
 function dividing({ work, random }: Ground, seed: number | undefined): Divide {
   return async (rows) => {
     const cloud = await cloudOf(work, rows, neighboursFor(rows.rows), { seed });
-    const { labels, k } = await findShapes(groundOf(cloud, await shapeGraph(cloud), random), cloud, seed);
+    const { labels, k } = await findShapes(
+      groundOf(cloud, await shapeGraph(cloud), random),
+      cloud,
+      seed,
+    );
     return { labels: cloud.nodes.map((node) => labels[node]), k };
   };
 }
@@ -82,7 +97,7 @@ export async function findInGrid(
   return {
     ...(division ?? undivided(cloud.size)),
     method: "density",
-    reason: "The values are rounded and repeat, so the clusters follow how often each place occurs.",
+    reason:
+      "The values are rounded and repeat, so the clusters follow how often each place occurs.",
   };
 }
-

@@ -18,8 +18,12 @@ export async function byNearest(
   standIns: Float64Array,
   divide: Divide,
 ): Promise<Labelling | undefined> {
-  const { work, rows: { columns } } = cloud;
-  const load = (data: Float64Array): Promise<Rows> => work.load({ data, rows: data.length / columns, columns });
+  const {
+    work,
+    rows: { columns },
+  } = cloud;
+  const load = (data: Float64Array): Promise<Rows> =>
+    work.load({ data, rows: data.length / columns, columns });
   const rows = await load(standIns);
   const { labels, k } = await divide(rows);
   rows.release();
@@ -62,7 +66,9 @@ export async function blurredGrid(cloud: Cloud, random: Random): Promise<Float64
   if (rows.rows < 2 * size || size < 8) return undefined;
   const { columns } = rows;
   const data = await work.take(rows, random.sample(rows.rows, Math.min(rows.rows, SAMPLE)));
-  const steps = Array.from({ length: columns }, (_, j) => stepOf(data.filter((_, at) => at % columns === j)));
+  const steps = Array.from({ length: columns }, (_, j) =>
+    stepOf(data.filter((_, at) => at % columns === j)),
+  );
   if (steps.some(Number.isNaN) || !steps.some(Boolean)) return undefined;
   return data.map((value, at) => value + steps[at % columns] * (random.uniform() - 0.5));
 }

@@ -16,7 +16,11 @@ const DISAGREEMENT = 0.05;
 /** A mixture's result depends on its start far more than k-means' does. */
 const RESTARTS = 3;
 
-async function mixturePieces(cloud: Cloud, k: number, seed: number | undefined): Promise<Labelling> {
+async function mixturePieces(
+  cloud: Cloud,
+  k: number,
+  seed: number | undefined,
+): Promise<Labelling> {
   const pointsOf = async (nodes: Int32Array): Promise<DensePoints> => ({
     data: await coordinatesOf(cloud, nodes),
     rows: nodes.length,
@@ -51,10 +55,14 @@ export async function findCount(
   if (found.k > 1 || !(await isHollow(cloud, random))) {
     const pieces = await mixturePieces(cloud, k, seed);
     const reason = `${fewer}, and a Gaussian mixture divides those further.`;
-    if (pieces.k === k && agrees(pieces, found)) return { ...pieces, method: "mixture", reason, coarser: found };
+    if (pieces.k === k && agrees(pieces, found))
+      return { ...pieces, method: "mixture", reason, coarser: found };
   }
 
-  const similarity = { kind: "sparse", adjacency: await linksWithin(ground, found.labels) } as const;
+  const similarity = {
+    kind: "sparse",
+    adjacency: await linksWithin(ground, found.labels),
+  } as const;
   const settings = { ...checkOptions(cutSchema), k, random };
   const cut = await cutSimilarity(work, similarity, "normalised", settings);
   cut.pairs.vectors.release();

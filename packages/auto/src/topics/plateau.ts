@@ -67,7 +67,9 @@ export function steadiest(
     const change = finer ? (finer.entropy - coarser.entropy) / 2 : level.entropy - coarser.entropy;
     return change + level.cut;
   };
-  const divisions = levels.filter((level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level));
+  const divisions = levels.filter(
+    (level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level),
+  );
   const balanced = divisions.filter(({ entropy }) => entropy >= LEAST_ENTROPY);
   const candidates = balanced.length > 0 ? balanced : divisions;
   const least = Math.min(...candidates.map(unsteadiness));

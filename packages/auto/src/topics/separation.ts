@@ -82,7 +82,10 @@ async function closestPairs(
 ): Promise<Pair[]> {
   const { borders } = await weightsBetween(ground, division);
   const members = membersOf(division);
-  const each = Math.min(SAMPLED.most, Math.max(SAMPLED.least, Math.round(SAMPLED.all / division.k)));
+  const each = Math.min(
+    SAMPLED.most,
+    Math.max(SAMPLED.least, Math.round(SAMPLED.all / division.k)),
+  );
   const pairs: Pair[] = [];
   const partners = new Int32Array(division.k).fill(-1);
   for (let a = 0; a < division.k; a++) {
@@ -94,7 +97,12 @@ async function closestPairs(
     const b = partners[a];
     if (b < 0 || partners[b] === a) continue;
     const size = Math.min(members[a].length, members[b].length);
-    pairs.push({ a, b, size, ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)) });
+    pairs.push({
+      a,
+      b,
+      size,
+      ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)),
+    });
   }
   return pairs;
 }
@@ -106,7 +114,7 @@ export async function mergeUnseparated(
 ): Promise<Labelling> {
   const read = await vectorReader(cloud);
   let demands: (typeof DEMANDS)["strict"] | undefined;
-  for (let division = start; ; ) {
+  for (let division = start; ;) {
     const pairs = await closestPairs(ground, read, division);
     // Where most clusters lie apart, a doubtful pair is more likely to be two clusters than one.
     const sizable = pairs.filter(({ size }) => size >= DEMANDS.lenient.size);

@@ -15,7 +15,11 @@ export interface Vectors {
 
 export type VectorReader = (nodes: Int32Array) => Promise<Vectors>;
 
-function vectorsOf(count: number, mean: Float64Array, distancesTo: Vectors["distancesTo"]): Vectors {
+function vectorsOf(
+  count: number,
+  mean: Float64Array,
+  distancesTo: Vectors["distancesTo"],
+): Vectors {
   return { count, mean, distancesTo, scatter: total(distancesTo(mean)) };
 }
 

@@ -57,7 +57,10 @@ export async function selectExamples(
 ): Promise<Examples | undefined> {
   const picks = Int32Array.from(labels.keys()).filter((row) => wanted(labels[row]));
   if (picks.length === 0) return undefined;
-  return { points: await stack([{ points, picks }], signal), labels: picks.map((row) => labels[row]) };
+  return {
+    points: await stack([{ points, picks }], signal),
+    labels: picks.map((row) => labels[row]),
+  };
 }
 
 export interface Allowance {
@@ -70,20 +73,33 @@ export interface Allowance {
  * The rows to keep, given each one's entry or −1. Earlier rows are preferred within a cluster. The active
  * clusters share the allowance, with at least two rows each, and what is left goes to those seen last.
  */
-export function rowsToKeep(entryOf: Int32Array, ledger: Ledger, { each, all }: Allowance): Int32Array {
+export function rowsToKeep(
+  entryOf: Int32Array,
+  ledger: Ledger,
+  { each, all }: Allowance,
+): Int32Array {
   const { entries, step } = ledger;
-  const members = membersOf({ labels: entryOf.map((entry) => entry + 1), k: entries.length + 1 }).slice(1);
+  const members = membersOf({
+    labels: entryOf.map((entry) => entry + 1),
+    k: entries.length + 1,
+  }).slice(1);
   const active = entries.filter(({ seen }) => seen === step).length;
   const share = Math.max(2, Math.min(each, Math.floor(all / active)));
   const kept: number[] = [];
-  for (const entry of Array.from(entries.keys()).sort((a, b) => entries[b].seen - entries[a].seen)) {
+  for (const entry of Array.from(entries.keys()).sort(
+    (a, b) => entries[b].seen - entries[a].seen,
+  )) {
     const rows = members[entry].subarray(0, share);
     if (entries[entry].seen === step || kept.length + rows.length <= all) kept.push(...rows);
   }
   return Int32Array.from(kept);
 }
 
-export function requireExamples({ points, labels }: Examples, entries: number, columns: number | undefined): void {
+export function requireExamples(
+  { points, labels }: Examples,
+  entries: number,
+  columns: number | undefined,
+): void {
   const rows = rowCount(points);
   const isWhole = rows === labels.length && startOf(points, rows) === valuesOf(points).length;
   const areKnown = labels.every((entry) => entry >= 0 && entry < entries);

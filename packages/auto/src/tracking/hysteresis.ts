@@ -45,13 +45,17 @@ export async function steadied(
 
   for (const [cluster, members] of clusters.entries()) {
     const counts = new Map<number, number>();
-    for (const node of members) if (before[node] >= 0) counts.set(before[node], (counts.get(before[node]) ?? 0) + 1);
+    for (const node of members)
+      if (before[node] >= 0) counts.set(before[node], (counts.get(before[node]) ?? 0) + 1);
     const sources = [...counts].sort((a, b) => b[1] - a[1]);
     const from = (entry: number): Int32Array => members.filter((node) => before[node] === entry);
-    const joined = sources.filter(([entry, size]) => size >= FEWEST && 2 * size > (totals.get(entry) ?? 0));
+    const joined = sources.filter(
+      ([entry, size]) => size >= FEWEST && 2 * size > (totals.get(entry) ?? 0),
+    );
     if (joined.length < 2) {
       const [entry, size] = sources[0] ?? [-1, 0];
-      if (2 * size > members.length) offspring.set(entry, [...(offspring.get(entry) ?? []), cluster]);
+      if (2 * size > members.length)
+        offspring.set(entry, [...(offspring.get(entry) ?? []), cluster]);
       continue;
     }
     // A merge: each smaller source that still lies apart from the larger ones keeps its own label.
@@ -79,7 +83,11 @@ export async function steadied(
     for (const child of others) {
       const touches = children.some((other) => borders.around(child).has(other));
       const isSizable = clusters[child].length >= 3 * FEWEST;
-      if (!touches || (isSizable && (await separationOf(clusters[child], clusters[largest])) > CLEARLY_APART)) continue;
+      if (
+        !touches ||
+        (isSizable && (await separationOf(clusters[child], clusters[largest])) > CLEARLY_APART)
+      )
+        continue;
       for (const node of clusters[child]) labels[node] = largest;
       putOff.push(entry);
     }

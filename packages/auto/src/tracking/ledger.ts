@@ -53,7 +53,10 @@ interface Flow {
 /** A label passes on only with over this share of the old cluster or of the new. Less is a reshuffle. */
 const LEAST_OVERLAP = 1 / 3;
 
-async function flowsOf({ before, labels, k }: Witnesses, signal: AbortSignal | undefined): Promise<Flow[]> {
+async function flowsOf(
+  { before, labels, k }: Witnesses,
+  signal: AbortSignal | undefined,
+): Promise<Flow[]> {
   const flows = new Map<number, Flow>();
   await inSlices(labels.length, 16, signal, (start, end) => {
     for (let i = start; i < end; i++) {
@@ -77,13 +80,17 @@ export async function name(
   const { k, sizes, areMembers } = witnesses;
   const all = await flowsOf(witnesses, signal);
   const [outflows, inflows] = [new Float64Array(entries.length), new Float64Array(k)];
-  for (const { from, to, count } of all) [outflows[from], inflows[to]] = [outflows[from] + count, inflows[to] + count];
+  for (const { from, to, count } of all)
+    [outflows[from], inflows[to]] = [outflows[from] + count, inflows[to] + count];
   const flows = all.filter(({ to }) => sizes[to] > 0);
   const supplies = areMembers ? sizes : inflows;
   /** Whether so many of its members have left that the rest do not speak for it. */
   const hasLeft = (from: number): boolean => areMembers && outflows[from] < entries[from].size / 2;
 
-  const [heirs, predecessors] = [new Int32Array(entries.length).fill(-1), new Int32Array(k).fill(-1)];
+  const [heirs, predecessors] = [
+    new Int32Array(entries.length).fill(-1),
+    new Int32Array(k).fill(-1),
+  ];
   for (const { from, to, count } of flows) {
     if (heirs[from] >= 0 || predecessors[to] >= 0) continue;
     const [ofOld, ofNew] = [count / outflows[from], count / supplies[to]];
@@ -105,13 +112,17 @@ export async function name(
   for (const { from, to, count } of flows) {
     if (!isActive(ledger, entries[from])) continue;
     const [old, label] = [entries[from].label, next[ofCluster[to]].label];
-    if (count > outflows[from] / 2 && (heirs[from] >= 0 || !hasLeft(from))) destinations.set(old, label);
+    if (count > outflows[from] / 2 && (heirs[from] >= 0 || !hasLeft(from)))
+      destinations.set(old, label);
     if (count > supplies[to] / 2) origins.set(label, old);
   }
-  const ascending = (list: readonly Entry[]): number[] => list.map(({ label }) => label).sort((a, b) => a - b);
+  const ascending = (list: readonly Entry[]): number[] =>
+    list.map(({ label }) => label).sort((a, b) => a - b);
   const before = ascending(entries.filter((entry) => isActive(ledger, entry)));
   const changes = eventsOf({ before, after: ascending(next), destinations, origins });
-  const returned = ascending(entries.filter((entry, from) => heirs[from] >= 0 && !isActive(ledger, entry)));
+  const returned = ascending(
+    entries.filter((entry, from) => heirs[from] >= 0 && !isActive(ledger, entry)),
+  );
   const events: TrackerEvent[] = [
     ...changes.filter((event) => event.type !== "born" || event.cluster >= ledger.nextLabel),
     ...returned.map((cluster) => ({ type: "returned" as const, cluster })),

@@ -37,7 +37,12 @@ async function nearest(
   return metric === "cosine" ? { ...lists, distances: lists.distances.map(Math.sqrt) } : lists;
 }
 
-async function widthOf(work: Workspace, points: Stored, members: Int32Array, metric: Metric): Promise<number> {
+async function widthOf(
+  work: Workspace,
+  points: Stored,
+  members: Int32Array,
+  metric: Metric,
+): Promise<number> {
   const picks = spaced(members, MEASURED);
   const sample = await stack([{ points, picks }], work.signal);
   return median(Array.from((await nearest(work, sample, sample, picks.length, metric)).distances));
@@ -61,10 +66,14 @@ export async function sourcesOf(
   const known = membersOf({ labels: examples.labels, k: entries });
   for (const [cluster, members] of membersOf(division).entries()) {
     const bySource = new Map<number, number[]>();
-    for (const row of members) (bySource.get(sources[row]) ?? bySource.set(sources[row], []).get(sources[row]))?.push(row);
+    for (const row of members)
+      (bySource.get(sources[row]) ?? bySource.set(sources[row], []).get(sources[row]))?.push(row);
     for (const [entry, rows] of bySource) {
-      const arriving = known[entry].filter((row) => division.labels[forward.indices[row]] === cluster);
-      let isLinked = rows.length >= MUTUAL * members.length && arriving.length >= MUTUAL * known[entry].length;
+      const arriving = known[entry].filter(
+        (row) => division.labels[forward.indices[row]] === cluster,
+      );
+      let isLinked =
+        rows.length >= MUTUAL * members.length && arriving.length >= MUTUAL * known[entry].length;
       if (isLinked) {
         const distance = Math.min(
           median(rows.map((row) => backward.distances[row])),

@@ -8,7 +8,13 @@ import { type Examples, examplesOf } from "@shoal/neighbours/internal";
 import { totalsOf } from "../divisions/members.js";
 import { mergeSmall } from "../divisions/merging.js";
 import { radiiOf } from "../points/cloud.js";
-import { type Prepared, findInPoints, isWide, preparePoints, strengthsOf } from "../points/points.js";
+import {
+  type Prepared,
+  findInPoints,
+  isWide,
+  preparePoints,
+  strengthsOf,
+} from "../points/points.js";
 import { type Allowance, type Stored, rowsToKeep, selectExamples, stack } from "./examples.js";
 import { steadied } from "./hysteresis.js";
 import { type Ledger, type Naming, type Witnesses, isActive } from "./ledger.js";
@@ -96,7 +102,11 @@ async function renewed(
   const kept = rowsToKeep(entries, ledger, allowance).sort();
   const fresh = kept.filter((place) => place < rows.rows);
   const parts = [{ points, picks: fresh.map((place) => order[place]) }];
-  if (examples) parts.push({ points: examples.points, picks: kept.subarray(fresh.length).map((place) => place - rows.rows) });
+  if (examples)
+    parts.push({
+      points: examples.points,
+      picks: kept.subarray(fresh.length).map((place) => place - rows.rows),
+    });
   return { points: await stack(parts, work.signal), labels: kept.map((place) => entries[place]) };
 }
 
@@ -107,14 +117,19 @@ async function stepPooled(step: RowStep, points: Stored, examples: Examples): Pr
     { points, picks: sequence(rows.rows) },
     { points: examples.points, picks: sequence(examples.labels.length) },
   ];
-  const { division, ...prepared } = await divide(step, await work.load(await stack(parts, work.signal)));
+  const { division, ...prepared } = await divide(
+    step,
+    await work.load(await stack(parts, work.signal)),
+  );
   const { all, sizes, ...outcome } = await describe(prepared, division, rows.rows);
   const labels = all.subarray(rows.rows);
   const witnesses = { before: examples.labels, labels, k: division.k, sizes, areMembers: false };
   const keep = ({ ofCluster, ofEntry, ledger }: Naming): Promise<Examples> => {
     const entryOf = {
       rows: outcome.labels.map((cluster) => ofCluster[cluster]),
-      examples: labels.map((cluster, i) => (sizes[cluster] > 0 ? ofCluster[cluster] : ofEntry[examples.labels[i]])),
+      examples: labels.map((cluster, i) =>
+        sizes[cluster] > 0 ? ofCluster[cluster] : ofEntry[examples.labels[i]],
+      ),
     };
     return renewed(step, points, entryOf, ledger);
   };
@@ -122,13 +137,18 @@ async function stepPooled(step: RowStep, points: Stored, examples: Examples): Pr
 }
 
 /** Each row's source among the active clusters, or else among those that have paused. */
-async function sourcesByNearness(step: RowStep, points: Stored, division: Labelling): Promise<Int32Array> {
+async function sourcesByNearness(
+  step: RowStep,
+  points: Stored,
+  division: Labelling,
+): Promise<Int32Array> {
   const { work, examples, ledger, metric } = step;
   const sources = new Int32Array(division.labels.length).fill(-1);
   const isExplained = new Uint8Array(division.k);
   for (const active of [true, false]) {
     const among = (entry: number): boolean => isActive(ledger, ledger.entries[entry]) === active;
-    const known = examples && isExplained.includes(0) && (await selectExamples(examples, among, work.signal));
+    const known =
+      examples && isExplained.includes(0) && (await selectExamples(examples, among, work.signal));
     if (!known) continue;
     const found = await sourcesOf(work, known, ledger.entries.length, points, division, metric);
     found.forEach((entry, row) => isExplained[division.labels[row]] || (sources[row] = entry));
@@ -147,7 +167,9 @@ async function stepAlone(step: RowStep, points: Stored, hasIds: boolean): Promis
   const ofNodes = cloud.order.map((row) =>
     before[row] >= 0 && isActive(ledger, ledger.entries[before[row]]) ? before[row] : -1,
   );
-  const doubtedEntries = step.doubted.map((label) => ledger.entries.findIndex((entry) => entry.label === label));
+  const doubtedEntries = step.doubted.map((label) =>
+    ledger.entries.findIndex((entry) => entry.label === label),
+  );
   const { doubted, ...steady } = await steadied(ground, cloud, found, ofNodes, doubtedEntries);
   const division = await mergeSmall(ground, steady, step.minClusterSize);
   const { all: labels, sizes, ...outcome } = await describe(prepared, division, rows.rows);
@@ -175,5 +197,7 @@ export async function followRows(step: RowStep): Promise<RowOutcome> {
   // Ids speak for the clusters if a quarter of the objects are known. Documents bring ids that are all new.
   const hasIds = 4 * (previous?.filter((entry) => entry >= 0).length ?? 0) >= rows.rows;
   const needsExamples = !hasIds && (isWide(rows) || rows.rows < SMALL_BATCH);
-  return examples && needsExamples ? stepPooled(step, points, examples) : stepAlone(step, points, hasIds);
+  return examples && needsExamples
+    ? stepPooled(step, points, examples)
+    : stepAlone(step, points, hasIds);
 }

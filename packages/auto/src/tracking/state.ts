@@ -3,7 +3,13 @@ import { requireState } from "@shoal/data/internal";
 import type { Metric } from "@shoal/linalg";
 import { metricName } from "@shoal/linalg/internal";
 import type { Examples } from "@shoal/neighbours/internal";
-import { type Frame, type Packed, type Roster, packObjects, unpackRoster } from "@shoal/timeline/internal";
+import {
+  type Frame,
+  type Packed,
+  type Roster,
+  packObjects,
+  unpackRoster,
+} from "@shoal/timeline/internal";
 import { type GraphPast, requireGraphPast } from "../following/follow.js";
 import { requireExamples } from "./examples.js";
 import type { Ledger } from "./ledger.js";
@@ -26,15 +32,30 @@ export interface State {
 
 export type PackedState = Omit<State, "roster"> & { readonly roster?: Packed<Roster> };
 
-export async function packState({ steps, ledger, frame, roster, graph, rows }: State): Promise<PackedState> {
+export async function packState({
+  steps,
+  ledger,
+  frame,
+  roster,
+  graph,
+  rows,
+}: State): Promise<PackedState> {
   return { steps, ledger, frame, roster: roster && (await packObjects(roster)), graph, rows };
 }
 
 export function unpackState(packed: PackedState): State {
   const { steps, ledger, frame, graph, rows } = packed;
   const roster = packed.roster && unpackRoster(packed.roster);
-  const numbers = ledger.entries.flatMap(({ label, born, seen, size }) => [label, born, seen, size]);
-  requireState([steps, ledger.step, ledger.nextLabel, ...numbers].every(Number.isInteger), "clusters");
+  const numbers = ledger.entries.flatMap(({ label, born, seen, size }) => [
+    label,
+    born,
+    seen,
+    size,
+  ]);
+  requireState(
+    [steps, ledger.step, ledger.nextLabel, ...numbers].every(Number.isInteger),
+    "clusters",
+  );
   requireState(!frame === !(graph ?? rows) && (!frame || frame.scale > 0), "parts");
   requireState(!roster || roster.names.length === ledger.entries.length, "labels");
   if (graph) requireGraphPast(graph, roster?.size ?? -1);

@@ -4,7 +4,13 @@ import { invalidOption, requireRows } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { type Workspace, seedOf } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
-import { type Alignment, type LoadedSnapshot, type Roster, align, loadSnapshot } from "@shoal/timeline/internal";
+import {
+  type Alignment,
+  type LoadedSnapshot,
+  type Roster,
+  align,
+  loadSnapshot,
+} from "@shoal/timeline/internal";
 import { membersOf, totalsOf } from "../divisions/members.js";
 import { mergeSmall } from "../divisions/merging.js";
 import { GRAPH_MEMORY, followGraph } from "../following/follow.js";
@@ -57,7 +63,11 @@ function mostCentral(members: Int32Array, centrality: Float64Array): number[] {
   return best;
 }
 
-function rosterAfter(objects: Alignment, { labels }: Outcome, { ledger, ofCluster, ofEntry }: Naming): Roster {
+function rosterAfter(
+  objects: Alignment,
+  { labels }: Outcome,
+  { ledger, ofCluster, ofEntry }: Naming,
+): Roster {
   const { size, present, ids, absences, previous } = objects;
   const clusters = previous.map((entry, object) =>
     object < present ? ofCluster[labels[object]] : entry < 0 ? -1 : ofEntry[entry],
@@ -73,7 +83,12 @@ interface Followed {
   past(naming: Naming): Promise<Pick<State, "graph" | "rows">>;
 }
 
-async function follow(work: Workspace, state: State, reading: LoadedSnapshot, settings: StepSettings): Promise<Followed> {
+async function follow(
+  work: Workspace,
+  state: State,
+  reading: LoadedSnapshot,
+  settings: StepSettings,
+): Promise<Followed> {
   const { size, index } = reading;
   const { minClusterSize } = settings;
   const seed = seedOf(settings);
@@ -82,7 +97,13 @@ async function follow(work: Workspace, state: State, reading: LoadedSnapshot, se
     if (settings.metric) throw invalidOption("metric", "left out for graphs", settings.metric);
     const { adjacency } = reading;
     const objects = await align(state.roster, size, index, GRAPH_MEMORY, work.signal);
-    const { past, ...found } = await followGraph({ work, random, adjacency, objects, past: state.graph });
+    const { past, ...found } = await followGraph({
+      work,
+      random,
+      adjacency,
+      objects,
+      past: state.graph,
+    });
     const ground = { work, random, graph: adjacency, copies: new Float64Array(size).fill(1) };
     const { labels, k } = await mergeSmall(ground, found, minClusterSize);
     const before = objects.previous.subarray(0, size);
@@ -97,7 +118,18 @@ async function follow(work: Workspace, state: State, reading: LoadedSnapshot, se
   const { examples, doubted = [] } = state.rows ?? {};
   const previous = objects?.previous.subarray(0, size);
   const { ledger } = state;
-  const outcome = await followRows({ work, random, seed, rows, metric, minClusterSize, ledger, examples, doubted, previous });
+  const outcome = await followRows({
+    work,
+    random,
+    seed,
+    rows,
+    metric,
+    minClusterSize,
+    ledger,
+    examples,
+    doubted,
+    previous,
+  });
   const past: Followed["past"] = async (naming) => ({
     rows: { metric, examples: await outcome.keep(naming), doubted: outcome.doubted },
   });
@@ -116,7 +148,10 @@ export async function advance(
   if (!state.frame) requireRows(reading.size, 1);
   if (reading.size === 0) {
     const empty = { k: 0, labels: new Int32Array(0), strengths: new Float64Array(0) };
-    return [{ step, ...empty, ...ids, clusters: [], summaries: [], events: [] }, { ...state, steps: step + 1 }];
+    return [
+      { step, ...empty, ...ids, clusters: [], summaries: [], events: [] },
+      { ...state, steps: step + 1 },
+    ];
   }
 
   settings.onProgress?.({ phase: "clustering", completed: 0, total: 1 });
@@ -127,10 +162,17 @@ export async function advance(
     .flatMap((members, cluster) => {
       if (members.length === 0) return [];
       const { label, size, born } = ledger.entries[ofCluster[cluster]];
-      return { cluster: label, size, age: step - born, typical: mostCentral(members, outcome.centrality) };
+      return {
+        cluster: label,
+        size,
+        age: step - born,
+        typical: mostCentral(members, outcome.centrality),
+      };
     })
     .sort((a, b) => a.cluster - b.cluster);
-  const labels = await work.deliver(outcome.labels.map((cluster) => ledger.entries[ofCluster[cluster]].label));
+  const labels = await work.deliver(
+    outcome.labels.map((cluster) => ledger.entries[ofCluster[cluster]].label),
+  );
   const next = {
     steps: step + 1,
     ledger,
@@ -141,5 +183,8 @@ export async function advance(
   settings.onProgress?.({ phase: "clustering", completed: 1, total: 1 });
   const strengths = outcome.strengths.slice(0, labels.length);
   const clusters = summaries.map(({ cluster }) => cluster);
-  return [{ step, k: clusters.length, labels, ...ids, strengths, clusters, summaries, events }, next];
+  return [
+    { step, k: clusters.length, labels, ...ids, strengths, clusters, summaries, events },
+    next,
+  ];
 }

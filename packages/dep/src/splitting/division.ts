@@ -1,11 +1,10 @@
 // The state of one run: the groups so far, the splits that made them, and each group's best bisection.
 // Bisections are computed in batches, and kept until a group's members change.
 import { Random } from "@shoal/data";
-import { inSlices, orderByCode, pace, sequence } from "@shoal/data/internal";
+import { PriorityQueue, inSlices, orderByCode, pace, sequence } from "@shoal/data/internal";
 import { type Dependence, type Group, entriesAt } from "../operator/dependence.js";
 import type { Split } from "./halves.js";
 import type { Search } from "./lanczos.js";
-import { PriorityQueue } from "./queue.js";
 
 /** Group `heir` was split off from group `group`. */
 export interface SplitRecord {
