@@ -6,4 +6,5 @@ export * from "./graphs.js";
 export * from "./points.js";
 export * from "./public-data.js";
 export * from "./shapes.js";
+export * from "./switching.js";
 export { Random } from "@shoal/data";
