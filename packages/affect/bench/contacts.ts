@@ -43,7 +43,7 @@ const METHODS: Record<string, (k: number) => Stepper> = {
   "PCM, paper": (k) => new Pcm({ k, history: "previous" }),
   PCM: (k) => new Pcm({ k }),
   PCQ: (k) => new Pcq({ k }),
-  "AFFECT, paper": (k) => new Affect({ k, memory: 0 }),
+  "AFFECT, paper": (k) => new Affect({ k, forgetting: "adaptive", memory: 0 }),
   AFFECT: (k) => new Affect({ k }),
 };
 

@@ -17,7 +17,8 @@ export function oneStep(input: {
   });
   let model: Affect;
   return {
-    prepare: () => (model = new Affect({ k: 3, engine })).step(snapshot(input.before)),
+    prepare: () =>
+      (model = new Affect({ k: 3, forgetting: "adaptive", engine })).step(snapshot(input.before)),
     run: () => model.step(snapshot(input.now)),
     score: ({ labels, forgettingFactor }) => ({
       nmi: nmi(input.truth, labels),

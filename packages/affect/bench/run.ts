@@ -2,11 +2,14 @@
 import { compare, isWanted, target } from "@shoal/bench";
 import { FU_CROSSING, fuBatch, hasPublicData } from "@shoal/generators";
 import { printContactScores } from "./contacts.js";
+import { printChoosingCosts, printSwitchingScores } from "./switching.js";
 
 const node = new URL("contenders.js", import.meta.url);
 const python = new URL("../peers.py", import.meta.url);
 
 if (hasPublicData() && isWanted("contact networks")) await printContactScores();
+if (isWanted("switching groups")) await printSwitchingScores();
+if (isWanted("choosing k")) await printChoosingCosts();
 
 const batches = (): Record<string, unknown> => {
   const [before, now] = [2, 3].map((batch) => fuBatch(FU_CROSSING, batch, 6000));

@@ -1,6 +1,6 @@
 // One step of AFFECT (Xu, Kliger and Hero, 2014; Fu, 2017, §4.3): estimate the forgetting factor α
 // from the clusters so far, smooth Ψ = α·Ψ_previous + (1 − α)·W, cluster Ψ, and repeat.
-import { type Labelling, compact } from "@shoal/data/internal";
+import { type Labelling, compact, sequence } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
 import type { SearchReport } from "@shoal/neighbours";
 import {
@@ -14,9 +14,11 @@ import {
 } from "@shoal/spectral/internal";
 import { type Objects, placesNow } from "@shoal/timeline/internal";
 import { attendedOnly, leastAttended, placeAbsentees, reclaim, subsetOf } from "./absentees.js";
+import { likelyCounts } from "./counts.js";
+import type { Forecast, ForecastRecord } from "./forecast.js";
 import { forgettingFactor } from "./forgetting.js";
 import { factorSmoother } from "./low-rank.js";
-import { type Attempt, type Clustered, cluster, judge } from "./methods.js";
+import { type Attempt, type Clustered, cluster, judge, requireCriterion } from "./methods.js";
 import { type Settings, filterOf } from "./options.js";
 import type { Qualities, Smoother } from "./smoother.js";
 import { sparseSmoother } from "./sparse.js";
@@ -30,6 +32,8 @@ export interface Past {
   /** Under recursive forgetting: Ψ, and the last point of each object if absentees are remembered. */
   readonly smoothed?: Remembered;
   readonly points?: Kept;
+  /** Under predictive forgetting, for graphs. */
+  readonly forecast?: ForecastRecord;
   /** Under a filter: the latest steps' own similarities, newest first. */
   readonly recent?: readonly (Objects & { readonly similarity: Remembered })[];
 }
@@ -46,14 +50,17 @@ async function termsOf({ work, past, objects, reading }: SimilarityStep<Past>): 
   return terms;
 }
 
-/** Clusters at the step's k, or at each k of the range, keeping what is best for the present objects. */
+/**
+ * Clusters at the step's k, or at several of the range, keeping what is best for the present objects.
+ * A guided search keeps the k that an earlier round has `chosen`.
+ */
 async function clusterAtBestK(
   step: SimilarityStep<Past>,
   smoother: Smoother,
   smoothed: Blendable,
   settings: Settings,
-  attempt: Omit<Attempt, "k">,
-): Promise<Clustered> {
+  attempt: Omit<Attempt, "k"> & { readonly chosen?: number },
+): Promise<{ found: Clustered; chosen: number }> {
   const { objects, work } = step;
   const known = await subsetOf(step, smoothed, (absentee) => objects.previous[absentee] >= 0);
   const present = await subsetOf(step, smoothed, () => false);
@@ -78,23 +85,37 @@ async function clusterAtBestK(
 
   const { minClusters = 2, maxClusters = 0 } = settings;
   const fixed = step.k ?? settings.k;
-  let best = await clusterAt(fixed ?? minClusters, attempt.fresh);
-  if (fixed === undefined) {
-    const score = await judge(step, present.similarity, settings);
+  if (fixed === undefined) requireCriterion(smoothed, settings);
+  const limit = Math.max(minClusters, Math.min(maxClusters, known.members.length));
+  const isGuided = settings.kSearch !== "exhaustive";
+  const given = fixed ?? (isGuided ? attempt.chosen : undefined);
+  const [first, ...others] =
+    given !== undefined
+      ? [given]
+      : isGuided
+        ? await likelyCounts(step, present.similarity, minClusters, limit)
+        : sequence(limit + 1).subarray(minClusters);
+  let [best, chosen] = [await clusterAt(first, attempt.fresh), first];
+  // An exhaustive search rates even a sole candidate, since saved models depend on the random draws.
+  if (others.length > 0 || (given === undefined && !isGuided)) {
+    const score = await judge(step, present.similarity);
     const rate = ({ labels, k }: Labelling): Promise<number> =>
       score({ labels: labels.subarray(0, objects.present), k });
     let bestRating = await rate(best);
-    for (let k = minClusters + 1; k <= Math.min(maxClusters, known.members.length); k++) {
+    for (const k of others) {
       const candidate = await clusterAt(k, true);
       const rating = await rate(candidate);
-      if (rating > bestRating) [best, bestRating] = [candidate, rating];
+      if (rating > bestRating) [best, bestRating, chosen] = [candidate, rating, k];
     }
   }
   known.release();
   present.release();
   // Where k is chosen, away clusters keep their places only while the number of clusters does not grow.
   const most = fixed ?? Math.min(maxClusters, objects.attendance.length);
-  return { ...best, ...(await placeAbsentees(objects, best, most, work.signal)) };
+  return {
+    found: { ...best, ...(await placeAbsentees(objects, best, most, work.signal)) },
+    chosen,
+  };
 }
 
 export async function stepAffect(
@@ -123,17 +144,23 @@ export async function stepAffect(
   const isKnown = (object: number): boolean => isPresent(object) && objects.picks[object] >= 0;
 
   const filter = filterOf(settings)?.slice(0, terms.length + 1);
+  let forecast: Forecast | undefined;
   const weigh = async (labelling: Labelling | undefined): Promise<number[]> => {
     if (filter)
       return filter.slice(1).map((weight) => weight / filter.reduce((total, each) => total + each));
     if (!labelling) return [];
     if (typeof settings.forgetting === "number") return [settings.forgetting];
-    return [forgettingFactor(await smoother.blockSums(only(labelling, isKnown)))];
+    const known = only(labelling, isKnown);
+    const adaptive = forgettingFactor(await smoother.blockSums(known));
+    if (settings.forgetting === "adaptive" || terms.length === 0) return [adaptive];
+    // The forecast is judged once, on the clusters of the step before, which the snapshot has not shaped.
+    forecast ??= await smoother.forecast(known, adaptive, step.past?.forecast);
+    return [Math.min(adaptive, forecast.limit)];
   };
 
   let weights = await weigh(step.previous);
   let smoothed = await smoother.smooth(weights);
-  let found = await clusterAtBestK(step, smoother, smoothed, settings, {
+  let { found, chosen } = await clusterAtBestK(step, smoother, smoothed, settings, {
     previous: step.previous,
     fresh: true,
   });
@@ -144,10 +171,11 @@ export async function stepAffect(
     if (next.every((weight, i) => Math.abs(weight - weights[i]) < 1e-12)) break;
     weights = next;
     smoothed = await smoother.smooth(weights);
-    found = await clusterAtBestK(step, smoother, smoothed, settings, {
+    ({ found, chosen } = await clusterAtBestK(step, smoother, smoothed, settings, {
       previous: found,
       fresh: false,
-    });
+      chosen,
+    }));
   }
 
   const { labels, k, ...progress } = found;
@@ -161,7 +189,10 @@ export async function stepAffect(
     ...progress,
     ...searchOf(reading.similarity),
   };
-  if (!filter) return { labels, k, figures, past: await smoother.retain(smoothed) };
+  if (!filter) {
+    const past = { ...(await smoother.retain(smoothed)), forecast: forecast?.record };
+    return { labels, k, figures, past };
+  }
   const latest = {
     size: objects.size,
     ids: objects.ids,

@@ -12,6 +12,7 @@ import {
 } from "@shoal/linalg/internal";
 import { type SimilarityStep, remember } from "@shoal/spectral/internal";
 import { blockSumsOf, lieApart, momentsOf, pastFit, presentFit } from "./moments.js";
+import { forecastPoints } from "./point-forecast.js";
 import type { Smoother } from "./smoother.js";
 
 /** A step costs objects × rank². Small sets can afford a high rank; large ones keep the columns of four steps. */
@@ -90,6 +91,8 @@ export async function factorSmoother(
   return {
     blockSums: async (known) =>
       blockSumsOf(blend, await momentsOf(work, blend, known), work.signal),
+
+    forecast: (known, adaptive) => forecastPoints(work, points, known, adaptive),
 
     smooth(weights) {
       const factor = blend.at(hasAbsentees ? [weights[0] - 1, 1] : weights);

@@ -1,6 +1,6 @@
 // The static clustering of one smoothed matrix.
 import { type Labelling, compact, invalidInput, invalidOption } from "@shoal/data/internal";
-import type { Workspace } from "@shoal/engine/internal";
+import type { Rows, Workspace } from "@shoal/engine/internal";
 import { euclideanSpace } from "@shoal/kmeans/internal";
 import {
   type Block,
@@ -213,28 +213,17 @@ export async function cluster(
 }
 
 /** The silhouette is quadratic, so it is taken on this many objects. */
-const SILHOUETTE_SAMPLE = 2000;
+export const SILHOUETTE_SAMPLE = 2000;
 
-/** A function that rates clusterings of the smoothed matrix; higher is better. */
-export async function judge(
+/** A sample of the points whose dot products are the factor, and the object that each is. */
+export async function samplePoints(
   { work, random }: SimilarityStep<unknown>,
-  smoothed: Blendable,
-  { criterion }: Settings,
-): Promise<(labelling: Labelling) => Promise<number>> {
-  const { signal } = work;
-  const usual = smoothed.kind === "sparse" ? "modularity" : "silhouette";
-  if (criterion && criterion !== usual) {
-    throw invalidOption(
-      "criterion",
-      `"${usual}" for ${smoothed.kind === "sparse" ? "graphs" : "dot products of points"}`,
-      criterion,
-    );
-  }
-  if (smoothed.kind === "sparse")
-    return ({ labels, k }) => modularityOf(smoothed.adjacency, labels, k, { signal });
-  const block = await pointsOf(work, smoothed.factor);
+  factor: Factor,
+  size: number,
+): Promise<{ sample: Rows; picks: Int32Array }> {
+  const block = await pointsOf(work, factor);
   const all = await work.rowsOf(block);
-  const picks = random.sample(all.rows, Math.min(all.rows, SILHOUETTE_SAMPLE));
+  const picks = random.sample(all.rows, Math.min(all.rows, size));
   const sample = await work.load({
     data: await work.take(all, picks),
     rows: picks.length,
@@ -242,6 +231,25 @@ export async function judge(
   });
   block.release();
   all.release();
+  return { sample, picks };
+}
+
+export function requireCriterion({ kind }: Blendable, { criterion }: Settings): void {
+  const [usual, input] =
+    kind === "sparse" ? ["modularity", "graphs"] : ["silhouette", "dot products of points"];
+  if (criterion && criterion !== usual)
+    throw invalidOption("criterion", `"${usual}" for ${input}`, criterion);
+}
+
+/** A function that rates clusterings of the smoothed matrix; higher is better. */
+export async function judge(
+  step: SimilarityStep<unknown>,
+  smoothed: Blendable,
+): Promise<(labelling: Labelling) => Promise<number>> {
+  const { work } = step;
+  if (smoothed.kind === "sparse")
+    return ({ labels, k }) => modularityOf(smoothed.adjacency, labels, k, { signal: work.signal });
+  const { sample, picks } = await samplePoints(step, smoothed.factor, SILHOUETTE_SAMPLE);
   return async ({ labels }) => {
     const encoded = encodeLabels(picks.map((row) => labels[row]));
     return encoded.sizes.length < 2 ? -1 : meanSilhouette(work, sample, encoded);

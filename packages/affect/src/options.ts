@@ -44,10 +44,15 @@ export interface AffectOptions extends CutOptions {
   readonly maxClusters?: number;
   /** What k is chosen by. Default: "silhouette" for points, "modularity" for graphs. */
   readonly criterion?: "silhouette" | "modularity";
+  /** Whether to try only the k that a quick clustering suggests (the default), or each of the range. */
+  readonly kSearch?: "guided" | "exhaustive";
   /** Default: "kmeans" for dot products of points, "spectral" for graphs. */
   readonly method?: "kmeans" | "spectral" | ClusteringMethod;
-  /** "adaptive" (the default), a fixed α, a filter's name, or its weights from the present step back. */
-  readonly forgetting?: "adaptive" | number | Filter | readonly number[];
+  /**
+   * "predictive" (the default), the paper's "adaptive", a fixed α, a filter's name, or its weights from
+   * the present step back.
+   */
+  readonly forgetting?: "predictive" | "adaptive" | number | Filter | readonly number[];
   /** How many steps a named filter spans, the present one included. Default 5. */
   readonly filterLength?: number;
   /** For how many missed steps an object is remembered. Default: 50 for graphs, 0 for points. */
@@ -67,6 +72,7 @@ const settingsSchema = {
   minClusters: optional(integer(2)),
   maxClusters: optional(integer(2)),
   criterion: optional(oneOf("silhouette", "modularity")),
+  kSearch: optional(oneOf("guided", "exhaustive")),
   method: optional((value, name): AffectOptions["method"] =>
     typeof value === "function"
       ? (value as ClusteringMethod)
@@ -74,14 +80,14 @@ const settingsSchema = {
   ),
   forgetting: optional(
     check<NonNullable<AffectOptions["forgetting"]>>(
-      '"adaptive", a number from 0 to 1, "flat", "linear", "quadratic", or weights of at least 0 with the first above 0',
+      '"predictive", "adaptive", a number from 0 to 1, "flat", "linear", "quadratic", or weights of at least 0 with the first above 0',
       (value) =>
         Array.isArray(value)
           ? value.every(isWeight) && value[0] > 0
-          : ["adaptive", "flat", "linear", "quadratic"].includes(value as string) ||
+          : ["predictive", "adaptive", "flat", "linear", "quadratic"].includes(value as string) ||
             (isWeight(value) && Number(value) <= 1),
     ),
-    "adaptive",
+    "predictive",
   ),
   filterLength: optional(integer(1), 5),
   // JSON has no Infinity.
@@ -111,7 +117,8 @@ export function checkSettings(options: unknown): Settings {
 /** The weights of a finite impulse response filter from the present step back, if there is one. */
 export function filterOf({ forgetting, filterLength }: Settings): readonly number[] | undefined {
   if (typeof forgetting === "object") return forgetting;
-  if (typeof forgetting === "number" || forgetting === "adaptive") return undefined;
+  if (typeof forgetting === "number" || forgetting === "predictive" || forgetting === "adaptive")
+    return undefined;
   const power = { flat: 0, linear: 1, quadratic: 2 }[forgetting];
   return Array.from({ length: filterLength }, (_, age) => (filterLength - age) ** power);
 }

@@ -1,6 +1,7 @@
 import type { Labelling } from "@shoal/data/internal";
 import type { Kept } from "@shoal/engine/internal";
 import type { Blendable, Remembered } from "@shoal/spectral/internal";
+import type { Forecast, ForecastRecord } from "./forecast.js";
 import type { BlockSums } from "./forgetting.js";
 
 export interface Qualities {
@@ -16,6 +17,8 @@ export type Distinct = (a: number, b: number) => boolean;
 export interface Smoother {
   /** The sums that α is estimated from, against the first of the past matrices. */
   blockSums(known: Labelling): Promise<BlockSums>;
+  /** Judges the past and its clusters as a forecast of the present, given the paper's α. */
+  forecast(known: Labelling, adaptive: number, last?: ForecastRecord): Promise<Forecast>;
   /** The smoothed matrix, given the weight of each past one. */
   smooth(weights: readonly number[]): Promise<Blendable>;
   /** Compares clusters of the present objects, by the present similarities alone. */

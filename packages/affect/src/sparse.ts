@@ -6,6 +6,7 @@ import { modularityOf } from "@shoal/metrics/internal";
 import type { SimilarityStep } from "@shoal/spectral/internal";
 import { linkApart } from "./distinct.js";
 import { BlockSums } from "./forgetting.js";
+import { forecastLinks } from "./link-forecast.js";
 import type { Smoother } from "./smoother.js";
 
 /** Adds the matrix's entries between labelled nodes to their blocks. Returns the sum of their squares. */
@@ -104,6 +105,11 @@ export function sparseSmoother(
       if (latest)
         sums.pastSquares = await addBlocks(latest.adjacency, inPast(labels), k, past, signal);
       return sums;
+    },
+
+    forecast(known, adaptive, last) {
+      const ofPoints = reading.similarity.anchors !== undefined;
+      return forecastLinks(present, terms[0], { known, adaptive, last, ofPoints }, signal);
     },
 
     async smooth(weights) {

@@ -68,7 +68,10 @@ describe.each(Object.keys(SERIES))("on %s, with objects entering and leaving", (
         const random = new Random(seed);
         const next = SERIES[kind](random, columns);
         const [seen, method] = spy();
-        const [model, dense] = [new Affect({ k: 3, memory, method }), new DenseAffect(memory)];
+        const [model, dense] = [
+          new Affect({ k: 3, forgetting: "adaptive", memory, method }),
+          new DenseAffect(memory),
+        ];
         for (let step = 0; step < 7; step++) {
           const ids = someOf(count, random);
           const [snapshot, similarity] = next(ids);

@@ -12,6 +12,7 @@ import {
 import { spectral } from "@shoal/spectral";
 import { inspect } from "node:util";
 import { Affect } from "../src/index.js";
+import { graphSeries, switching } from "./series.js";
 
 /** Two steps on the same snapshot, so that smoothing takes part. */
 const twice = async (snapshot, options) => {
@@ -36,8 +37,8 @@ conformsOnGraphs({
 });
 
 for (const [name, snapshotAt, options] of [
-  ["points", pointsAt, { memory: 1 }],
-  ["graph", graphAt, {}],
+  ["points", pointsAt, { forgetting: "adaptive", memory: 1 }],
+  ["graph", graphAt, { forgetting: "adaptive" }],
   ["filter", graphAt, { forgetting: "linear", filterLength: 3 }],
 ]) {
   conformsAsModel({
@@ -46,11 +47,22 @@ for (const [name, snapshotAt, options] of [
     load: Affect.load,
     advance: (model, step, run) => model.step(snapshotAt(step), run),
     feedBadInput: (model) => model.step({ edges: [[0, 1, -1]] }),
-    fixtures: [1, 2].map(
+    fixtures: [1, 2, 3].map(
       (version) => new URL(`fixtures/${name}-version-${version}.shoal`, import.meta.url),
     ),
   });
 }
+
+// So many nodes move that each step leaves a proposal for the next to check.
+const moving = graphSeries({ groups: switching(150, 3, 0.3, 6), mixing: 0.1 });
+conformsAsModel({
+  name: "Affect (predictive)",
+  create: () => new Affect({ maxClusters: 5 }),
+  load: Affect.load,
+  advance: (model, step, run) => model.step(moving[step].snapshot, run),
+  feedBadInput: (model) => model.step({ edges: [[0, 1, -1]] }),
+  fixtures: [new URL("fixtures/predictive-version-3.shoal", import.meta.url)],
+});
 
 const bySpectral = async ({ matrix, k }) => (await spectral({ similarity: matrix }, { k })).labels;
 

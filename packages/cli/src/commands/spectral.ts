@@ -84,7 +84,7 @@ function toForgetting(text: string): unknown {
 export const affect: TemporalCommand = {
   kind: "temporal",
   name: "affect",
-  description: "points or a network over time, with adaptive forgetting",
+  description: "points or a network over time, finding how much to forget",
   example: "contacts.csv --edges --time time --window 1h -k 10 --truth classes.csv",
   takesEdges: true,
   flags: () => [
@@ -92,13 +92,17 @@ export const affect: TemporalCommand = {
     countFlag("--min-clusters <n>", "with --max-clusters: the fewest clusters (default: 2)"),
     countFlag("--max-clusters <n>", "choose k at each step, up to this"),
     choiceFlag("--criterion <name>", "what k is chosen by", ["silhouette", "modularity"]),
+    choiceFlag("--k-search <name>", "try the likely k, or each of the range (default: guided)", [
+      "guided",
+      "exhaustive",
+    ]),
     choiceFlag("--method <name>", "(default: kmeans for points, spectral for networks)", [
       "kmeans",
       "spectral",
     ]),
     new Option(
       "--forgetting <rule>",
-      "adaptive (the default), a number, flat, linear, quadratic, or weights such as 3,2,1",
+      "predictive (the default), adaptive, a number, flat, linear, quadratic, or weights such as 3,2,1",
     ).argParser(toForgetting),
     countFlag("--filter-length <n>", "steps that flat, linear and quadratic span (default: 5)"),
     numberFlag(
