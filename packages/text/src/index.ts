@@ -1,4 +1,5 @@
 export { ShoalError } from "@shoal/data";
-export type { TfidfOptions } from "./options.js";
+export { GrowingVocabulary, type VocabularyUpdate } from "./growing-vocabulary.js";
+export type { GrowingVocabularyOptions, TfidfOptions } from "./options.js";
 export { type TfidfResult, tfidf } from "./tfidf.js";
 export { Vocabulary } from "./vocabulary.js";

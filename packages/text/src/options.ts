@@ -8,6 +8,7 @@ import {
   number,
   oneOf,
   optional,
+  positive,
 } from "@shoal/data/internal";
 import type { Edition } from "./word-rules.js";
 
@@ -34,8 +35,7 @@ export interface TfidfOptions {
   readonly normalise?: boolean;
 }
 
-/** The options that also apply to later documents, and are saved with a vocabulary. */
-export const settingsSchema = {
+const termSchema = {
   stopWords: optional(
     check<NonNullable<TfidfOptions["stopWords"]>>(
       '"english", "none" or an array of words',
@@ -47,13 +47,18 @@ export const settingsSchema = {
     "english",
   ),
   stem: optional(boolean, false),
-  hashing: optional(integer(1, 2 ** 24)),
   weighting: optional(oneOf("tfidf", "tf"), "tfidf"),
   sublinear: optional(boolean, true),
   normalise: optional(boolean, true),
 };
 
-export type Settings = Checked<typeof settingsSchema> & { readonly wordRules: Edition };
+/** The options that also apply to later documents, and are saved with a vocabulary. */
+export const settingsSchema = { ...termSchema, hashing: optional(integer(1, 2 ** 24)) };
+
+export type Settings = Checked<typeof termSchema> & {
+  readonly hashing?: number;
+  readonly wordRules: Edition;
+};
 
 const schema = {
   ...settingsSchema,
@@ -66,3 +71,28 @@ const schema = {
 export type FitSettings = Checked<typeof schema>;
 
 export const checkFitOptions = (options: unknown): FitSettings => checkOptions(schema, options);
+
+/** A term of one document links none, but in a handful of documents few terms would be left without those. */
+export const defaultMinDocuments = (documents: number): number => (documents < 50 ? 1 : 2);
+
+export interface GrowingVocabularyOptions extends Pick<
+  TfidfOptions,
+  "stopWords" | "stem" | "weighting" | "sublinear" | "normalise"
+> {
+  /** The most terms, and the number of columns of every matrix. Default 65,536. */
+  readonly maxTerms?: number;
+  /** A term gets a column once it has been in this many documents. Default: 2, or 1 until 50 have come. */
+  readonly minDocuments?: number;
+  /** A document counts half in the idf after this many more. Default: all count alike. */
+  readonly halfLife?: number;
+}
+
+export const growingSchema = {
+  ...termSchema,
+  // Room for the working vocabulary of a language, at half a megabyte for a dense centroid.
+  maxTerms: optional(integer(1, 2 ** 22), 2 ** 16),
+  minDocuments: optional(integer(1)),
+  halfLife: optional(positive),
+};
+
+export type GrowingSettings = Checked<typeof growingSchema>;

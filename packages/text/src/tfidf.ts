@@ -1,7 +1,7 @@
 import type { SparsePoints } from "@shoal/data";
 import { invalidInput, invalidOption } from "@shoal/data/internal";
 import { chiSquared, countTerms, weigh } from "./counts.js";
-import { type TfidfOptions, checkFitOptions } from "./options.js";
+import { type TfidfOptions, checkFitOptions, defaultMinDocuments } from "./options.js";
 import { bucketOf } from "./tokens.js";
 import { Vocabulary } from "./vocabulary.js";
 import { LATEST_EDITION } from "./word-rules.js";
@@ -45,7 +45,7 @@ export function tfidf(texts: Iterable<string>, options?: TfidfOptions): TfidfRes
 
   const frequencies = new Float64Array(hashing ?? seen.size);
   for (const column of counts.columns) frequencies[column]++;
-  const least = minDocuments ?? (documents < 50 ? 1 : 2);
+  const least = minDocuments ?? defaultMinDocuments(documents);
   let kept = [...frequencies.keys()].filter(
     (column) => frequencies[column] >= least && frequencies[column] <= maxDocumentShare * documents,
   );
