@@ -1,8 +1,9 @@
 import type { Scores, Trial } from "@shoal/bench";
-import { CluStream, type CluStreamOptions } from "@shoal/clustream";
+import { CluStream, type CluStreamOptions, type WindowClusters } from "@shoal/clustream";
 import { createEngine } from "@shoal/engine";
 import { type FlatPoints, sliceRows } from "@shoal/generators";
-import { ssq } from "@shoal/metrics";
+import { adjustedRand, ssq } from "@shoal/metrics";
+import type { Drift } from "./drift.js";
 
 interface Input extends FlatPoints, Pick<CluStreamOptions, "windows"> {
   q: number;
@@ -58,5 +59,33 @@ export function endless(input: FlatPoints & { threads: number }): Trial<Scores> 
       };
     },
     score: (scores) => scores,
+  };
+}
+
+/** After each batch, the clusters of that batch. Learning and clustering are timed, and labelling is not. */
+export function withoutK(input: Drift & { threads: number }): Trial<WindowClusters[]> {
+  const { rows, batch, truth, threads } = input;
+  const engine = createEngine({ threads });
+  const batchAt = (step: number): FlatPoints => sliceRows(input, step * batch, (step + 1) * batch);
+  return {
+    async run() {
+      const [stream, results] = [new CluStream({ engine }), [] as WindowClusters[]];
+      for (let step = 0; step < rows / batch; step++) {
+        await stream.update(batchAt(step));
+        results.push(await stream.cluster({ horizon: 1 }));
+      }
+      return results;
+    },
+    async score(results) {
+      const scores = { adjustedRand: 0, rightK: 0 };
+      for (const [step, { k, predict }] of results.entries()) {
+        const all = truth.subarray(step * batch, (step + 1) * batch);
+        const known = all.filter((label) => label >= 0);
+        const labels = (await predict(batchAt(step))).filter((_, row) => all[row] >= 0);
+        scores.adjustedRand += adjustedRand(known, labels) / results.length;
+        if (k === new Set(known).size) scores.rightK++;
+      }
+      return scores;
+    },
   };
 }

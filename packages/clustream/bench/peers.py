@@ -1,5 +1,6 @@
-"""River's and MOA's CluStream, with δ at 512 batches. Only the online phase is timed.
+"""River's and MOA's CluStream, and River's DBSTREAM.
 
+For CluStream, δ is 512 batches and only the online phase is timed.
 Neither keeps snapshots, so SSQ is that of the last batch to k-means on the final micro-clusters.
 """
 
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.cluster import KMeans
+from sklearn.metrics import adjusted_rand_score
 
 Given = dict[str, Any]
 Trial = tuple[Callable[[], Any], Callable[[Any], dict[str, float]]]
@@ -66,3 +68,40 @@ def moa(given: Given) -> Trial:
         return list(json.loads(replies.readline()))
 
     return trial(given, feed)
+
+
+def dbstream(given: Given) -> Trial:
+    """After each batch, the clusters. Learning and clustering are timed, and labelling is not."""
+    from river.cluster import DBSTREAM
+
+    rows = given["data"].reshape(-1, given["columns"])
+    points = [dict(enumerate(row)) for row in rows.tolist()]
+    starts = range(0, len(points), given["batch"])
+
+    def run() -> list[Any]:
+        model = DBSTREAM(
+            clustering_threshold=given["radius"],
+            fading_factor=given["fading"],
+            intersection_factor=given["intersection"],
+            minimum_weight=given["minimumWeight"],
+            cleanup_interval=10,
+        )
+        centres = []
+        for start in starts:
+            for point in points[start : start + given["batch"]]:
+                model.learn_one(point)
+            centres.append([list(centre.values()) for centre in model.centers.values()])
+        return centres
+
+    def score(results: list[Any]) -> dict[str, float]:
+        indices, right = [], 0
+        for start, centres in zip(starts, results, strict=True):
+            truth = given["truth"][start : start + given["batch"]]
+            known = rows[start : start + given["batch"]][truth >= 0]
+            # As predict_one does: the nearest cluster's centre.
+            labels = ((known[:, None] - np.array(centres or known[:1])) ** 2).sum(2).argmin(1)
+            indices.append(adjusted_rand_score(truth[truth >= 0], labels))
+            right += len(centres) == len(set(truth[truth >= 0]))
+        return {"adjustedRand": float(np.mean(indices)), "rightK": right}
+
+    return run, score

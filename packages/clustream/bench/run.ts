@@ -1,5 +1,6 @@
 import { type Contender, compare, isWanted, target } from "@shoal/bench";
 import { Random, blobs, hasPublicData, readKdd, sliceRows } from "@shoal/generators";
+import { compareOnDrift } from "./drift.js";
 import { printMarks } from "./marks.js";
 import { moaClassPath } from "./moa.js";
 
@@ -69,6 +70,8 @@ if (isWanted(NOISY)) {
     { ...moa(), repeats: 1 },
   ]);
 }
+
+await compareOnDrift(node, python);
 
 const long = await compare(
   "CluStream: 50M drifting points × 10, q = 50",

@@ -174,15 +174,15 @@ export class CluStream {
   }
 
   /** Clusters the points of a window. Like every query, it changes nothing. */
-  async cluster(options: ClusterOptions): Promise<WindowClusters> {
+  async cluster(options?: ClusterOptions): Promise<WindowClusters> {
     const query = checkOptions(schemas.clusterSchema, options);
     return this.#query(query, undefined, (work, stream, run) =>
-      clusterWindow(work, stream, { ...query, ...run }),
+      clusterWindow(work, stream, { ...this.#settings, ...query, ...run }),
     );
   }
 
   /** For each point, the nearest of a window's clusters. */
-  async predict(points: Points, options: ClusterOptions): Promise<Int32Array> {
+  async predict(points: Points, options?: ClusterOptions): Promise<Int32Array> {
     const { engine, signal } = inheritOptions(
       checkOptions(schemas.clusterSchema, options),
       this.#run,
@@ -195,7 +195,7 @@ export class CluStream {
     const { before, after = side({}, "after"), ...query } = checkOptions(compareSchema, options);
     return this.#query(query, undefined, async (work, stream, run) => {
       const clusterSide = ({ k = query.k, ...window }: typeof before): Promise<WindowClusters> =>
-        clusterWindow(work, stream, { ...query, ...run, ...window, k });
+        clusterWindow(work, stream, { ...this.#settings, ...query, ...run, ...window, k });
       return compareWindows(await clusterSide(before), await clusterSide(after));
     });
   }

@@ -1,7 +1,7 @@
 // The offline phase (Backhoff and Ntoutsi, §III.C.3): weighted k-means on a window's summary.
-import { SUMMARY } from "@shoal/core-wasm";
+// Without k, the summary is divided at the valleys of its density.
 import { type Clustering, Random } from "@shoal/data";
-import { ShoalError, inSlices, requireRows } from "@shoal/data/internal";
+import { ShoalError, requireRows } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { type Workspace, seedOf, unscaled } from "@shoal/engine/internal";
 import type { Predictor } from "@shoal/kmeans";
@@ -9,13 +9,15 @@ import {
   bestOfRestarts,
   describeFit,
   predictingNearest,
-  weightedSpace,
+  joinCentroids,
 } from "@shoal/kmeans/internal";
 import type { ClusterEvent } from "@shoal/metrics";
 import { optimalAssignment } from "@shoal/metrics/internal";
+import { type Cell, cellsOf, coarsen, poolCells, renumber, spaceOf, weightOf } from "./cells.js";
+import { groupCells } from "./grouping.js";
 import { summaryOf } from "./history.js";
 import type { Stream } from "./stream.js";
-import { warningsOf } from "./warnings.js";
+import { warningsOf, warningsOfChoice } from "./warnings.js";
 
 /** The points with start < time ≤ end. It covers the window that was asked for. */
 export interface Window {
@@ -32,16 +34,19 @@ export interface WindowClusters extends Clustering, Predictor {
   /** The sum of squared distances to the centroids, if each point goes where its summary centre does. */
   readonly inertia: number;
   readonly window: Window;
-  /** The cluster of each of the window's summary centres. */
+  /** Without k: how many points lie far from every cluster, and count in none. */
+  readonly noise?: number;
+  /** The cluster of each of the window's summary centres, or −1 for noise. */
   readonly labels: Int32Array;
   readonly iterations: number;
   readonly converged: boolean;
-  /** Present if any of the stream's points came late, or are dated far ahead of the others. */
+  /** Present if any of the stream's points came late, or are dated far ahead, or if the summary is too coarse to choose k. */
   readonly warnings?: string[];
 }
 
 export interface Query extends RunOptions {
-  readonly k: number;
+  readonly k?: number;
+  readonly microClusters: number;
   readonly horizon: number;
   readonly end?: number;
   readonly restarts?: number;
@@ -69,7 +74,9 @@ function locate(
   return { from, to, window: { start, end: last, horizon: last - start } };
 }
 
-function emptyWindow(window: Window, notes: Pick<WindowClusters, "warnings">): WindowClusters {
+type About = Pick<WindowClusters, "window" | "warnings">;
+
+function emptyWindow(about: About): WindowClusters {
   const predict = (): Promise<never> =>
     Promise.reject(
       new ShoalError("NOT_READY", "the window is not ready to predict: it holds no points"),
@@ -81,10 +88,9 @@ function emptyWindow(window: Window, notes: Pick<WindowClusters, "warnings">): W
     weights: [],
     radii: [],
     inertia: 0,
-    window,
     iterations: 0,
     converged: true,
-    ...notes,
+    ...about,
   };
   return Object.defineProperty(result, "predict", { value: predict }) as typeof result & Predictor;
 }
@@ -94,27 +100,29 @@ export async function clusterWindow(
   stream: Stream,
   query: Query,
 ): Promise<WindowClusters> {
-  const { columns, scale } = stream;
-  requireRows(stream.points, query.k);
+  const { k } = query;
+  if (k !== undefined) requireRows(stream.points, k);
   const { from, to, window } = locate(stream, query);
-  const records = await summaryOf(stream.entries.slice(from, to), columns, work.signal);
-  const notes = warningsOf(stream, stream.late);
-  const stride = columns + SUMMARY.mean;
-  const count = records.length / stride;
-  if (count === 0) return emptyWindow(window, notes);
+  const records = await summaryOf(stream.entries.slice(from, to), stream.columns, work.signal);
+  const cells = await cellsOf(records, stream.columns, work.signal);
+  const about = { window, ...warningsOf(stream, stream.late) };
+  if (cells.length === 0) return emptyWindow(about);
+  if (k !== undefined) return byKMeans(work, cells, stream, { ...query, k }, about);
+  // Segments overlap in space. Subtraction pools them by micro-cluster.
+  return byValleys(work, cells, stream, query, about, stream.entries[from].owners ? 1 : to - from);
+}
 
-  const data = new Float64Array(count * columns);
-  const weights = new Float64Array(count);
-  await inSlices(count, columns + 16, work.signal, (start, end) => {
-    for (let i = start; i < end; i++) {
-      weights[i] = records[i * stride + SUMMARY.weight];
-      data.set(records.subarray(i * stride + SUMMARY.mean, (i + 1) * stride), i * columns);
-    }
-  });
-  const space = await weightedSpace(work, await work.load({ data, rows: count, columns }), weights);
-  const k = Math.min(query.k, count);
+async function byKMeans(
+  work: Workspace,
+  cells: readonly Cell[],
+  { columns, scale }: Stream,
+  query: Query & { readonly k: number },
+  about: About,
+): Promise<WindowClusters> {
+  const space = await spaceOf(work, cells);
+  const k = Math.min(query.k, cells.length);
   const {
-    restarts = Math.max(3, Math.min(10, Math.floor(1e8 / (count * columns * k)))),
+    restarts = Math.max(3, Math.min(10, Math.floor(1e8 / (cells.length * columns * k)))),
     onProgress,
   } = query;
   const fit = await bestOfRestarts(space, new Random(seedOf(query)), {
@@ -129,16 +137,53 @@ export async function clusterWindow(
   const squares = fit.squaredDistances.map(
     (sum) => sum / space.weightScale / space.scale / space.scale,
   );
-  described.labels.forEach((label, i) => (squares[label] += records[i * stride + SUMMARY.spread]));
+  described.labels.forEach((label, i) => (squares[label] += cells[i].spread));
   const result = {
     ...described,
     weights: sizes,
     radii: sizes.map((size, c) => Math.sqrt(squares[c] / size) / scale),
     inertia: squares.reduce((total, sum) => total + sum) / scale / scale,
-    window,
-    ...notes,
+    ...about,
   };
   return predictingNearest(result, query, unscaled(fit.centroids, space.scale * scale), columns);
+}
+
+async function byValleys(
+  work: Workspace,
+  cells: readonly Cell[],
+  { columns, scale }: Stream,
+  query: Query,
+  about: About,
+  segments: number,
+): Promise<WindowClusters> {
+  const { pools, owners } = await coarsen(work, cells, new Random(seedOf(query)));
+  const layers = Math.min(segments, Math.ceil(pools.length / query.microClusters));
+  const groups = await groupCells(pools, layers, work.signal);
+  const k = renumber(groups);
+  const clusters = await poolCells(pools, groups, k, work.signal);
+  query.onProgress?.({ phase: "grouping", completed: 1, total: 1 });
+  const labels = owners.map((pool) => groups[pool]);
+  const warnings = [...(about.warnings ?? []), ...warningsOfChoice(k, labels, query.microClusters)];
+  const result = {
+    k,
+    labels,
+    centroids: clusters.map(({ mean }) => Array.from(unscaled(mean, scale))),
+    weights: clusters.map(({ weight }) => weight),
+    radii: clusters.map(({ weight, spread }) => Math.sqrt(spread / weight) / scale),
+    inertia: clusters.reduce((total, { spread }) => total + spread, 0) / scale / scale,
+    noise: weightOf(pools.filter((_, pool) => groups[pool] < 0)),
+    iterations: 0,
+    converged: true,
+    ...about,
+    ...(warnings.length > 0 && { warnings }),
+  };
+  // The nearest centroid would cut into a long or a wide cluster, so points go by the nearest cell.
+  const means = joinCentroids(pools.filter((_, pool) => groups[pool] >= 0).map(({ mean }) => mean));
+  const names = groups.filter((group) => group >= 0);
+  const nearest = predictingNearest({}, query, unscaled(means, scale), columns);
+  const predict: Predictor["predict"] = async (points, options) =>
+    (await nearest.predict(points, options)).map((cell) => names[cell]);
+  return Object.defineProperty(result, "predict", { value: predict }) as typeof result & Predictor;
 }
 
 export interface Comparison {

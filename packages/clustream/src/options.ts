@@ -51,8 +51,9 @@ export interface WindowOptions {
 }
 
 export interface ClusterOptions extends WindowOptions, RunOptions {
-  readonly k: number;
-  /** k-means seedings to try. Default: 10, and down to 3 for long windows. */
+  /** Default: as many as the window has, parted by valleys in its density. */
+  readonly k?: number;
+  /** With `k`, the k-means seedings to try. Default: 10, and down to 3 for long windows. */
   readonly restarts?: number;
 }
 
@@ -106,5 +107,9 @@ export const windowSchema = {
   end: time,
 };
 
-export const macroSchema = { k: integer(1), restarts: optional(integer(1)), ...runSchema };
+export const macroSchema = {
+  k: optional(integer(1)),
+  restarts: optional(integer(1)),
+  ...runSchema,
+};
 export const clusterSchema = { ...macroSchema, ...windowSchema };

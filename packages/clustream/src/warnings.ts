@@ -32,3 +32,16 @@ export function warningsOf(
     );
   return warnings.length > 0 ? { warnings } : {};
 }
+
+/** A cluster needs two centres to show a valley inside it. `labels` are those of the summary's centres. */
+export function warningsOfChoice(k: number, labels: Int32Array, microClusters: number): string[] {
+  const outlying = labels.reduce((count, label) => count + Number(label < 0), 0);
+  const isCoarse = 2 * k > microClusters * (1 - outlying / labels.length);
+  const isSwamped = outlying > labels.length / 2;
+  const cause = isSwamped
+    ? "outliers take most of the summary"
+    : "the summary has few centres for each cluster";
+  return isCoarse || isSwamped
+    ? [`${cause}, so clusters may be missed: use more than ${microClusters} micro-clusters`]
+    : [];
+}
