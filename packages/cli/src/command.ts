@@ -30,6 +30,8 @@ export interface Part {
   /** Instead of `points` or `graph`: what an engine has read itself. */
   readonly resident?: Dataset | GraphDataset;
   readonly isText?: boolean;
+  /** The documents that `sparse` is made of. */
+  readonly texts?: readonly string[];
   /** The names of the columns, or the terms. */
   readonly columns?: readonly string[];
   readonly graph?: EdgeList;
@@ -54,6 +56,8 @@ export function subjectOf(part: Part): Subject {
   return "ids" in resident ? { ...part, graph: resident } : { ...part, points: resident };
 }
 
+export type Event = ClusterEvent | { readonly type: "returned"; readonly cluster: number };
+
 /** An algorithm's result, with the fields that the printers know. The label −1 is noise, which `k` does not count. */
 export interface Outcome extends Clustering {
   readonly ids?: readonly Id[];
@@ -67,7 +71,9 @@ export interface Outcome extends Clustering {
   readonly clusters?: number[];
   /** The terms or columns that mark each cluster, by ascending label. */
   readonly topTerms?: string[][];
-  readonly events?: ClusterEvent[];
+  readonly events?: Event[];
+  /** Each cluster's age in steps, and its most typical objects, by their positions. */
+  readonly summaries?: readonly { cluster: number; age: number; typical: readonly number[] }[];
   readonly components?: number;
   /** What the user should know before trusting the result. */
   readonly warnings?: string[];
@@ -112,6 +118,8 @@ export interface StreamOutcome {
   readonly centroids: number[][];
   readonly weights: number[];
   readonly inertia: number;
+  /** How many of the window's points are in no cluster. */
+  readonly noise?: number;
   readonly window: object;
   predict(points: DensePoints): Promise<Int32Array>;
 }

@@ -26,11 +26,13 @@ export function findingOf(
   const ids = result.ids ?? part.ids;
   const truth = part.truth ?? truthFile?.lookUp(ids, part.rowNumbers);
   const scored = truth?.map((label) => (unscored.includes(label) ? "" : label));
+  const temporal = command.kind === "temporal";
   return {
     heading: {
       algorithm: command.name,
-      temporal: command.kind === "temporal",
-      columns,
+      temporal,
+      // The terms of documents change from step to step.
+      columns: temporal && part.isText ? [] : columns,
       roles: first?.roles ?? {},
     },
     part,

@@ -13,7 +13,8 @@ import { clearProgress } from "./output/progress.js";
 import { qualityOf } from "./output/quality.js";
 import { streamHeadline, streamPrinter } from "./output/stream.js";
 import { counted, onNote } from "./output/wording.js";
-import { readState, requireSameSettings, writeState } from "./state.js";
+import { requireSameSettings } from "./settings.js";
+import { readState, writeState } from "./state.js";
 
 const BATCH_ROWS = 1000;
 
@@ -93,7 +94,7 @@ export async function runStream(
     );
     const labels = (truth || report) && part.points && (await outcome.predict(part.points));
     const quality = truth && labels && qualityOf(truth, labels);
-    const { k, weights, inertia, window } = outcome;
+    const { k, weights, inertia, noise, window } = outcome;
     const heading = { algorithm: command.name, temporal: true, columns, roles };
     const sighting = {
       time: part.time ?? notes.batches ?? 0,
@@ -101,6 +102,7 @@ export async function runStream(
       centroids,
       weights,
       inertia,
+      noise,
       window,
       quality,
     };

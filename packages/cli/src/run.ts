@@ -25,7 +25,8 @@ import { type Sink, fileSink, standardOutput } from "./output/sink.js";
 import { summaryPrinter } from "./output/summary.js";
 import { onNote } from "./output/wording.js";
 import { runStream } from "./run-stream.js";
-import { readState, requireSameSettings, writeState } from "./state.js";
+import { requireSameSettings } from "./settings.js";
+import { readState, writeState } from "./state.js";
 
 function printersFor({ json, summary, quiet, labelsTo }: Flags, sink: Sink): Printer[] {
   if (summary) return [summaryPrinter((text) => sink.write(text), true)];

@@ -2,8 +2,6 @@
 import { ShoalError } from "@shoal/data";
 import { isObject, notesOf, withNotes } from "@shoal/data/internal";
 import { readFile } from "node:fs/promises";
-import { type Settings, UsageError } from "./command.js";
-import { flagFor } from "./errors.js";
 import type { InputNotes } from "./input/input.js";
 import { fileSink } from "./output/sink.js";
 
@@ -36,20 +34,5 @@ export async function writeState(
     sink.commit();
   } finally {
     sink.discard();
-  }
-}
-
-/** Refuses flags that a saved model would ignore. The number of clusters may change. */
-export function requireSameSettings(given: Settings, saved: object): void {
-  for (const [name, value] of Object.entries(saved)) {
-    if (
-      name === "k" ||
-      given[name] === undefined ||
-      JSON.stringify(given[name]) === JSON.stringify(value)
-    )
-      continue;
-    throw new UsageError(
-      `${flagFor(name)} is ${JSON.stringify(given[name])}, but the saved model has ${JSON.stringify(value) ?? "the default"}`,
-    );
   }
 }

@@ -108,3 +108,17 @@ it("leaves a state that loads whenever it is stopped, and ends as if it never wa
   expect(resumed.stderr).toMatch(/resuming after/);
   expect(resumed.stdout).toBe(whole.stdout);
 });
+
+it("finds the number of clusters without -k, and counts the noise", async () => {
+  const points = [
+    ...pointsOf(400),
+    [1e6, 1e6],
+    ...pointsOf(399).map(([x, y], i) => [x, y + 30 * (i % 4 === 0)]),
+  ];
+  const { rows, stderr } = await shell().shoal(
+    "clustream - --batch 400 --every 1 --horizon 1",
+    csv("x,y", points),
+  );
+  expect(rows.slice(1).map(([batch]) => batch)).toEqual(["1", "1", "2", "2", "2"]);
+  expect(stderr).toContain("batch 2: 400 points in 3 clusters, 1 left as noise");
+});

@@ -1,21 +1,21 @@
 import type { CluStreamOptions } from "@shoal/clustream";
 import { Option } from "commander";
 import type { StreamCommand } from "../command.js";
-import { choiceFlag, clusterCountFlag, countFlag, numberFlag } from "../flags.js";
+import { choiceFlag, countFlag, numberFlag } from "../flags.js";
 
 export const clustream: StreamCommand = {
   kind: "stream",
   name: "clustream",
   description: "clusters of the recent past of an endless stream",
-  example: "- -k 5 --batch 2000 --horizon 10 --every 10 --state model.shoal",
+  example: "- --batch 2000 --horizon 10 --every 10 --state model.shoal",
   flags: () => [
-    clusterCountFlag().makeOptionMandatory(),
+    countFlag("-k, --k <n>", "number of clusters (default: as many as the window has)"),
     new Option(
       "--horizon <span>",
       "the window: so many batches, or with --time a span such as 1h (default: all)",
     ),
     countFlag("--every <n>", "print the clusters every n batches (default: only at the end)"),
-    countFlag("--restarts <n>", "k-means seedings to try (default: up to 10)"),
+    countFlag("--restarts <n>", "with -k: k-means seedings to try (default: up to 10)"),
     countFlag("--micro-clusters <n>", "most micro-clusters (default: 50)"),
     choiceFlag("--windows <method>", "how windows are made (default: segments)", [
       "segments",
@@ -52,7 +52,7 @@ export const clustream: StreamCommand = {
         model.update(points, typeof time === "object" ? { times: time } : { time }),
       cluster: (horizon) =>
         model.cluster({
-          k: Math.min(k as number, model.points),
+          k: k === undefined ? undefined : Math.min(k as number, model.points),
           restarts: restarts as number | undefined,
           horizon,
         }),

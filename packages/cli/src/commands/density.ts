@@ -1,6 +1,6 @@
 import type { Points } from "@shoal/data";
 import { Option } from "commander";
-import type { Command, StaticCommand } from "../command.js";
+import type { StaticCommand } from "../command.js";
 import { choiceFlag, countFlag, numberFlag } from "../flags.js";
 import { searchFlag } from "./spectral.js";
 
@@ -17,7 +17,7 @@ const sharedFlags = (): Option[] => [
   ),
 ];
 
-const hdbscan: StaticCommand = {
+export const hdbscan: StaticCommand = {
   kind: "static",
   name: "hdbscan",
   description: "HDBSCAN: clusters of any shape and density, and noise",
@@ -48,7 +48,7 @@ const hdbscan: StaticCommand = {
   },
 };
 
-const dbscan: StaticCommand = {
+export const dbscan: StaticCommand = {
   kind: "static",
   name: "dbscan",
   description: "DBSCAN: clusters of any shape that are dense at one radius, and noise",
@@ -75,5 +75,3 @@ const dbscan: StaticCommand = {
     return { ...result, warnings };
   },
 };
-
-export const densityCommands: Command[] = [hdbscan, dbscan];

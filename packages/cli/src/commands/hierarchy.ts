@@ -1,10 +1,10 @@
 import type { Points } from "@shoal/data";
-import type { Command, StaticCommand } from "../command.js";
+import type { StaticCommand } from "../command.js";
 import { choiceFlag, clusterCountFlag, numberFlag } from "../flags.js";
 import { metricFlag } from "./kmeans.js";
 import { searchFlag } from "./spectral.js";
 
-const agglomerative: StaticCommand = {
+export const agglomerative: StaticCommand = {
   kind: "static",
   name: "agglomerative",
   description: "hierarchical clustering, which merges the nearest clusters into a tree",
@@ -33,5 +33,3 @@ const agglomerative: StaticCommand = {
     return { ...result, reason };
   },
 };
-
-export const hierarchyCommands: Command[] = [agglomerative];

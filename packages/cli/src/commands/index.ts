@@ -1,20 +1,22 @@
 import type { Command } from "../command.js";
-import { autoCommands } from "./auto.js";
-import { densityCommands } from "./density.js";
-import { hierarchyCommands } from "./hierarchy.js";
-import { leidenCommands } from "./leiden.js";
-import { mixtureCommands } from "./mixture.js";
+import { cluster } from "./auto.js";
 import { clustream } from "./clustream.js";
+import { dbscan, hdbscan } from "./density.js";
 import { dep } from "./dep.js";
 import { evolutionaryKMeans } from "./evolutionary-kmeans.js";
+import { agglomerative } from "./hierarchy.js";
 import { bisectingKMeans, kmeans } from "./kmeans.js";
+import { leiden } from "./leiden.js";
+import { gaussianMixture } from "./mixture.js";
 import { kmpso, psovw } from "./pso.js";
 import { affect, pcm, pcq, spectral } from "./spectral.js";
 import { stsc } from "./stsc.js";
+import { track } from "./track.js";
 
 /** Each command imports its algorithm when it runs, so that the others cost no start-up time. */
 export const commands: readonly Command[] = [
-  ...autoCommands,
+  cluster,
+  track,
   kmeans,
   bisectingKMeans,
   spectral,
@@ -27,8 +29,9 @@ export const commands: readonly Command[] = [
   dep,
   kmpso,
   psovw,
-  ...leidenCommands,
-  ...densityCommands,
-  ...hierarchyCommands,
-  ...mixtureCommands,
+  leiden,
+  hdbscan,
+  dbscan,
+  agglomerative,
+  gaussianMixture,
 ];

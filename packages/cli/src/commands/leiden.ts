@@ -1,9 +1,9 @@
 import type { Points } from "@shoal/data";
-import type { Command, StaticCommand } from "../command.js";
+import type { StaticCommand } from "../command.js";
 import { choiceFlag, countFlag, numberFlag } from "../flags.js";
 import { affinityFlags } from "./spectral.js";
 
-const leiden: StaticCommand = {
+export const leiden: StaticCommand = {
   kind: "static",
   name: "leiden",
   description: "connected communities of a network, by modularity or the constant Potts model",
@@ -28,5 +28,3 @@ const leiden: StaticCommand = {
     return leiden(graph ?? sparse ?? (points as Points), { ...settings, ...run });
   },
 };
-
-export const leidenCommands: Command[] = [leiden];

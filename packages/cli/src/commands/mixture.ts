@@ -1,8 +1,8 @@
 import type { Points } from "@shoal/data";
-import type { Command, StaticCommand } from "../command.js";
+import type { StaticCommand } from "../command.js";
 import { choiceFlag, countFlag, numberFlag } from "../flags.js";
 
-const gaussianMixture: StaticCommand = {
+export const gaussianMixture: StaticCommand = {
   kind: "static",
   name: "gaussian-mixture",
   description: "a mixture of Gaussians, with probabilities; finds the number of clusters by BIC",
@@ -34,5 +34,3 @@ const gaussianMixture: StaticCommand = {
     return { ...result, warnings };
   },
 };
-
-export const mixtureCommands: Command[] = [gaussianMixture];

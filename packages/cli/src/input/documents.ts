@@ -1,18 +1,51 @@
 import type { SparsePoints } from "@shoal/data";
 import type { Part } from "../command.js";
 import type { Flags } from "../flags.js";
+import { counted } from "../output/wording.js";
+import { requireSameSettings } from "../settings.js";
 
-export async function documentsOf(
-  texts: readonly string[],
-  { stem, stopWords, minDocuments, maxTerms }: Flags,
-): Promise<Pick<Part, "sparse" | "columns" | "isText">> {
-  const { tfidf } = await import("@shoal/text");
+function termOptions({ stem, stopWords, minDocuments, maxTerms }: Flags) {
   const words =
     stopWords?.length === 1 && (stopWords[0] === "english" || stopWords[0] === "none")
       ? stopWords[0]
       : stopWords;
-  const { matrix, terms } = tfidf(texts, { stem, stopWords: words, minDocuments, maxTerms });
+  return { stem, stopWords: words, minDocuments, maxTerms } as const;
+}
+
+export async function documentsOf(
+  texts: readonly string[],
+  flags: Flags,
+): Promise<Pick<Part, "sparse" | "columns" | "isText">> {
+  const { tfidf } = await import("@shoal/text");
+  const { matrix, terms } = tfidf(texts, termOptions(flags));
   return { sparse: matrix, columns: terms, isText: true };
+}
+
+/** Turns each step's documents into rows, with one vocabulary that grows. It ends up in `notes`. */
+export async function* withDocuments(
+  steps: AsyncIterable<Part>,
+  flags: Flags,
+  notes: { vocabulary?: Uint8Array },
+  onNote: (note: string) => void,
+): AsyncGenerator<Part, void> {
+  const { GrowingVocabulary } = await import("@shoal/text");
+  const options = termOptions(flags);
+  const vocabulary = notes.vocabulary
+    ? GrowingVocabulary.load(notes.vocabulary)
+    : new GrowingVocabulary(options);
+  requireSameSettings(options, vocabulary.options);
+  let wasFull = false;
+  for await (const part of steps) {
+    const { matrix, terms, reused } = vocabulary.update(part.texts ?? []);
+    if (reused.length > 0 && !wasFull) {
+      onNote(
+        `the vocabulary is full at ${counted(terms.length, "term")}, so new terms replace old ones: see --max-terms`,
+      );
+      wasFull = true;
+    }
+    yield { ...part, points: undefined, sparse: matrix, columns: terms, isText: true };
+  }
+  if (flags.state !== undefined) notes.vocabulary = await vocabulary.save();
 }
 
 const TOP_TERMS = 10;

@@ -5,7 +5,7 @@ import { collectBlocks, inBatches, joinBlocks, nameOf, pickRows } from "@shoal/i
 import { basename } from "node:path";
 import { type Part, UsageError } from "../command.js";
 import type { Flags } from "../flags.js";
-import { documentsOf } from "./documents.js";
+import { documentsOf, withDocuments } from "./documents.js";
 import { type Moments, adjust, momentsOf } from "./features.js";
 import { InputFiles, type Listeners, requireSameColumns } from "./files.js";
 import { groupRows, showTime, spanLength, windowStart } from "./steps.js";
@@ -17,6 +17,8 @@ export interface InputNotes {
   moments?: Moments;
   /** Where the first window starts. */
   origin?: number;
+  /** The saved vocabulary of the documents so far. */
+  vocabulary?: Uint8Array;
   /** Batches so far. */
   batches?: number;
   /** How far a stream's run had come in these files when it was last saved, if it never finished. */
@@ -50,6 +52,8 @@ export class Input implements Parts {
       throw new UsageError("--window needs --time");
     if (flags.scale && notes.scale === false)
       throw new UsageError("--scale cannot be added: the saved model was made without it");
+    if (flags.text !== undefined && notes.columns && !notes.vocabulary)
+      throw new UsageError("--text cannot be added: the saved model was made without it");
     notes.scale ??= flags.scale ?? false;
     this.files = new InputFiles(paths, flags, listeners);
   }
@@ -65,7 +69,16 @@ export class Input implements Parts {
   }
 
   /** One part for each time, window, batch or file. */
-  async *steps(): AsyncGenerator<Part, void> {
+  steps(): AsyncGenerator<Part, void> {
+    const { flags, notes, listeners } = this;
+    if (flags.text === undefined && notes.vocabulary)
+      throw new UsageError("--text is required: the saved model follows documents");
+    return flags.text === undefined
+      ? this.#steps()
+      : withDocuments(this.#steps(), flags, notes, listeners.onNote);
+  }
+
+  async *#steps(): AsyncGenerator<Part, void> {
     const { time, batch } = this.flags;
     if (batch !== undefined && this.flags.window !== undefined)
       throw new UsageError("give --batch or --window, not both");
@@ -200,6 +213,7 @@ export class Input implements Parts {
       size: rows,
       points,
       columns: layout.columns,
+      texts: labels.text,
       ids: labels.id,
       truth: labels.truth,
       rowNumbers,

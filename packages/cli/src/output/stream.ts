@@ -16,13 +16,14 @@ export interface Sighting extends Omit<StreamOutcome, "predict"> {
 
 export function streamHeadline(
   { roles }: Heading,
-  { time, k, weights, inertia }: Sighting,
+  { time, k, weights, inertia, noise = 0 }: Sighting,
 ): string {
   const points = counted(
-    weights.reduce((total, weight) => total + weight, 0),
+    weights.reduce((total, weight) => total + weight, noise),
     "point",
   );
-  return `${roles.time ?? "batch"} ${time}: ${points} in ${counted(k, "cluster")}, inertia ${showNumber(inertia)}`;
+  const left = noise > 0 ? `, ${showNumber(noise)} left as noise` : "";
+  return `${roles.time ?? "batch"} ${time}: ${points} in ${counted(k, "cluster")}${left}, inertia ${showNumber(inertia)}`;
 }
 
 function headline(heading: Heading, sighting: Sighting): string {

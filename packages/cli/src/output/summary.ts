@@ -1,6 +1,7 @@
 import type { Id } from "@shoal/data";
 import { listNames } from "@shoal/io/internal";
 import { NOISE } from "@shoal/metrics/internal";
+import type { Outcome } from "../command.js";
 import { membersByLabel, noiseAmong } from "./members.js";
 import type { Finding, Printer } from "./printer.js";
 import { counted, printable, showEvent, showNumber, showQuality, showTable } from "./wording.js";
@@ -51,31 +52,39 @@ export function qualityLines({ outcome, quality }: Finding): string[] {
   return quality ? [showQuality(quality) + remark] : [];
 }
 
+export function isAllBirths({ k, events = [] }: Outcome): boolean {
+  return events.length === k && events.every(({ type }) => type === "born");
+}
+
 function clusterTable({ heading, part, outcome, ids }: Finding): string[] {
-  const { centroids, clusters } = outcome;
+  const { centroids, clusters, summaries } = outcome;
   const columns = centroids && !part.sparse ? heading.columns.slice(0, SHOWN.columns) : [];
   const all = membersByLabel(outcome.labels);
-  const rowOf = (name: string, members: number[], centroid?: number[]): string[] => {
+  const nameOf = (object: number): string =>
+    ids ? String(ids[object]) : String(part.rowNumbers?.[object] ?? object + 1);
+  const last = summaries ? [ids ? "typical members" : "typical rows"] : ids ? ["members"] : [];
+  const rowOf = (label: number, members: number[], centroid?: number[]): string[] => {
+    const own = summaries?.find(({ cluster }) => cluster === label);
     const cells = [
-      name,
+      labelName(label),
       showNumber(members.length),
+      ...(summaries ? [String(own?.age ?? "")] : []),
       ...columns.map((_, column) => (centroid ? showNumber(centroid[column]) : "")),
     ];
-    if (!ids) return cells;
-    const names = members.map((object) => String(ids[object]));
-    return [...cells, listNames(names, SHOWN.examples)];
+    if (own) return [...cells, own.typical.slice(0, SHOWN.examples).map(nameOf).join(", ")];
+    return last.length > 0 ? [...cells, listNames(members.map(nameOf), SHOWN.examples)] : cells;
   };
   const rows = all
     .slice(0, SHOWN.clusters)
     .map(([label, members]) =>
-      rowOf(String(label), members, centroids?.[clusters ? clusters.indexOf(label) : label]),
+      rowOf(label, members, centroids?.[clusters ? clusters.indexOf(label) : label]),
     );
   const hidden = all.length - rows.length;
   const noise = noiseAmong(outcome.labels);
-  if (noise.length > 0) rows.push(rowOf(labelName(NOISE), noise));
+  if (noise.length > 0) rows.push(rowOf(NOISE, noise));
   const lines = showTable(
-    [["cluster", "size", ...columns, ...(ids ? ["members"] : [])], ...rows],
-    ids !== undefined,
+    [["cluster", "size", ...(summaries ? ["age"] : []), ...columns, ...last], ...rows],
+    last.length > 0,
   );
   return hidden > 0 ? [...lines, `  and ${counted(hidden, "more cluster")}`] : lines;
 }
@@ -118,11 +127,12 @@ export function summaryPrinter(
       );
       // On a first step every cluster is born, which is no news. After a step of noise alone, it is.
       const events = outcome.events ?? [];
-      const allNew = events.length === outcome.k && events.every((event) => event.type === "born");
-      if (!allNew || wasAllNoise) lines.push(...events.map((event) => `  ${showEvent(event)}`));
+      if (!isAllBirths(outcome) || wasAllNoise)
+        lines.push(...events.map((event) => `  ${showEvent(event)}`));
       if (outcome.labels.length > 0) wasAllNoise = outcome.k === 0;
       if (detailed && ids && finding.heading.temporal) {
-        if (before) lines.push(...moves(before, ids, outcome.labels));
+        // Documents have ids, but never come again.
+        if (before && !finding.part.isText) lines.push(...moves(before, ids, outcome.labels));
         before = new Map(ids.map((id, object) => [id, outcome.labels[object]]));
       }
       lines.push(...qualityLines(finding).map((line) => `  ${line}`));

@@ -1,5 +1,5 @@
 // Numbers, tables and events in words.
-import type { ClusterEvent } from "@shoal/metrics";
+import type { Event } from "../command.js";
 import { clearProgress } from "./progress.js";
 import { MEASURES, type Quality } from "./quality.js";
 
@@ -33,10 +33,12 @@ function inWords(labels: readonly number[]): string {
   return `${labels.slice(0, -1).join(", ")} and ${labels.at(-1)}`;
 }
 
-export function showEvent(event: ClusterEvent): string {
+export function showEvent(event: Event): string {
   switch (event.type) {
     case "born":
       return `cluster ${event.cluster} was born`;
+    case "returned":
+      return `cluster ${event.cluster} returned`;
     case "ended":
       return `cluster ${event.cluster} ended`;
     case "merged":

@@ -5,7 +5,7 @@ import type { Part } from "../command.js";
 import type { InputNotes } from "../input/input.js";
 import { membersByLabel, noiseAmong } from "../output/members.js";
 import type { Finding, Heading } from "../output/printer.js";
-import { choiceLines, headline, qualityLines } from "../output/summary.js";
+import { choiceLines, headline, isAllBirths, qualityLines } from "../output/summary.js";
 import { showEvent } from "../output/wording.js";
 import type { Extras, Report, Step } from "./model.js";
 import { type Projection, type Row, projectionOf } from "./projection.js";
@@ -96,6 +96,8 @@ export class Sketch {
   readonly #drafts: Draft[] = [];
   #quota = MOST.dots;
   #omitted = 0;
+  /** A vocabulary may grow, so the latest is the widest. */
+  #terms: readonly string[] | undefined;
   #before = new Map<Id, number>();
   #about: { heading: Heading; file: string } | undefined;
 
@@ -113,6 +115,7 @@ export class Sketch {
     ];
     const isFirst = this.#about === undefined;
     this.#about ??= { heading, file: part.file };
+    if (part.isText) this.#terms = part.columns;
     this.#drafts.push({
       forgettingFactor,
       costs,
@@ -125,7 +128,7 @@ export class Sketch {
       headline: headline(finding),
       notes: [
         ...choiceLines(finding),
-        ...(isFirst ? [] : events.map(showEvent)),
+        ...(isFirst && isAllBirths(outcome) ? [] : events.map(showEvent)),
         ...(outcome.warnings ?? []),
         ...qualityLines(finding),
       ],
@@ -176,7 +179,7 @@ export class Sketch {
     const stride = Math.ceil(rows.length / MOST.fittedRows);
     const projection = projectionOf(
       rows.filter((_, i) => i % stride === 0),
-      heading?.columns ?? [],
+      this.#terms ?? heading?.columns ?? [],
       scale ? moments : undefined,
     );
     return {
