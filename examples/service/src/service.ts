@@ -1,4 +1,5 @@
 import { Affect } from "@shoal/affect";
+import { type Snapshot, Tracker } from "@shoal/auto";
 import { CluStream, type Points, ShoalError } from "@shoal/clustream";
 import { type Engine, createEngine } from "@shoal/engine";
 import { type IncomingMessage, type Server, createServer } from "node:http";
@@ -32,16 +33,42 @@ function repeating<Result>(call: () => Promise<Result>): Promise<Result> {
 }
 
 export function createService(engine: Engine = createEngine()): Server {
-  const models = { streams: new Map<string, CluStream>(), series: new Map<string, Affect>() };
+  const models = {
+    streams: new Map<string, CluStream>(),
+    series: new Map<string, Affect>(),
+    trackers: new Map<string, Tracker>(),
+  };
+
+  async function track(name: string, snapshot: Snapshot, signal: AbortSignal): Promise<object> {
+    const model = named(models.trackers, name, () => new Tracker({ engine }));
+    const { step, ids, labels, strengths, summaries, events } = await repeating(() =>
+      model.step(snapshot, { signal }),
+    );
+    return { step, ids, labels: [...labels], strengths: [...strengths], summaries, events };
+  }
+
+  async function predict(name: string, body: unknown, signal: AbortSignal): Promise<object> {
+    const model = models.trackers.get(name);
+    if (!model) throw refusal(404, "there is no such tracker");
+    const { points } = Object(body) as { points: Points };
+    return { labels: [...(await repeating(() => model.predict(points, { signal })))] };
+  }
 
   async function answer(request: IncomingMessage, signal: AbortSignal): Promise<object> {
     const { pathname, searchParams } = new URL(request.url ?? "", "http://localhost");
-    const [, kind, name] = pathname.split("/");
+    const [, kind, name, action] = pathname.split("/");
     const [k, horizon] = ["k", "horizon"].map((key) =>
       searchParams.has(key) ? Number(searchParams.get(key)) : undefined,
     );
-    if (kind !== "streams" && kind !== "series") throw refusal(404, "there is no such route");
+    if (kind !== "streams" && kind !== "series" && kind !== "trackers")
+      throw refusal(404, "there is no such route");
     if (request.method === "DELETE") return { deleted: models[kind].delete(name) };
+    if (kind === "trackers") {
+      if (request.method !== "POST" || (action && action !== "predict"))
+        throw refusal(404, "there is no such route");
+      const body = await bodyOf(request);
+      return action ? predict(name, body, signal) : track(name, body as Snapshot, signal);
+    }
     if (request.method === "POST" && kind === "series") {
       const snapshot = (await bodyOf(request)) as Points;
       const model = named(models.series, name, () => new Affect({ k, engine }));
@@ -57,8 +84,9 @@ export function createService(engine: Engine = createEngine()): Server {
     }
     const model = kind === "streams" && models.streams.get(name);
     if (!model) throw refusal(404, "there is no such stream");
+    const count = searchParams.get("k") === "auto" ? undefined : (k ?? 2);
     const { centroids, weights, window } = await repeating(() =>
-      model.cluster({ k: k ?? 2, horizon, signal }),
+      model.cluster({ k: count, horizon, signal }),
     );
     return { centroids, weights, window };
   }

@@ -20,16 +20,20 @@ it("answers rightly under bad input, aborts and a killed worker, and frees its m
   await expect.poll(() => engine.usage().usedBytes).toBe(0);
 });
 
-it("keeps its routes, their parameters and the shape of their answers", async () => {
+async function serve() {
   const engine = createEngine({ threads: 1 });
   const server = createService(engine).listen(0, "127.0.0.1");
   onTestFinished(() => Promise.all([server.close().closeAllConnections(), engine.close()]));
   await once(server, "listening");
-  const call = async (method, path, body) => {
+  return async (method, path, body) => {
     const url = `http://127.0.0.1:${server.address().port}/${path}`;
     const response = await fetch(url, { method, body: JSON.stringify(body) });
     return { status: response.status, ...(await response.json()) };
   };
+}
+
+it("keeps its routes, their parameters and the shape of their answers", async () => {
+  const call = await serve();
 
   for (const [i, x] of [0, 10, 20].entries())
     expect(await call("POST", "streams/s", { points: [[x], [x + 2]] })).toMatchObject({
@@ -62,4 +66,48 @@ it("keeps its routes, their parameters and the shape of their answers", async ()
       expect(await call("DELETE", path)).toEqual({ status: 200, deleted });
   for (const path of ["streams/s", "other"])
     expect(await call("GET", path)).toEqual({ status: 404, error: expect.any(String) });
+});
+
+/** 100 points in a small disc around each of these places on a line. */
+const around = (...places) =>
+  places.flatMap((x) =>
+    Array.from({ length: 100 }, (_, i) => {
+      const [radius, angle] = [Math.sqrt(i / 100), 2.4 * i];
+      return [x + radius * Math.cos(angle), radius * Math.sin(angle)];
+    }),
+  );
+
+it("follows clusters with a tracker, and labels new points", async () => {
+  const call = await serve();
+  const step = (...places) => call("POST", "trackers/t", { points: around(...places) });
+  const predict = () => call("POST", "trackers/t/predict", { points: [[20, 0]] });
+  expect((await predict()).status).toBe(404);
+
+  const first = await step(0, 20, 40);
+  const cluster = first.labels[100];
+  expect(first).toMatchObject({ step: 0, summaries: new Array(3).fill({ size: 100, age: 0 }) });
+  expect([first.labels.length, first.strengths.length]).toEqual([300, 300]);
+  expect((await step(0, 40)).events).toEqual([{ type: "ended", cluster }]);
+  expect(await call("POST", "trackers/t", { points: [[1, "x"]] })).toMatchObject({
+    status: 400,
+    code: "INVALID_INPUT",
+  });
+  expect(await step(0, 20, 40)).toMatchObject({ step: 2, events: [{ type: "returned", cluster }] });
+  expect((await predict()).labels).toEqual([cluster]);
+
+  const edges = ["ab", "bc", "ca", "de", "ef", "fd"].map((pair) => [...pair]);
+  expect(await call("POST", "trackers/g", { edges })).toMatchObject({
+    ids: [..."abcdef"],
+    summaries: [{ size: 3 }, { size: 3 }],
+  });
+  expect((await call("GET", "trackers/t")).status).toBe(404);
+  expect(await call("DELETE", "trackers/t")).toEqual({ status: 200, deleted: true });
+  expect((await predict()).status).toBe(404);
+});
+
+it("finds a stream's number of clusters only if asked to", async () => {
+  const call = await serve();
+  await call("POST", "streams/s", { points: around(0, 20, 40) });
+  expect((await call("GET", "streams/s?k=auto")).weights).toEqual([100, 100, 100]);
+  expect((await call("GET", "streams/s")).weights).toHaveLength(2);
 });
