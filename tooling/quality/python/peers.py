@@ -1,4 +1,7 @@
-"""The scoreboard's peers. Each line of input is a request, and gets a line of labels for each k."""
+"""The scoreboard's peers. Each line of input is a request, and gets a line of labels for each k.
+
+A request with all the steps of a series gets the labels of each step.
+"""
 
 import json
 import random
@@ -8,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 import igraph
+import leidenalg
 import numpy as np
 from genieclust import Genie
 from scipy.sparse import csr_matrix
@@ -43,11 +47,30 @@ PEERS: dict[str, Callable[[Any, int], Any]] = {
 }
 
 
+def multislice(steps: list[dict[str, Any]]) -> Any:
+    """Modularity over all steps at once, with each node tied to itself at the next step."""
+    graphs = [load(step) for step in steps]
+    for graph, step in zip(graphs, steps, strict=True):
+        graph.vs["id"] = step["ids"]
+    labels, _ = leidenalg.find_partition_temporal(
+        graphs, leidenalg.ModularityVertexPartition, interslice_weight=1, seed=0
+    )
+    return labels
+
+
+SERIES_PEERS: dict[str, Callable[[list[dict[str, Any]]], Any]] = {
+    "leidenalg multislice": multislice,
+}
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     for line in sys.stdin:
         request = json.loads(line)
         random.seed(0)
+        if "steps" in request:
+            print(json.dumps(SERIES_PEERS[request["peer"]](request["steps"])), flush=True)
+            continue
         given, peer = load(request["input"]), PEERS[request["peer"]]
         found = {k: np.asarray(peer(given, k)).tolist() for k in set(request["counts"])}
         print(json.dumps([found[k] for k in request["counts"]]), flush=True)

@@ -10,7 +10,7 @@ import { type Findings, type Input, type Kind, countsOf } from "./sample.js";
 const GRAPHS: Kind[] = ["graph", "graphs over time"];
 
 /** python/peers.py has a function for each name. */
-const PEERS: Pick<Method, "name" | "kinds" | "toldK">[] = [
+const PEERS: (Pick<Method, "name" | "kinds" | "toldK"> & { seesAllSteps?: boolean })[] = [
   { name: "scikit-learn KMeans", kinds: ["points", "documents"], toldK: true },
   { name: "scikit-learn SpectralClustering", kinds: ["points"], toldK: true },
   { name: "scikit-learn GaussianMixture", kinds: ["points"], toldK: true },
@@ -18,6 +18,7 @@ const PEERS: Pick<Method, "name" | "kinds" | "toldK">[] = [
   { name: "genieclust", kinds: ["points"], toldK: true },
   { name: "igraph Leiden", kinds: GRAPHS, toldK: false },
   { name: "igraph Infomap", kinds: GRAPHS, toldK: false },
+  { name: "leidenalg multislice", kinds: ["graphs over time"], toldK: false, seesAllSteps: true },
 ];
 
 function numbered(input: Input): object {
@@ -25,6 +26,7 @@ function numbered(input: Input): object {
   const numbers = new Map(input.nodes.map((id, node) => [id, node]));
   return {
     size: numbers.size,
+    ids: input.nodes,
     ends: input.edges.map(([source, target]) => [numbers.get(source), numbers.get(target)]),
     weights: input.edges.map(([, , weight = 1]) => weight),
   };
@@ -53,11 +55,18 @@ function startPython(): { ask(request: object): Promise<number[][]>; close(): vo
 /** Python starts, and installs the peers, when the first of them runs. */
 export function openPeers(): { methods: Method[]; close(): void } {
   let python: ReturnType<typeof startPython> | undefined;
-  const methods = PEERS.map((peer): Method => ({
+  const methods = PEERS.map(({ seesAllSteps, ...peer }): Method => ({
     ...peer,
     isPeer: true,
     async run(samples) {
       python ??= startPython();
+      if (seesAllSteps) {
+        const steps = await python.ask({
+          peer: peer.name,
+          steps: samples.map(({ input }) => numbered(input)),
+        });
+        return samples.map((sample, step) => countsOf(sample).map(() => steps[step]));
+      }
       const findings: Findings = [];
       for (const sample of samples) {
         const counts = countsOf(sample).map((k) => (peer.toldK ? k : 0));

@@ -6,7 +6,7 @@ import { total } from "@shoal/linalg/internal";
 import { totalsOf } from "../divisions/members.js";
 import { Blocks } from "./blocks.js";
 import { isLinked, picked } from "./memory.js";
-import type { Moves } from "./moves.js";
+import { type Moves, settle } from "./moves.js";
 import type { Scene } from "./scene.js";
 
 /** Passes labels on along the links to the nodes that have −1. */
@@ -40,11 +40,12 @@ async function spread(
 
 /** Every node that has a link gets a label. The others may keep −1. */
 export async function withBirths(
-  { work, random, snapshot, stays }: Scene,
+  scene: Scene,
   { labels, loose }: Moves,
   k: number,
   resolution: number,
 ): Promise<Labelling> {
+  const { work, random, snapshot, stays } = scene;
   const { signal } = work;
   const nodes = sequence(snapshot.size).filter((node) => loose[node] === 1);
   if (nodes.length === 0) return { labels, k };
@@ -69,14 +70,26 @@ export async function withBirths(
   const trial = new Int32Array(snapshot.size).fill(-1);
   nodes.forEach((node, i) => sizes[groups.labels[i]] > 2 && (trial[node] = large.labels[i]));
   const blocks = await Blocks.of(snapshot, { labels: trial, k: large.k }, signal);
-  nodes.forEach((node, i) => {
-    if (trial[node] < 0 || !(blocks.saving(trial[node]) > 0)) return;
-    labels[node] = k + groups.labels[i];
-    stays[node] = 0;
-  });
+  const founders = nodes.filter((node) => trial[node] >= 0 && blocks.saving(trial[node]) > 0);
+  for (const node of founders) labels[node] = k + trial[node];
+  if (founders.length > 0) {
+    // The members that seemed to fit elsewhere follow, now that the new clusters are known.
+    for (let round = 0; round < 2; round++) {
+      const sums = await Blocks.of(snapshot, { labels, k: k + large.k }, signal);
+      await settle(
+        scene,
+        snapshot,
+        labels,
+        sums,
+        (node) => labels[node] >= 0 && (loose[node] === 1 || stays[node] < 0.5),
+        k,
+      );
+    }
+    labels.forEach((label, node) => label >= k && (stays[node] = 0));
+  }
   await spread(snapshot, labels, signal);
-  nodes.forEach((node, i) => labels[node] < 0 && (labels[node] = k + groups.labels[i]));
-  return renumbered(labels, k + groups.k);
+  nodes.forEach((node, i) => labels[node] < 0 && (labels[node] = k + large.k + groups.labels[i]));
+  return renumbered(labels, k + large.k + groups.k);
 }
 
 /** Numbers the labels from 0 in place, and leaves −1 as it is. */

@@ -38,6 +38,7 @@ export interface FollowedGraph extends Labelling {
 
 /** Labels may be −1 for nodes that have never had a link. */
 type Outcome = Omit<GraphPast, "unlinked" | "renewals" | "turnout"> & {
+  readonly snapshot: Adjacency;
   readonly forgettingFactor: number;
 };
 
@@ -79,17 +80,23 @@ function savingOf(blocks: Blocks, { labels, k }: Labelling, graph: Adjacency): n
   return describe({ size: blocks.nodes, weight: blocks.weight }, blocks.edges, division).saving;
 }
 
-async function begin(step: Pick<Scene, "work" | "random">, snapshot: Adjacency): Promise<Outcome> {
-  const found = await search(step, snapshot);
-  const { edges } = await Blocks.of(snapshot, found, step.work.signal);
-  return {
-    ...found,
-    memory: snapshot,
-    mobility: LEAST_MOBILITY,
-    swings: [],
-    searched: edges,
-    forgettingFactor: 0,
-  };
+/** The first step. Unequal weights are damped, unless they describe the communities better as they are. */
+async function begin(step: GraphStep): Promise<Outcome> {
+  const { work, adjacency } = step;
+  async function attempt(damped: boolean): Promise<[Outcome, number]> {
+    const snapshot = await evidenceOf(adjacency, adjacency.size, damped, work.signal);
+    const found = await search(step, snapshot);
+    const blocks = await Blocks.of(snapshot, found, work.signal);
+    const rates = { mobility: LEAST_MOBILITY, swings: [], searched: blocks.edges };
+    return [
+      { ...found, ...rates, damped, snapshot, memory: snapshot, forgettingFactor: 0 },
+      savingOf(blocks, found, snapshot),
+    ];
+  }
+  const [damped, saving] = await attempt(true);
+  if (damped.snapshot.values.every((weight) => weight === 1)) return damped;
+  const [plain, plainSaving] = await attempt(false);
+  return plainSaving > Math.max(0, saving) ? plain : damped;
 }
 
 /** The changes that the snapshot shows by itself. The nodes that take part lose their earlier links. */
@@ -117,7 +124,8 @@ async function suddenChanges(
     unknown++;
   });
   if (unknown === now.nodes && unknown > 0) {
-    const { searched, ...found } = await begin(scene, snapshot);
+    const found = await search(scene, snapshot);
+    const searched = (await Blocks.of(snapshot, found, work.signal)).edges;
     return { ...overlaid(last, found), mobility: past.mobility, swings: past.swings, searched };
   }
   if (dissolved.includes(true)) now = await Blocks.of(snapshot, last, work.signal);
@@ -182,11 +190,12 @@ async function gradualChanges(
 }
 
 async function advance(
-  { work, random, objects: { picks } }: GraphStep,
-  snapshot: Adjacency,
+  { work, random, adjacency, objects: { picks } }: GraphStep,
   past: GraphPast,
   renewals: Float64Array,
 ): Promise<Outcome> {
+  const { damped } = past;
+  const snapshot = await evidenceOf(adjacency, picks.length, damped, work.signal);
   const earlier = await picked(past.memory, picks, work.signal);
   const { novelties, shifts } = await noveltyOf(snapshot, earlier, work.signal);
   picks.forEach(
@@ -194,9 +203,12 @@ async function advance(
   );
   const openness = novelties.map((novelty, node) => Math.max(novelty, renewals[node]));
   const stays = new Float64Array(snapshot.size).fill(1);
-  const linked = novelties.filter((_, node) => isLinked(snapshot, node));
-  const margin = -Math.log(total(linked) / linked.length || 0);
-  const scene = { work, random, snapshot, earlier, openness, margin, stays };
+  const { indptr, values } = snapshot;
+  const novel = total(
+    novelties.map((novelty, node) => novelty * (indptr[node + 1] - indptr[node])),
+  );
+  const novelty = novel / values.length || 0;
+  const scene = { work, random, snapshot, earlier, openness, novelty, stays };
   const carried = (sums: Float64Array): Float64Array =>
     new Float64Array(picks.length).map((_, node) => (picks[node] < 0 ? 0 : sums[picks[node]]));
   const turnout = { degrees: carried(past.turnout.degrees), inside: carried(past.turnout.inside) };
@@ -208,6 +220,8 @@ async function advance(
   const sudden = await suddenChanges(scene, last, { ...past, turnout });
   const remembered = await remember(snapshot, earlier, stays, work.signal);
   return {
+    damped,
+    snapshot,
     ...sudden,
     ...remembered,
     ...(await gradualChanges(scene, remembered.memory, sudden, sudden.searched)),
@@ -215,13 +229,12 @@ async function advance(
 }
 
 export async function followGraph(step: GraphStep): Promise<FollowedGraph> {
-  const { work, adjacency, objects, past } = step;
+  const { work, objects, past } = step;
   const { size, present } = objects;
-  const snapshot = await evidenceOf(adjacency, size, work.signal);
   const renewals = new Float64Array(size);
-  const { forgettingFactor, ...outcome } = await (past
-    ? advance(step, snapshot, past, renewals)
-    : begin(step, snapshot));
+  const { snapshot, forgettingFactor, ...outcome } = await (past
+    ? advance(step, past, renewals)
+    : begin(step));
   const { memory } = outcome;
   const { labels, k } = withUnlinked(outcome, memory, present);
   const unlinked = new Uint8Array(size).map((_, node) =>

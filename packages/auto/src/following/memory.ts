@@ -1,5 +1,7 @@
 // The memory of links: a decayed sum of the snapshots, from which a node that has moved takes its links away.
 import { type Adjacency, inSlices } from "@shoal/data/internal";
+import { largestMagnitude } from "@shoal/engine/internal";
+import { total } from "@shoal/linalg/internal";
 
 /** What a link keeps of its weight at each step if nothing changes, so that about ten steps count. */
 const DECAY = 0.9;
@@ -12,6 +14,9 @@ const ROOM = 2 ** 18;
 
 /** A quantile is read from about this many values. */
 const SAMPLE = 4096;
+
+/** Weights are held within this factor of the typical one, so that their squares are neither infinite nor 0. */
+const HEAVIEST = 1e100;
 
 type Signal = AbortSignal | undefined;
 
@@ -47,21 +52,28 @@ function sortedSample(values: Float64Array): Float64Array {
 }
 
 /**
- * The snapshot without loops, and with empty rows up to `size`. A weight w becomes log₂(1 + w / median), since
- * one long contact says less than many short ones.
+ * The snapshot without loops, in units of a typical weight, and with empty rows up to `size`. If it is `damped`,
+ * a weight w becomes log₂(1 + √w), since one long contact says less than many short ones.
  */
-export function evidenceOf(snapshot: Adjacency, size: number, signal: Signal): Promise<Adjacency> {
+export function evidenceOf(
+  snapshot: Adjacency,
+  size: number,
+  damped: boolean,
+  signal: Signal,
+): Promise<Adjacency> {
   const { indptr, indices: others, values: weights } = snapshot;
   const sample = sortedSample(weights).filter((weight) => weight > 0);
-  const unit = sample[sample.length >> 1] ?? 1;
+  const unit =
+    (damped ? sample[sample.length >> 1] : total(sample) / sample.length) ||
+    largestMagnitude(weights);
   return buildRows(size, weights.length, signal, (node, stored, indices, values) => {
     if (node >= snapshot.size) return stored;
     for (let at = indptr[node]; at < indptr[node + 1]; at++) {
       if (others[at] === node) continue;
-      const ratio = weights[at] / unit;
+      const ratio = Math.min(weights[at] / unit, HEAVIEST);
       indices[stored] = others[at];
-      values[stored] = ratio === 1 ? 1 : Math.log2(1 + Math.min(ratio, Number.MAX_VALUE));
-      if (values[stored] > 0) stored++;
+      values[stored] = damped && ratio !== 1 ? Math.log2(1 + Math.sqrt(ratio)) : ratio;
+      if (ratio > 1 / HEAVIEST) stored++;
     }
     return stored;
   });

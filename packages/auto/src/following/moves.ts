@@ -99,7 +99,7 @@ export interface Moves {
 
 /** `now` and `before` are the sums of the snapshot and of the memory under the last labels, −1 for a newcomer. */
 export async function moveNodes(
-  { work, snapshot, earlier, openness, margin, stays }: Scene,
+  { work, snapshot, earlier, openness, novelty, stays }: Scene,
   last: Labelling,
   { now, before }: { now: Blocks; before: Blocks },
   rates: { mobility: number; dispersion: number },
@@ -107,7 +107,10 @@ export async function moveNodes(
   const { size } = snapshot;
   const labels = last.labels.slice();
   const choices = labels.slice();
-  const present = new Profile(snapshot, labels, now, rates.dispersion);
+  // Links that recur are not independent draws. With a share ρ of them the variance is 1 + ρ times as large.
+  const present = new Profile(snapshot, labels, now, rates.dispersion * (2 - novelty));
+  // In a graph that has hardly changed, a node that moves is unlikely, whatever its own links did.
+  const margin = -Math.log(novelty);
   const past = new Profile(earlier, last.labels, before, 1);
   const priors = now.sizes.map(
     (count, cluster) => (count + before.sizes[cluster] + 1) / (now.nodes + before.nodes + last.k),
@@ -158,9 +161,11 @@ export async function moveNodes(
       ratios[node] = Math.min(moved / stayed, 1 / Number.EPSILON);
     }
     choices[node] = best;
-    loose[node] = Number(openness[node] > 0.5 && (best < 0 || present.fit(best) < 0));
-    // A loose node draws no others after it, since they may be a new community together.
-    labels[node] = loose[node] ? own : best;
+    const fit = best < 0 ? -Infinity : present.fit(best);
+    const isOpen = openness[node] > 0.5;
+    loose[node] = Number(isOpen && fit < (best === own ? 0 : -Math.log(priors[best] ?? 1)));
+    // A node that fits worse than chance draws no others after it, since they may be a new community together.
+    labels[node] = isOpen && fit < 0 ? own : best;
     settled[node] = Number(
       !loose[node] && highest > SURE * ((1 - moving) * stayed + moving * moved),
     );
@@ -185,13 +190,14 @@ export async function moveNodes(
   return { labels: choices, loose, mobility };
 }
 
-/** Gives each of the chosen nodes the cluster that fits its links in one graph best. It changes `labels`. */
+/** Gives each of the chosen nodes the cluster that fits its links in one graph best. It changes `labels`. Clusters below `firstTarget` gain no node. */
 export async function settle(
   { work, openness }: Scene,
   graph: Adjacency,
   labels: Int32Array,
   blocks: Blocks,
   isChosen: (node: number) => boolean,
+  firstTarget = 0,
 ): Promise<void> {
   const profile = new Profile(graph, labels, blocks, 1);
   const score = (cluster: number): number => profile.fit(cluster) + Math.log(blocks.sizes[cluster]);
@@ -202,7 +208,8 @@ export async function settle(
       let highest = score(labels[node]) + inertia(openness[node]);
       for (let i = 0; i < profile.count; i++) {
         const cluster = profile.clusters[i];
-        if (score(cluster) > highest) [labels[node], highest] = [cluster, score(cluster)];
+        if (cluster >= firstTarget && score(cluster) > highest)
+          [labels[node], highest] = [cluster, score(cluster)];
       }
     }
   });

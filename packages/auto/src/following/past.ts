@@ -10,6 +10,8 @@ export const GRAPH_MEMORY = 16;
 export interface GraphPast {
   /** The decayed sum of the snapshots. */
   readonly memory: Adjacency;
+  /** Whether weights are damped, which the first step decides. */
+  readonly damped: boolean;
   readonly labels: Int32Array;
   readonly k: number;
   /** 1 for a node that has never had a link, whose label says nothing. */
@@ -29,6 +31,7 @@ export function requireGraphPast(past: GraphPast, size: number): void {
   const { memory, labels, k, renewals, turnout, unlinked, mobility, swings, searched } = past;
   const isShare = (value: number): boolean => value >= 0 && value <= 1;
   requireSavedGraph(memory, size);
+  requireState(typeof past.damped === "boolean", "damping");
   requireState(
     memory.values.every((weight) => weight >= 0),
     "links",

@@ -5,7 +5,7 @@ import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import type { Border } from "../divisions/borders.js";
 import { renumbered } from "./births.js";
 import { Blocks, divergence } from "./blocks.js";
-import { isLinked, linksInside } from "./memory.js";
+import { linksInside } from "./memory.js";
 import { settle } from "./moves.js";
 import { type Scene, inertia } from "./scene.js";
 
@@ -50,13 +50,14 @@ function departure(now: Blocks, before: Blocks, { a, b, sums: [between] }: Borde
   );
 }
 
-/** The inertia of each cluster's nodes, from the mean openness of those in the snapshot. */
+/** The inertia of each cluster's nodes, from their openness, weighted by their links in the snapshot. */
 function inertiasOf({ snapshot, openness }: Scene, { labels, k }: Labelling): Float64Array {
   const [sums, counts] = [new Float64Array(k), new Float64Array(k)];
   labels.forEach((label, node) => {
-    if (label < 0 || !isLinked(snapshot, node)) return;
-    sums[label] += openness[node];
-    counts[label]++;
+    if (label < 0) return;
+    const links = snapshot.indptr[node + 1] - snapshot.indptr[node];
+    sums[label] += links * openness[node];
+    counts[label] += links;
   });
   return sums.map((sum, cluster) => inertia(sum / counts[cluster] || 0));
 }

@@ -12,8 +12,8 @@ export interface Scene {
   readonly earlier: Adjacency;
   /** From 0 to 1: how much of each node's links is new, at this step or over time. */
   readonly openness: Float64Array;
-  /** The nats that any change of a label must gain: minus the logarithm of the share of all links that are new. */
-  readonly margin: number;
+  /** The share of all the snapshot's links that is new. */
+  readonly novelty: number;
   /** The probability that each node's earlier links still describe it. The parts of a step lower it. */
   readonly stays: Float64Array;
 }

@@ -11,6 +11,9 @@ const MEDIAN_CHI_SQUARED = 0.455;
 /** The dispersion is the median swing of this many steps, so that a few upheavals do not raise it. */
 const SWINGS = 7;
 
+/** A median of so few statistics is this much too high by chance, and that makes labels lag, which raises it further. */
+const CHANCE_SWING = 1;
+
 /** The nats against the hypothesis that a cluster is as cohesive as before. */
 function surprise(now: Blocks, before: Blocks, cluster: number): number {
   const [first, second] = [now, before].map(
@@ -71,7 +74,7 @@ export async function turnoutOf(
  * clusters swing from step to step, as school classes do at breaks.
  */
 export function dispersionOf(swings: readonly number[]): number {
-  return Math.max(1, swings.toSorted((a, b) => a - b)[swings.length >> 1] ?? 1);
+  return Math.max(1, (swings.toSorted((a, b) => a - b)[swings.length >> 1] ?? 1) - CHANCE_SWING);
 }
 
 /** Adds this step's swing: the change in the median cluster's cohesion since the last snapshot, over that of chance. */
