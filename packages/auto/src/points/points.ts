@@ -13,7 +13,7 @@ import { shapeGraph } from "../shapes/necks.js";
 import { neighboursFor } from "../shapes/scales.js";
 import { findInGrid, findShapes } from "../shapes/shapes.js";
 import { findCount } from "../shapes/told.js";
-import { TOPIC_NEIGHBOURS, findTopics, topicGraph } from "../topics/topics.js";
+import { TOPIC_NEIGHBOURS, type TopicSettings, findTopics, topicGraph } from "../topics/topics.js";
 import { type Cloud, cloudOf, groundOf, radiiOf } from "./cloud.js";
 
 /** Tables of measurements are seldom wider, and embeddings seldom narrower. Beyond it a full covariance needs thousands of rows. */
@@ -57,11 +57,11 @@ export async function preparePoints(
 
 export async function findInPoints(
   { ground, cloud }: Prepared,
-  { k, seed }: Pick<Settings, "k" | "seed">,
-  withOthers = true,
+  settings: TopicSettings & Pick<Settings, "seed">,
 ): Promise<Finding> {
+  const { k, seed } = settings;
   if (isWide(cloud.rows) && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2))
-    return findTopics(ground, cloud, k, withOthers);
+    return findTopics(ground, cloud, settings);
   const inGrid = isWide(cloud.rows) ? undefined : await findInGrid(ground, cloud, seed);
   if (!inGrid && cloud.size <= FEW) {
     const reason = "There are few distinct points, so only a wide gap divides them.";

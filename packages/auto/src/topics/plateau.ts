@@ -24,6 +24,9 @@ const LARGEST_CUT = 0.5;
 /** Of levels that are this close in steadiness, the finest is taken. It is about what another seed changes. */
 const AS_STEADY = 0.03;
 
+/** Any level below this is steady. The connected parts score 0, and must not outrank clusters that a few links join. */
+const STEADY = 0.08;
+
 /** The entropy of a split into one third and two. Below it a level has only shed small clusters. */
 const LEAST_ENTROPY = 0.63;
 
@@ -53,25 +56,32 @@ export async function levelsOf({ work, random, graph }: Ground): Promise<Level[]
   return levels;
 }
 
+export interface Preferences {
+  admits?(this: void, level: Level): boolean;
+  /** In nats. */
+  penalty?(this: void, level: Labelling): number;
+}
+
 /**
  * The level that changes least when the resolution doubles or halves, and cuts the fewest links. Arbitrary
  * pieces lose about half a nat of entropy at each halving, and real clusters next to none.
  */
 export function steadiest(
   levels: Level[],
-  admits: (level: Level) => boolean = () => true,
+  { admits = (): boolean => true, penalty }: Preferences = {},
 ): Level | undefined {
   const unsteadiness = (level: Level): number => {
     const place = levels.indexOf(level);
     const [finer, coarser] = [levels[place - 1], levels[place + 1] ?? level];
     const change = finer ? (finer.entropy - coarser.entropy) / 2 : level.entropy - coarser.entropy;
-    return change + level.cut;
+    return change + level.cut + (penalty?.(level) ?? 0);
   };
   const divisions = levels.filter(
     (level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level),
   );
   const balanced = divisions.filter(({ entropy }) => entropy >= LEAST_ENTROPY);
   const candidates = balanced.length > 0 ? balanced : divisions;
-  const least = Math.min(...candidates.map(unsteadiness));
-  return candidates.find((level) => unsteadiness(level) <= least + AS_STEADY);
+  const scores = candidates.map(unsteadiness);
+  const least = Math.max(STEADY, Math.min(...scores));
+  return candidates.find((_, i) => scores[i] <= least + AS_STEADY);
 }

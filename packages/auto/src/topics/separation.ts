@@ -2,6 +2,7 @@
 // compared along the line between their means, and merged unless they lie apart on it.
 import { type Labelling, pace } from "@shoal/data/internal";
 import { DisjointSets } from "@shoal/graph/internal";
+import { total } from "@shoal/linalg/internal";
 import { renamed } from "../divisions/borders.js";
 import { type Ground, weightsBetween } from "../divisions/ground.js";
 import { membersOf, spaced } from "../divisions/members.js";
@@ -21,9 +22,16 @@ const MARGIN = 0.15;
 
 /** What keeps two clusters apart. A few rows that were grouped for being near always seem to lie apart. */
 const DEMANDS = {
-  lenient: { separation: GAUSSIAN + MARGIN, size: 3 },
+  lenient: { separation: GAUSSIAN + MARGIN / 2, size: 3 },
   strict: { separation: UNIFORM + 2 * MARGIN, size: 10 },
 };
+
+/**
+ * One resolution cuts a large cluster while it keeps small ones apart. Its pieces share more links than
+ * neighbours do: this much of their weight, and most of what a usual cluster shares with all others. Such a
+ * pair must lie as far apart as Gaussians at five deviations.
+ */
+const TIGHT = { share: 0.025, ofCut: 0.7, separation: 2.5 };
 
 /** The evidence of a dip, in nats, that keeps two clusters apart whatever their separation. */
 const CLEAR_DIP = 4;
@@ -72,6 +80,7 @@ interface Pair extends Comparison {
   readonly b: number;
   /** The nodes of the smaller cluster. */
   readonly size: number;
+  readonly isTight: boolean;
 }
 
 /** Each cluster against the neighbour to which it is most closely linked. */
@@ -80,7 +89,8 @@ async function closestPairs(
   read: VectorReader,
   division: Labelling,
 ): Promise<Pair[]> {
-  const { borders } = await weightsBetween(ground, division);
+  const { borders, volumes } = await weightsBetween(ground, division);
+  const cut = (2 * Array.from(borders).reduce((weight, { sums }) => weight + sums[0], 0)) / total(volumes);
   const members = membersOf(division);
   const each = Math.min(
     SAMPLED.most,
@@ -97,10 +107,12 @@ async function closestPairs(
     const b = partners[a];
     if (b < 0 || partners[b] === a) continue;
     const size = Math.min(members[a].length, members[b].length);
+    const share = borders.between(a, b)[0] / Math.sqrt(volumes[a] * volumes[b]);
     pairs.push({
       a,
       b,
       size,
+      isTight: share > Math.max(TIGHT.share, TIGHT.ofCut * cut),
       ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)),
     });
   }
@@ -123,12 +135,13 @@ export async function mergeUnseparated(
     const sets = new DisjointSets(division.k);
     for (const pair of pairs) {
       await pace(ground.work.signal);
-      const isClear = pair.separation >= demands.separation || pair.hasDip();
+      const least = pair.isTight ? TIGHT.separation : demands.separation;
+      const isClear = pair.separation >= least || pair.hasDip();
       if (pair.size < demands.size || !isClear) sets.join(pair.a, pair.b);
     }
     const merged = renamed(division.labels, sets.findAll());
     // Another round costs as much as the last, which a few merges among thousands do not repay.
-    if (merged.k >= 0.98 * division.k) return merged;
+    if (merged.k >= 0.99 * division.k) return merged;
     division = merged;
   }
 }

@@ -7,7 +7,7 @@ import { undivided } from "../divisions/members.js";
 import { hasEnough } from "../divisions/splitting.js";
 import { withUnlinkedTogether } from "../graphs/communities.js";
 import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
-import { type Level, levelsOf, steadiest } from "./plateau.js";
+import { type Level, type Preferences, levelsOf, steadiest } from "./plateau.js";
 import { mergeUnseparated } from "./separation.js";
 
 /** UMAP's default. From 10 to 30 the scores hardly differ, and the search costs more with each. */
@@ -39,12 +39,17 @@ export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Ad
   });
 }
 
-/** With `k`, the division has at least that many clusters where it can. `withOthers` asks for a coarser and a finer one. */
+export interface TopicSettings extends Pick<Preferences, "penalty"> {
+  /** The division has at least this many clusters where it can. */
+  readonly k?: number;
+  /** Whether to find a coarser and a finer division too. */
+  readonly withOthers?: boolean;
+}
+
 export async function findTopics(
   ground: Ground,
   cloud: Cloud,
-  k: number | undefined,
-  withOthers: boolean,
+  { k, withOthers, penalty }: TopicSettings,
 ): Promise<Finding> {
   const { work, random, graph } = ground;
   const levels = await levelsOf(ground);
@@ -66,12 +71,12 @@ export async function findTopics(
     return { ...(hasEnough(ground, division, k) ? division : level), method, reason };
   }
 
-  const level = steadiest(levels);
+  const level = steadiest(levels, { penalty });
   const division = level
     ? await mergeUnseparated(ground, cloud, await polished(level))
     : undivided(graph.size);
-  const coarser = steadiest(levels, ({ k }) => k <= 0.6 * division.k);
-  const finer = steadiest(levels, ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT);
+  const coarser = steadiest(levels, { admits: ({ k }) => k <= 0.6 * division.k });
+  const finer = steadiest(levels, { admits: ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT });
   const others = withOthers && {
     coarser: coarser && (await polished(coarser)),
     finer: finer && (await polished(finer)),

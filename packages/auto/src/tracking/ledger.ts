@@ -53,6 +53,9 @@ interface Flow {
 /** A label passes on only with over this share of the old cluster or of the new. Less is a reshuffle. */
 const LEAST_OVERLAP = 1 / 3;
 
+/** Up to this share of a cluster's examples are strays. */
+const STRAYS = 0.1;
+
 async function flowsOf(
   { before, labels, k }: Witnesses,
   signal: AbortSignal | undefined,
@@ -82,7 +85,10 @@ export async function name(
   const [outflows, inflows] = [new Float64Array(entries.length), new Float64Array(k)];
   for (const { from, to, count } of all)
     [outflows[from], inflows[to]] = [outflows[from] + count, inflows[to] + count];
-  const flows = all.filter(({ to }) => sizes[to] > 0);
+  // A few examples always stray into other clusters, where they may be the only witnesses.
+  const flows = all.filter(
+    ({ from, to, count }) => sizes[to] > 0 && (areMembers || count > STRAYS * outflows[from]),
+  );
   const supplies = areMembers ? sizes : inflows;
   /** Whether so many of its members have left that the rest do not speak for it. */
   const hasLeft = (from: number): boolean => areMembers && outflows[from] < entries[from].size / 2;
@@ -94,9 +100,9 @@ export async function name(
   for (const { from, to, count } of flows) {
     if (heirs[from] >= 0 || predecessors[to] >= 0) continue;
     const [ofOld, ofNew] = [count / outflows[from], count / supplies[to]];
-    const carries = isActive(ledger, entries[from])
+    const carries = areMembers && isActive(ledger, entries[from])
       ? ofNew > LEAST_OVERLAP || (ofOld > LEAST_OVERLAP && !hasLeft(from))
-      : Math.min(ofOld, ofNew) > LEAST_OVERLAP;
+      : ofOld > LEAST_OVERLAP && (ofNew > LEAST_OVERLAP || isActive(ledger, entries[from]));
     if (carries) [heirs[from], predecessors[to]] = [to, from];
   }
 

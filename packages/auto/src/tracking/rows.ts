@@ -4,6 +4,7 @@ import type { Random } from "@shoal/data";
 import { type Labelling, sequence } from "@shoal/data/internal";
 import type { Rows, Workspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
+import { entropy } from "@shoal/metrics";
 import { type Examples, examplesOf } from "@shoal/neighbours/internal";
 import { totalsOf } from "../divisions/members.js";
 import { mergeSmall } from "../divisions/merging.js";
@@ -49,18 +50,25 @@ export interface RowOutcome extends Outcome {
 }
 
 /**
- * A topic's examples must outnumber a row's neighbours to hold together. A shape needs more, to be
- * covered. The totals keep a step's cost near that of a batch of a few thousand rows.
+ * With far fewer examples than a batch has rows of one topic, no resolution suits both. A shape needs
+ * more, to be covered. The totals keep a step's cost near that of a batch of a few thousand rows.
  */
-const ALLOWANCES = { wide: { each: 40, all: 8000 }, narrow: { each: 200, all: 20_000 } };
+const ALLOWANCES = { wide: { each: 100, all: 8000 }, narrow: { each: 200, all: 20_000 } };
 
 /** A smaller batch of narrow rows cannot show its clusters without the examples. */
 const SMALL_BATCH = 50;
 
-async function divide(step: RowStep, rows: Rows): Promise<Prepared & { division: Labelling }> {
+/** What each nat of the known clusters that a division forgets counts against it, beside its unsteadiness. */
+const FORGETTING = 0.3;
+
+/** `known` has the entries of the last rows, which are examples. */
+async function divide(step: RowStep, rows: Rows, known?: Int32Array): Promise<Prepared & { division: Labelling }> {
   const { work, metric, seed, random, minClusterSize } = step;
   const prepared = await preparePoints(work, rows, metric, { search: "auto", seed }, random);
-  const found = await findInPoints(prepared, { k: undefined, seed }, false);
+  const nodes = known && prepared.cloud.nodes.subarray(rows.rows - known.length);
+  const penalty = ({ labels }: Labelling): number =>
+    known && nodes ? FORGETTING * entropy(known, nodes.map((node) => labels[node])) : 0;
+  const found = await findInPoints(prepared, { seed, penalty });
   return { ...prepared, division: await mergeSmall(prepared.ground, found, minClusterSize) };
 }
 
@@ -120,6 +128,7 @@ async function stepPooled(step: RowStep, points: Stored, examples: Examples): Pr
   const { division, ...prepared } = await divide(
     step,
     await work.load(await stack(parts, work.signal)),
+    examples.labels,
   );
   const { all, sizes, ...outcome } = await describe(prepared, division, rows.rows);
   const labels = all.subarray(rows.rows);
