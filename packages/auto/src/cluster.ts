@@ -123,7 +123,12 @@ async function clusterPoints(
   const prepared = await preparePoints(work, rows, metric, settings, new Random(seedOf(settings)));
   settings.onProgress?.({ phase: "clustering", completed: 1, total: 3 });
   const { ground, cloud } = prepared;
-  const found = await complete(ground, await findInPoints(prepared, { ...settings, withOthers: true }), settings, cloud);
+  const found = await complete(
+    ground,
+    await findInPoints(prepared, { ...settings, withOthers: true }),
+    settings,
+    cloud,
+  );
   const examples = await examplesOf(work, rows, found.labels);
   return resultOf(
     { ...(await deliver(work, found)), metric, search: cloud.search },

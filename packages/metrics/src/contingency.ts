@@ -25,14 +25,19 @@ export function encodeLabels<Label>(labels: Labels<Label>, name = "labels"): Enc
   return { codes, names: [...index.keys()], sizes };
 }
 
+/** Labels that are all −1 or 1, as the signs of a bisection are, name two clusters and no noise. */
+export function areSigns(names: readonly unknown[]): boolean {
+  return names.includes(1) && names.every((name) => name === 1 || name === -1);
+}
+
 /** The labels that are clusters, and for each code its place among them, or −1 for noise. */
-export function clustersAmong<Label>({ names }: Encoded<Label>): {
+export function clustersAmong<Label>({ names }: Encoded<Label>, hasNoise = !areSigns(names)): {
   clusters: Label[];
   places: Int32Array;
 } {
   const clusters: Label[] = [];
   const places = Int32Array.from(names, (name) =>
-    name === NOISE ? NOISE : clusters.push(name) - 1,
+    hasNoise && name === NOISE ? NOISE : clusters.push(name) - 1,
   );
   return { clusters, places };
 }

@@ -1,5 +1,5 @@
 import { ShoalError } from "@shoal/data";
-import { Contingency, type Labels, clustersAmong } from "./contingency.js";
+import { Contingency, type Labels, areSigns, clustersAmong } from "./contingency.js";
 import type { ClusterEvent } from "./events.js";
 import { Flows } from "./flows.js";
 
@@ -7,8 +7,9 @@ const MAX_PAIRS = 2 ** 26;
 
 function flowsBetween<Earlier, Later>(previous: Labels<Earlier>, current: Labels<Later>) {
   const table = new Contingency(previous, current, ["previous", "current"]);
-  const { clusters: before, places: earlier } = clustersAmong(table.rows);
-  const { clusters: after, places: later } = clustersAmong(table.columns);
+  const hasNoise = !areSigns([...table.rows.names, ...table.columns.names]);
+  const { clusters: before, places: earlier } = clustersAmong(table.rows, hasNoise);
+  const { clusters: after, places: later } = clustersAmong(table.columns, hasNoise);
   if (before.length * after.length > MAX_PAIRS) {
     const message = `cannot compare ${before.length} clusters with ${after.length}: the limit is ${MAX_PAIRS} pairs`;
     throw new ShoalError("LIMIT_EXCEEDED", message, { value: before.length * after.length });

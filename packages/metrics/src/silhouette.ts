@@ -7,6 +7,7 @@ import {
   isList,
   optional,
   orderByCode,
+  sequence,
   show,
 } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
@@ -20,7 +21,8 @@ import {
   sum,
   withWorkspace,
 } from "@shoal/engine/internal";
-import { type Encoded, type Labels, encodeLabels } from "./contingency.js";
+import { type Encoded, type Labels, clustersAmong, encodeLabels } from "./contingency.js";
+import { NOISE } from "./noise.js";
 
 export interface SilhouetteOptions extends RunOptions {
   /** Score a random sample of this many points, among themselves. The full cost is quadratic. */
@@ -65,7 +67,7 @@ export async function meanSilhouette(
 
 /**
  * The mean of (b − a) / max(a, b), where a is a point's mean Euclidean distance to the rest of its
- * cluster and b that to the nearest other cluster. A point alone in its cluster scores 0.
+ * cluster and b that to the nearest other cluster. A point alone in its cluster scores 0. Noise is left out.
  */
 export async function silhouette(
   points: Points,
@@ -79,15 +81,18 @@ export async function silhouette(
     if (labels.length !== rows.rows) {
       throw invalidInput(`there are ${labels.length} labels for ${rows.rows} rows`, labels.length);
     }
-    if (settings.sample !== undefined && settings.sample < rows.rows) {
-      const picks = new Random(seedOf(settings)).sample(rows.rows, settings.sample);
+    const all = encodeLabels(labels);
+    const { places } = clustersAmong(all);
+    const members = sequence(rows.rows).filter((row) => places[all.codes[row]] !== NOISE);
+    const { sample = Infinity } = settings;
+    const picks = sample < members.length ? new Random(seedOf(settings)).sample(members.length, sample).map((i) => members[i]) : members;
+    const encoded = encodeLabels(picks.map((row) => all.codes[row]));
+    const k = encoded.sizes.length;
+    if (k < 2) throw invalidInput(`the silhouette needs at least 2 clusters, got ${k}`, k);
+    if (picks.length < rows.rows) {
       const data = await work.take(rows, picks);
       rows = await work.load({ data, rows: picks.length, columns: rows.columns });
-      labels = Array.from(picks, (row) => labels[row]);
     }
-    const encoded = encodeLabels(labels);
-    if (encoded.sizes.length < 2)
-      throw invalidInput("the silhouette needs at least 2 clusters, got 1", 1);
     return meanSilhouette(work, (await inSafeRange(work, rows)).rows, encoded, settings.onProgress);
   });
 }

@@ -56,3 +56,19 @@ it("leaves noise and its edges out of the modularity", async () => {
   expect(await modularity({ edges }, [0, 0, 1, 1, -1, -1])).toBe(0.5);
   expect(await modularity({ edges }, new Int32Array(6).fill(-1))).toBe(0);
 });
+
+it("leaves noise out of the silhouette", async () => {
+  const points = [[0], [1], [10], [12], [5], [6]];
+  const clustered = await metrics.silhouette(points.slice(0, 4), [0, 0, 1, 1]);
+  expect(await metrics.silhouette(points, [0, 0, 1, 1, -1, -1])).toBe(clustered);
+  await expect(metrics.silhouette(points, new Array(6).fill(-1))).rejects.toThrow(/got 0/);
+});
+
+it("takes labels that are all signs for two clusters", async () => {
+  const [signs, bits] = [[-1, -1, 1, 1], [0, 0, 1, 1]];
+  const edges = [[0, 1], [2, 3]];
+  const points = [[0], [1], [10], [12]];
+  expect(await modularity({ edges }, signs)).toBe(0.5);
+  expect(await metrics.silhouette(points, signs)).toBe(await metrics.silhouette(points, bits));
+  expect(matchClusters(signs, signs.toReversed())).toEqual(new Map([[1, -1], [-1, 1]]));
+});

@@ -1,7 +1,7 @@
 import { momentLength } from "@shoal/core-wasm";
 import { type Points, ShoalError } from "@shoal/data";
 import { checkOptions, invalidOption, requireRows } from "@shoal/data/internal";
-import { withWorkspace } from "@shoal/engine/internal";
+import { type Rows, type Workspace, withWorkspace } from "@shoal/engine/internal";
 import { euclideanSpace } from "@shoal/kmeans/internal";
 import { checkInit } from "./init.js";
 import {
@@ -46,6 +46,32 @@ function checkRange(settings: MixtureSettings): void {
   }
 }
 
+/** The whole method on resident rows. */
+export async function mixtureOfRows(
+  work: Workspace,
+  rows: Rows,
+  settings: MixtureSettings,
+): Promise<GaussianMixtureResult> {
+  const { covariance, minClusters = 1 } = settings;
+  const given = await checkInit(settings, rows);
+  const k = settings.k ?? given?.k;
+  if (given && given.k !== k) throw invalidOption("k", `${given.k}, the clusters of init`, k);
+  requireRows(rows.rows, k ?? minClusters, k ? "k" : "minClusters");
+  const room = requireRoom(k ?? minClusters, rows.columns, covariance);
+
+  const means = given && "means" in given ? given.means.data : undefined;
+  const space = await euclideanSpace(work, rows, means);
+  const regularization = await regularizationOf(space, covariance, settings.regularization);
+  const problem = { space, regularization, settings };
+  if (k !== undefined) {
+    const fit = await (given ? fitFromGiven(problem, given) : fitFromKMeans(problem, k));
+    return describeFit(problem, fit, settings);
+  }
+  const most = Math.min(room, settings.maxClusters ?? Math.max(minClusters, MAX_CLUSTERS));
+  const { fit, search } = await searchByBic(problem, minClusters, most);
+  return describeFit(problem, fit, settings, search);
+}
+
 /**
  * Fits a mixture of Gaussians by expectation-maximisation, and labels each row with its likeliest
  * component. Without `k`, the number of components is chosen by BIC.
@@ -59,26 +85,7 @@ export async function gaussianMixture(
 ): Promise<GaussianMixtureResult> {
   const settings = checkOptions(mixtureSchema, options);
   checkRange(settings);
-  const { covariance, minClusters = 1 } = settings;
-
-  return withWorkspace(settings, points, async (work) => {
-    const rows = await work.load(points);
-    const given = await checkInit(settings, rows);
-    const k = settings.k ?? given?.k;
-    if (given && given.k !== k) throw invalidOption("k", `${given.k}, the clusters of init`, k);
-    requireRows(rows.rows, k ?? minClusters, k ? "k" : "minClusters");
-    const room = requireRoom(k ?? minClusters, rows.columns, covariance);
-
-    const means = given && "means" in given ? given.means.data : undefined;
-    const space = await euclideanSpace(work, rows, means);
-    const regularization = await regularizationOf(space, covariance, settings.regularization);
-    const problem = { space, regularization, settings };
-    if (k !== undefined) {
-      const fit = await (given ? fitFromGiven(problem, given) : fitFromKMeans(problem, k));
-      return describeFit(problem, fit, settings);
-    }
-    const most = Math.min(room, settings.maxClusters ?? Math.max(minClusters, MAX_CLUSTERS));
-    const { fit, search } = await searchByBic(problem, minClusters, most);
-    return describeFit(problem, fit, settings, search);
-  });
+  return withWorkspace(settings, points, async (work) =>
+    mixtureOfRows(work, await work.load(points), settings),
+  );
 }

@@ -1,10 +1,16 @@
 // Shoal's methods, as a user would call them: with default options, and k if they need it.
+// `hdbscan` gets the least cluster size that its peer gets.
 import { Affect } from "@shoal/affect";
+import { Tracker, cluster } from "@shoal/auto";
 import { CluStream } from "@shoal/clustream";
 import type { Clustering, Graph, Points } from "@shoal/data";
+import { dbscan, hdbscan } from "@shoal/density";
 import { dep } from "@shoal/dep";
 import { EvolutionaryKMeans } from "@shoal/evolutionary-kmeans";
+import { agglomerative } from "@shoal/hierarchy";
 import { bisectingKMeans, kmeans } from "@shoal/kmeans";
+import { leiden } from "@shoal/leiden";
+import { gaussianMixture } from "@shoal/mixture";
 import { Pcm, Pcq } from "@shoal/pcm";
 import { kmpso, psovw } from "@shoal/pso";
 import { spectral } from "@shoal/spectral";
@@ -30,12 +36,12 @@ function method(
   start: (k: number) => Cluster,
 ): Method {
   async function run(samples: Sample[]): Promise<Findings> {
-    const cluster = start(countsOf(samples[0])[0]);
+    const divide = start(countsOf(samples[0])[0]);
     const findings: Findings = [];
     for (const sample of samples) {
       const counts = countsOf(sample).map((k) => (toldK ? k : 0));
       const found = new Map<number, Int32Array>();
-      for (const k of new Set(counts)) found.set(k, (await cluster(sample.input, k)).labels);
+      for (const k of new Set(counts)) found.set(k, (await divide(sample.input, k)).labels);
       findings.push(counts.map((k) => found.get(k) as Int32Array));
     }
     return findings;
@@ -43,10 +49,10 @@ function method(
   return { name, kinds, toldK, run };
 }
 
-const told = (name: string, kinds: Kind[], cluster: Cluster): Method =>
-  method(name, kinds, true, () => cluster);
-const untold = (name: string, kinds: Kind[], cluster: Cluster): Method =>
-  method(name, kinds, false, () => cluster);
+const told = (name: string, kinds: Kind[], divide: Cluster): Method =>
+  method(name, kinds, true, () => divide);
+const untold = (name: string, kinds: Kind[], divide: Cluster): Method =>
+  method(name, kinds, false, () => divide);
 
 function model(
   name: string,
@@ -74,7 +80,20 @@ const either = (input: Input): Points | Graph => ("points" in input ? input.poin
 const ROWS: Kind[] = ["points", "documents"];
 const OVER_TIME: Kind[] = ["graphs over time", "points over time"];
 
+function tracker(): Cluster {
+  const following = new Tracker();
+  return (input) => following.step(input);
+}
+
 export const METHODS: Method[] = [
+  untold("cluster", [...ROWS, "graph"], (input) => cluster(either(input))),
+  told("cluster with k", [...ROWS, "graph"], (input, k) => cluster(either(input), { k })),
+  method("Tracker", OVER_TIME, false, tracker),
+  untold("hdbscan", ["points"], (input) => hdbscan(pointsOf(input), { minClusterSize: 15 })),
+  untold("dbscan", ["points"], (input) => dbscan(pointsOf(input))),
+  told("agglomerative", ["points"], (input, k) => agglomerative(pointsOf(input), { k })),
+  told("gaussianMixture", ["points"], (input, k) => gaussianMixture(pointsOf(input), { k })),
+  untold("leiden", ["graph", "graphs over time"], (input) => leiden(input as Graph)),
   told("kmeans", [...ROWS, "points over time", "stream"], (input, k) =>
     kmeans(pointsOf(input), { k }),
   ),

@@ -33,13 +33,14 @@ export interface Prepared {
 }
 
 export async function preparePoints(
-  work: Workspace,
+  home: Workspace,
   loaded: Rows,
   metric: Metric,
   { search, seed }: Pick<Settings, "search" | "seed">,
   random: Random,
 ): Promise<Prepared> {
-  const { rows } = await rowsInMetric(work, loaded, metric);
+  // Every later step visits the rows in any order.
+  const { work, rows } = await home.gather((await rowsInMetric(home, loaded, metric)).rows);
   const neighbours = Math.max(
     isWide(rows) ? TOPIC_NEIGHBOURS : neighboursFor(rows.rows),
     rows.rows <= 4 * FEW ? FEW : 0,

@@ -61,5 +61,7 @@ export async function absorbFringes(cloud: Cloud, division: Labelling): Promise<
     outward[label] > OUTWARD * linked * sizes[label] ? -1 : label,
   );
   await spreadLabels(cloud, kept, labels);
-  return compact(kept, k);
+  const rest = compact(kept, k);
+  // A group beyond a fringe now borders the cluster itself.
+  return rest.k < k ? absorbFringes(cloud, rest) : rest;
 }

@@ -1,11 +1,9 @@
 // The Gaussian mixture of some points, with the form of covariance that their number can bear.
 import type { DensePoints } from "@shoal/data";
+import { checkOptions } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
-import {
-  type GaussianMixtureOptions,
-  type GaussianMixtureResult,
-  gaussianMixture,
-} from "@shoal/mixture";
+import type { GaussianMixtureOptions, GaussianMixtureResult } from "@shoal/mixture";
+import { mixtureOfRows, mixtureSchema } from "@shoal/mixture/internal";
 import { Matrix, solve } from "ml-matrix";
 
 export type Fitted = GaussianMixtureResult;
@@ -18,10 +16,19 @@ export async function fitMixture(
   points: DensePoints,
   options: Pick<GaussianMixtureOptions, "k" | "maxClusters" | "restarts" | "seed">,
 ): Promise<Fitted> {
-  const { signal } = work;
-  const full = await gaussianMixture(points, { ...options, signal });
+  async function fit(covariance: "full" | "spherical"): Promise<Fitted> {
+    const rows = await work.load(points);
+    const mixture = await mixtureOfRows(
+      work,
+      rows,
+      checkOptions(mixtureSchema, { ...options, covariance }),
+    );
+    rows.release();
+    return mixture;
+  }
+  const full = await fit("full");
   if (points.rows >= AMPLE * points.columns ** 2) return full;
-  const round = await gaussianMixture(points, { ...options, signal, covariance: "spherical" });
+  const round = await fit("spherical");
   return round.bic < full.bic ? round : full;
 }
 

@@ -15,7 +15,7 @@ const SCALE_NEIGHBOUR = 5;
 const PIECE_SCALE = 500;
 
 /** A gap has under this share of the usual affinity for each link, with this evidence in nats. */
-const GAP = { share: 0.35, evidence: 10 };
+const GAP = { share: 0.45, evidence: 10 };
 
 /**
  * A neck has under this share of the flow across the widest border within either side. Chance alone

@@ -11,30 +11,39 @@ export const SAMPLE = 8000;
 /** Divides resident rows, and gives a label for each. */
 export type Divide = (rows: Rows) => Promise<Labelling>;
 
-/** Divides the stand-ins, and gives each member the label of the nearest. */
+const load = ({ work, rows: { columns } }: Cloud, data: Float64Array): Promise<Rows> =>
+  work.load({ data, rows: data.length / columns, columns });
+
+/** Gives each member the label of the nearest stand-in. */
+export async function extended(
+  cloud: Cloud,
+  members: Int32Array,
+  standIns: Float64Array,
+  { labels, k }: Labelling,
+): Promise<Labelling> {
+  const [known, asked] = [
+    await load(cloud, standIns),
+    await load(cloud, await coordinatesOf(cloud, members)),
+  ];
+  const { indices } = await nearestTo(cloud.work, known, asked, 1, "euclidean");
+  for (const held of [known, asked]) held.release();
+  return compact(
+    indices.map((nearest) => labels[nearest]),
+    k,
+  );
+}
+
+/** Divides the members as the stand-ins divide, or returns nothing if those are one cluster. */
 export async function byNearest(
   cloud: Cloud,
   members: Int32Array,
   standIns: Float64Array,
   divide: Divide,
 ): Promise<Labelling | undefined> {
-  const {
-    work,
-    rows: { columns },
-  } = cloud;
-  const load = (data: Float64Array): Promise<Rows> =>
-    work.load({ data, rows: data.length / columns, columns });
-  const rows = await load(standIns);
-  const { labels, k } = await divide(rows);
+  const rows = await load(cloud, standIns);
+  const division = await divide(rows);
   rows.release();
-  if (k === 1) return undefined;
-  const [known, asked] = [await load(standIns), await load(await coordinatesOf(cloud, members))];
-  const { indices } = await nearestTo(work, known, asked, 1, "euclidean");
-  for (const held of [known, asked]) held.release();
-  return compact(
-    indices.map((nearest) => labels[nearest]),
-    k,
-  );
+  return division.k > 1 ? extended(cloud, members, standIns, division) : undefined;
 }
 
 export async function bySample(

@@ -1,5 +1,4 @@
 // A given number of clusters, where the points by themselves show fewer.
-import type { DensePoints } from "@shoal/data";
 import { type Labelling, checkOptions, compact, sequence } from "@shoal/data/internal";
 import { cutSchema, cutSimilarity } from "@shoal/spectral/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
@@ -8,7 +7,7 @@ import { hasEnough, linksWithin } from "../divisions/splitting.js";
 import { type Cloud, coordinatesOf } from "../points/cloud.js";
 import { isHollow } from "./arms.js";
 import { fitMixture } from "./mixture.js";
-import { SAMPLE } from "./stand-ins.js";
+import { SAMPLE, extended } from "./stand-ins.js";
 
 /** A mixture agrees with the clusters found if under this share of the points lie in a component of another cluster. */
 const DISAGREEMENT = 0.05;
@@ -21,15 +20,17 @@ async function mixturePieces(
   k: number,
   seed: number | undefined,
 ): Promise<Labelling> {
-  const pointsOf = async (nodes: Int32Array): Promise<DensePoints> => ({
-    data: await coordinatesOf(cloud, nodes),
-    rows: nodes.length,
-    columns: cloud.rows.columns,
-  });
   const all = sequence(cloud.size);
-  const sample = await pointsOf(spaced(all, Math.max(SAMPLE, 50 * k)));
-  const mixture = await fitMixture(cloud.work, sample, { k, restarts: RESTARTS, seed });
-  return compact(await mixture.predict(await pointsOf(all)), mixture.k);
+  const sample = spaced(all, Math.max(SAMPLE, 50 * k));
+  const data = await coordinatesOf(cloud, sample);
+  const points = { data, rows: sample.length, columns: cloud.rows.columns };
+  const { labels, k: count } = await fitMixture(cloud.work, points, {
+    k,
+    restarts: RESTARTS,
+    seed,
+  });
+  const pieces = { labels, k: count };
+  return sample === all ? pieces : extended(cloud, all, data, pieces);
 }
 
 function agrees(pieces: Labelling, found: Labelling): boolean {

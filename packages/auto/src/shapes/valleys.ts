@@ -86,7 +86,9 @@ async function cutAtScale(
   const meet = (rank: number, other: number): void => {
     const [first, second] = [sets.find(rank), sets.find(ranks[other])];
     const [high, low] = [Math.min(first, second), Math.max(first, second)];
-    if (high === low || isPeak[low]) return;
+    if (high === low) return;
+    // Whatever stands above a cluster's peak is a cluster too.
+    if (isPeak[low]) return void (isPeak[high] = 1);
     const saddle = order[rank];
     const dimension = Math.min(cloud.rows.columns, sizes[low] / inverseSums[low]);
     const drop = dimension * (heightSums[low] / sizes[low] - heights[saddle]);

@@ -90,7 +90,8 @@ async function closestPairs(
   division: Labelling,
 ): Promise<Pair[]> {
   const { borders, volumes } = await weightsBetween(ground, division);
-  const cut = (2 * Array.from(borders).reduce((weight, { sums }) => weight + sums[0], 0)) / total(volumes);
+  const cut =
+    (2 * Array.from(borders).reduce((weight, { sums }) => weight + sums[0], 0)) / total(volumes);
   const members = membersOf(division);
   const each = Math.min(
     SAMPLED.most,

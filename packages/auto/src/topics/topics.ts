@@ -76,7 +76,9 @@ export async function findTopics(
     ? await mergeUnseparated(ground, cloud, await polished(level))
     : undivided(graph.size);
   const coarser = steadiest(levels, { admits: ({ k }) => k <= 0.6 * division.k });
-  const finer = steadiest(levels, { admits: ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT });
+  const finer = steadiest(levels, {
+    admits: ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT,
+  });
   const others = withOthers && {
     coarser: coarser && (await polished(coarser)),
     finer: finer && (await polished(finer)),

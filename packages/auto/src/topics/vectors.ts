@@ -36,8 +36,8 @@ function denseReader(cloud: Cloud): VectorReader {
   };
 }
 
-async function sparseReader({ work: home, rows, order }: Cloud): Promise<VectorReader> {
-  const { work, ...stored } = (await home.gather(rows)) as Required<Gathered>;
+async function sparseReader({ work, rows, order }: Cloud): Promise<VectorReader> {
+  const stored = (await work.gather(rows)) as Required<Gathered>;
   const indptr = await work.read(stored.indptr);
   const [indices, values] = [await work.read(stored.indices), await work.read(stored.values)];
   return async (nodes) => {

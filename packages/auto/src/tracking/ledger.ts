@@ -50,7 +50,7 @@ interface Flow {
   count: number;
 }
 
-/** A label passes on only with over this share of the old cluster or of the new. Less is a reshuffle. */
+/** A label passes on only with over this share of the old cluster, or of the new one's members. Less is a reshuffle. */
 const LEAST_OVERLAP = 1 / 3;
 
 /** Up to this share of a cluster's examples are strays. */
@@ -100,9 +100,10 @@ export async function name(
   for (const { from, to, count } of flows) {
     if (heirs[from] >= 0 || predecessors[to] >= 0) continue;
     const [ofOld, ofNew] = [count / outflows[from], count / supplies[to]];
-    const carries = areMembers && isActive(ledger, entries[from])
-      ? ofNew > LEAST_OVERLAP || (ofOld > LEAST_OVERLAP && !hasLeft(from))
-      : ofOld > LEAST_OVERLAP && (ofNew > LEAST_OVERLAP || isActive(ledger, entries[from]));
+    const carries =
+      areMembers && isActive(ledger, entries[from])
+        ? ofNew > LEAST_OVERLAP || (ofOld > LEAST_OVERLAP && !hasLeft(from))
+        : ofOld > LEAST_OVERLAP && (ofNew > LEAST_OVERLAP || isActive(ledger, entries[from]));
     if (carries) [heirs[from], predecessors[to]] = [to, from];
   }
 

@@ -55,6 +55,9 @@ export interface RowOutcome extends Outcome {
  */
 const ALLOWANCES = { wide: { each: 100, all: 8000 }, narrow: { each: 200, all: 20_000 } };
 
+/** Objects speak for a cluster or a snapshot if this share of them are known. Documents bring ids that are all new. */
+const KNOWN_SHARE = 1 / 4;
+
 /** A smaller batch of narrow rows cannot show its clusters without the examples. */
 const SMALL_BATCH = 50;
 
@@ -62,12 +65,22 @@ const SMALL_BATCH = 50;
 const FORGETTING = 0.3;
 
 /** `known` has the entries of the last rows, which are examples. */
-async function divide(step: RowStep, rows: Rows, known?: Int32Array): Promise<Prepared & { division: Labelling }> {
+async function divide(
+  step: RowStep,
+  rows: Rows,
+  known?: Int32Array,
+): Promise<Prepared & { division: Labelling }> {
   const { work, metric, seed, random, minClusterSize } = step;
   const prepared = await preparePoints(work, rows, metric, { search: "auto", seed }, random);
   const nodes = known && prepared.cloud.nodes.subarray(rows.rows - known.length);
   const penalty = ({ labels }: Labelling): number =>
-    known && nodes ? FORGETTING * entropy(known, nodes.map((node) => labels[node])) : 0;
+    known && nodes
+      ? FORGETTING *
+        entropy(
+          known,
+          nodes.map((node) => labels[node]),
+        )
+      : 0;
   const found = await findInPoints(prepared, { seed, penalty });
   return { ...prepared, division: await mergeSmall(prepared.ground, found, minClusterSize) };
 }
@@ -145,23 +158,23 @@ async function stepPooled(step: RowStep, points: Stored, examples: Examples): Pr
   return { ...outcome, witnesses, doubted: [], keep };
 }
 
-/** Each row's source among the active clusters, or else among those that have paused. */
-async function sourcesByNearness(
-  step: RowStep,
-  points: Stored,
-  division: Labelling,
-): Promise<Int32Array> {
+/**
+ * Each row's source: by its id, or else by nearness to an active cluster. A cluster that neither explains
+ * may be near one that has paused.
+ */
+async function sourcesOfRows(step: RowStep, points: Stored, division: Labelling, byId: Int32Array | undefined): Promise<Int32Array> {
   const { work, examples, ledger, metric } = step;
-  const sources = new Int32Array(division.labels.length).fill(-1);
-  const isExplained = new Uint8Array(division.k);
-  for (const active of [true, false]) {
+  const sizes = totalsOf(division);
+  const sources = byId?.slice() ?? new Int32Array(division.labels.length).fill(-1);
+  for (const active of byId ? [false] : [true, false]) {
+    const explained = totalsOf(division, sources.map((entry) => Number(entry >= 0)));
+    const isOpen = (cluster: number): boolean => explained[cluster] < KNOWN_SHARE * sizes[cluster];
     const among = (entry: number): boolean => isActive(ledger, ledger.entries[entry]) === active;
-    const known =
-      examples && isExplained.includes(0) && (await selectExamples(examples, among, work.signal));
+    const known = examples && sizes.some((_, cluster) => isOpen(cluster)) && (await selectExamples(examples, among, work.signal));
     if (!known) continue;
     const found = await sourcesOf(work, known, ledger.entries.length, points, division, metric);
-    found.forEach((entry, row) => isExplained[division.labels[row]] || (sources[row] = entry));
-    sources.forEach((entry, row) => entry < 0 || (isExplained[division.labels[row]] = 1));
+    for (let row = 0; row < found.length; row++)
+      if (found[row] >= 0 && isOpen(division.labels[row])) sources[row] = found[row];
   }
   return sources;
 }
@@ -172,7 +185,7 @@ async function stepAlone(step: RowStep, points: Stored, hasIds: boolean): Promis
   const { division: found, ...prepared } = await divide(step, rows);
   const { ground, cloud } = prepared;
   const byRow = { labels: cloud.nodes.map((node) => found.labels[node]), k: found.k };
-  const before = hasIds && previous ? previous : await sourcesByNearness(step, points, byRow);
+  const before = await sourcesOfRows(step, points, byRow, hasIds ? previous : undefined);
   const ofNodes = cloud.order.map((row) =>
     before[row] >= 0 && isActive(ledger, ledger.entries[before[row]]) ? before[row] : -1,
   );
@@ -203,8 +216,7 @@ async function stepAlone(step: RowStep, points: Stored, hasIds: boolean): Promis
 export async function followRows(step: RowStep): Promise<RowOutcome> {
   const { work, rows, examples, previous } = step;
   const { points } = await examplesOf(work, rows, new Int32Array(rows.rows), Infinity);
-  // Ids speak for the clusters if a quarter of the objects are known. Documents bring ids that are all new.
-  const hasIds = 4 * (previous?.filter((entry) => entry >= 0).length ?? 0) >= rows.rows;
+  const hasIds = (previous?.filter((entry) => entry >= 0).length ?? 0) >= KNOWN_SHARE * rows.rows;
   const needsExamples = !hasIds && (isWide(rows) || rows.rows < SMALL_BATCH);
   return examples && needsExamples
     ? stepPooled(step, points, examples)
