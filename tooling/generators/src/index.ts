@@ -1,6 +1,7 @@
 export * from "./communities.js";
 export * from "./drift.js";
 export * from "./embeddings.js";
+export * from "./events.js";
 export * from "./fu.js";
 export * from "./graphs.js";
 export * from "./points.js";

@@ -66,6 +66,7 @@ const MODELS: Partial<Record<KernelName, (sizes: Sizes) => Demand | undefined>> 
   absorb: ({ stored, of }) => ({ f32: 3 * of.k * stored }),
   assign: ({ stored, of }) => (of.upper && of.drifts ? undefined : { f32: 3 * of.k * stored }),
   assignScreened: ({ stored, of }) => (of.drifts ? undefined : { i16: 2 * of.k * stored }),
+  assignGridded: ({ stored, of }) => (of.drifts ? undefined : { i16: 2 * of.k * stored }),
   assignDocuments: ({ stored, of }) => ({ f32: 4 * of.width * stored }),
   assignWeighted: ({ stored, of }) => ({ f64: 4 * of.particles * (of.k + 1) * stored }),
   clusterMoments: ({ rows, of }) => ({
@@ -104,6 +105,7 @@ const MODELS: Partial<Record<KernelName, (sizes: Sizes) => Demand | undefined>> 
   sumLinks: ({ rowBytes, of }) => (of.counts ? undefined : { bytes: rowBytes + of.x + of.out }),
   tiledProduct: ({ rows, of }) => ({ f64: 2 * rows * of.size * of.width }),
   tryCandidates: ({ stored, rowBytes, of }) => ({ f64: 3 * of.k * stored, bytes: rowBytes }),
+  tryScreened: ({ stored, of }) => ({ i16: 2 * of.k * stored }),
 };
 
 /** These read all their rows and tables once, and do little with each value. */
@@ -112,9 +114,11 @@ const STREAMING = new Set<KernelName>([
     "addNoise",
     "copyColumns",
     "copyRows",
+    "encodeCentroids",
     "encodeRows",
     "hashRows",
     "inspect",
+    "labelledPotentials",
     "learn",
   ] as const),
   ...(["encodeScreen", "findOneSided", "joinLinks", "nominateClusters", "sumPieceLinks"] as const),

@@ -192,6 +192,23 @@ export const COLLECTIONS: Collection[] = [
       ),
   },
   {
+    name: "switching points",
+    kind: "points over time",
+    measure: adjustedRand,
+    cases: () =>
+      seeded(
+        mapValues(
+          {
+            "few switch": { separation: 4, switching: 0.05 },
+            "many switch": { separation: 4, switching: 0.2 },
+            "none switch": { separation: 2.5, switching: 0 },
+          },
+          (options) => (seed) => data.switchingPoints({ ...options, seed }).map(ofPoints),
+        ),
+        [1],
+      ),
+  },
+  {
     name: "streams",
     kind: "stream",
     measure: adjustedRand,

@@ -3,6 +3,7 @@ import { type Labelling, compact } from "@shoal/data/internal";
 import { connectedComponents } from "@shoal/graph/internal";
 import { type Network, findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
+import { totalsOf } from "../divisions/members.js";
 import { hasEnough } from "../divisions/splitting.js";
 import { type Description, describe } from "./description.js";
 
@@ -80,20 +81,22 @@ export async function findInGraph(ground: Ground, k: number | undefined): Promis
     return { ...withUnlinkedTogether(trial, degrees), method: "communities", reason };
   }
 
-  const divides = ({ implied }: Trial): boolean => !Number.isNaN(implied);
+  const components = await connectedComponents(graph, work.signal);
+  const whole = { labels: components.of, k: components.sizes.length };
+  const totals = totalsOf(whole, degrees);
+  const { saving } = describe(network, network.stored / 2, { ...whole, totals, inside: totals });
+  const divides = (trial: Trial): boolean => trial.k > whole.k;
   const best = trials.reduce((a, b) =>
     divides(b) && (b.saving > a.saving || !divides(a)) ? b : a,
   );
   // Counting the labels at their entropy overcharges a small graph by a few nats. Chance communities of a
   // random graph cost a quarter of a nat for each node.
-  if (!divides(best) || best.saving < -Math.log(graph.size)) {
-    const components = await connectedComponents(graph, work.signal);
-    const whole = { labels: components.of, k: components.sizes.length };
+  if (!divides(best) || best.saving < saving - Math.log(graph.size)) {
     return {
       ...withUnlinkedTogether(whole, degrees),
       method: "communities",
       reason:
-        "The graph has no communities beyond what chance would give, so its connected parts stay whole.",
+        "No connected part of the graph has communities beyond what chance would give, so each stays whole.",
     };
   }
   const coarser = trials.findLast(

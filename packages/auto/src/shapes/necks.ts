@@ -8,8 +8,8 @@ import { totalsOf } from "../divisions/members.js";
 import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
 import { FEWEST, THIN, inverseDimensions, linksFor } from "./scales.js";
 
-/** A link's affinity is measured against each end's distance to this neighbour. */
-const SCALE_NEIGHBOUR = 5;
+/** A link's affinity is measured against each end's distance to this neighbour. A later one may lie across a narrow gap. */
+const SCALE_NEIGHBOUR = 3;
 
 /** Nodes over resolution. In a plane the pieces then have about 35 points. */
 const PIECE_SCALE = 500;
@@ -23,6 +23,9 @@ const GAP = { share: 0.45, evidence: 10 };
  * lies between the two, by its dimension.
  */
 const NECK = { sheet: 0.18, thin: 0.03 };
+
+/** In an even cloud, the usual border has nine tenths of the closest one's affinity for each link. This share leaves room for chance. */
+const OF_CLOSEST = 0.75;
 
 /** Short borders are crossed last, as if each had this many more links with no affinity. */
 const SHORT_BORDER = 100;
@@ -81,6 +84,19 @@ async function bordersOf(cloud: Cloud, links: Affinities, pieces: Labelling): Pr
   return borders;
 }
 
+/**
+ * The affinity for each link across a border that has no gap. Most borders between pieces are arbitrary, and
+ * show it. Between curves that run side by side most are gaps, but not each piece's closest.
+ */
+function affinityWithoutGap(borders: Borders, count: number): number {
+  const meanOf = (some: Border[]): number =>
+    some.reduce((sum, { sums }) => sum + sums[AFFINITY], 0) / some.reduce((sum, { sums }) => sum + sums[LINKS], 0);
+  const closest = Array.from({ length: count }, (_, piece) =>
+    [...borders.around(piece).values()].sort((a, b) => b.sums[AFFINITY] - a.sums[AFFINITY]).slice(0, 1),
+  );
+  return Math.max(meanOf([...borders]), OF_CLOSEST * meanOf(closest.flat()));
+}
+
 export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labelling> {
   const { work, random, graph } = ground;
   const network = await loadNetwork(work, graph);
@@ -90,10 +106,7 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
 
   const links = await affinitiesOf(cloud);
   const borders = await bordersOf(cloud, links, pieces);
-  // Most borders between pieces are arbitrary, and so show what a border without a gap is like.
-  let [allLinks, allAffinity] = [0, 0];
-  for (const { sums } of borders)
-    [allLinks, allAffinity] = [allLinks + sums[LINKS], allAffinity + sums[AFFINITY]];
+  const usualAffinity = affinityWithoutGap(borders, pieces.k);
 
   const sizes = totalsOf(pieces);
   const inverses = totalsOf(pieces, await inverseDimensions(cloud, links.linked));
@@ -103,7 +116,7 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
   );
 
   const isGap = ({ sums }: Border): boolean => {
-    const [found, usual] = [sums[AFFINITY], (sums[LINKS] * allAffinity) / allLinks];
+    const [found, usual] = [sums[AFFINITY], sums[LINKS] * usualAffinity];
     const evidence = usual - found + (found > 0 ? found * Math.log(found / usual) : 0);
     return found < GAP.share * usual && evidence > GAP.evidence;
   };

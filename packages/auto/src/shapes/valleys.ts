@@ -17,8 +17,8 @@ const GROWTH = 1.6;
  */
 const LEAST_DROP = 0.5;
 
-/** And by this many standard errors. The lowest of a thousand independent estimates lies about 3.2 down. */
-const LEAST_ERRORS = 4;
+/** And by this many standard errors. The extreme of N independent estimates lies about √(2 ln N) out. */
+const leastErrors = (estimates: number): number => Math.max(4, Math.sqrt(2 * Math.log(estimates)) + 0.5);
 
 /** Densities are ordered to this many levels, which takes linear time. */
 const LEVELS = 4096;
@@ -79,6 +79,7 @@ async function cutAtScale(
   const [sizes, isPeak] = [new Float64Array(size), new Uint8Array(size)];
   const [heightSums, inverseSums] = [new Float64Array(size), new Float64Array(size)];
   const inverses = await inverseDimensions(cloud, neighbours);
+  const errors = leastErrors(size / neighbours);
   const join = (high: number, low: number): void => {
     sets.join(high, low);
     for (const sums of [sizes, heightSums, inverseSums]) sums[high] += sums[low];
@@ -92,7 +93,7 @@ async function cutAtScale(
     const saddle = order[rank];
     const dimension = Math.min(cloud.rows.columns, sizes[low] / inverseSums[low]);
     const drop = dimension * (heightSums[low] / sizes[low] - heights[saddle]);
-    const isDeep = drop > LEAST_DROP && drop * Math.sqrt(counts[saddle]) > LEAST_ERRORS;
+    const isDeep = drop > LEAST_DROP && drop * Math.sqrt(counts[saddle]) > errors;
     if (isDeep && sizes[low] >= FEWEST) isPeak[low] = isPeak[high] = 1;
     else join(high, low);
   };

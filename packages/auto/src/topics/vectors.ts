@@ -39,10 +39,16 @@ function denseReader(cloud: Cloud): VectorReader {
 async function sparseReader({ work, rows, order }: Cloud): Promise<VectorReader> {
   const stored = (await work.gather(rows)) as Required<Gathered>;
   const indptr = await work.read(stored.indptr);
-  const [indices, values] = [await work.read(stored.indices), await work.read(stored.values)];
+  const values = await work.read(stored.values);
+  // Only the columns in use are numbered, so that empty ones cost nothing.
+  const numbers = new Int32Array(rows.columns).fill(-1);
+  let used = 0;
+  const indices = (await work.read(stored.indices)).map((column) =>
+    numbers[column] < 0 ? (numbers[column] = used++) : numbers[column],
+  );
   return async (nodes) => {
     await pace(work.signal);
-    const mean = new Float64Array(rows.columns);
+    const mean = new Float64Array(used);
     const picked = nodes.map((node) => order[node]);
     for (const row of picked)
       for (let at = indptr[row]; at < indptr[row + 1]; at++)

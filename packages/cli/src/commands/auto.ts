@@ -1,5 +1,5 @@
 import type { Points } from "@shoal/data";
-import type { Command, StaticCommand } from "../command.js";
+import type { StaticCommand } from "../command.js";
 import { choiceFlag, clusterCountFlag, countFlag } from "../flags.js";
 import { searchFlag } from "./spectral.js";
 
@@ -35,5 +35,3 @@ export const cluster: StaticCommand = {
     return { ...result[division as "coarser" | "finer"], ids, method, reason };
   },
 };
-
-export const autoCommands: Command[] = [cluster];

@@ -14,6 +14,8 @@ function scoresOf(method, collection) {
 }
 
 it.each([
+  ["cluster", "suite", 0.76],
+  ["cluster", "graphs", 0.605],
   ["kmeans", "suite", 0.535],
   ["spectral", "suite", 0.795],
   ["spectral", "shapes", 0.98],
@@ -22,7 +24,7 @@ it.each([
   ["dep with k", "shapes", 0.965],
   ["dep", "communities", 0.815],
   ["Affect", "contacts", 0.888],
-  ["Affect", "changing communities", 0.81],
+  ["Affect", "changing communities", 0.938],
   ["Pcm", "contacts", 0.708],
   ["CluStream", "streams", 0.6],
 ])("%s on %s has a mean of at least %d", async (method, collection, floor) => {
