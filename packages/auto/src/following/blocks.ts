@@ -1,10 +1,7 @@
 // The sums of a divided graph, and what they say under the planted partition model of graphs/description.ts.
-import { type Adjacency, type Labelling, inRowSlices } from "@shoal/data/internal";
+import { type Adjacency, type Labelling, inSlices, orderByCode } from "@shoal/data/internal";
 import { dot, total } from "@shoal/linalg/internal";
-import { Borders } from "../divisions/borders.js";
-
-/** Up to this many clusters, the weights between them are summed in a full table. */
-const MOST_TABLED = 512;
+import type { Border } from "../divisions/borders.js";
 
 const timesLog = (share: number, rate: number): number => (share > 0 ? share * Math.log(rate) : 0);
 
@@ -18,7 +15,10 @@ export class Blocks {
   readonly volumes: Float64Array;
   readonly squares: Float64Array;
   readonly sizes: Float64Array;
-  readonly borders: Borders;
+  /** The weights from each cluster to the later ones, as sparse rows. */
+  readonly #starts: Int32Array;
+  readonly #others: number[] = [];
+  readonly #weights: number[] = [];
   /** Of the whole graph, with the nodes that have the label −1. */
   weight = 0;
   nodes = 0;
@@ -30,7 +30,7 @@ export class Blocks {
     [this.inside, this.volumes, this.squares, this.sizes] = [0, 1, 2, 3].map(
       () => new Float64Array(k),
     );
-    this.borders = new Borders(k, 1);
+    this.#starts = new Int32Array(k + 1);
   }
 
   static async of(
@@ -39,47 +39,84 @@ export class Blocks {
     signal: AbortSignal | undefined,
   ): Promise<Blocks> {
     const blocks = new Blocks(k);
-    const table = k <= MOST_TABLED ? new Float64Array(k * k) : undefined;
-    await inRowSlices(graph, signal, (start, end) => {
-      for (let node = start; node < end; node++) blocks.#add(graph, labels, node, table);
+    // Nodes are taken cluster by cluster, and those with no label last, so one row of sums is enough.
+    const codes = labels.map((label) => (label < 0 ? k : label));
+    const sizes = new Array<number>(k + 1).fill(0);
+    for (let node = 0; node < codes.length; node++) sizes[codes[node]]++;
+    const order = orderByCode({ codes, sizes });
+    const row = new Float64Array(k + 1);
+    await inSlices(order.length, 4 + graph.values.length / graph.size, signal, (start, end) => {
+      for (let i = start; i < end; i++) {
+        const own = codes[order[i]];
+        blocks.#add(graph, codes, order[i], row);
+        if (own < k && (i + 1 === order.length || codes[order[i + 1]] !== own))
+          blocks.#endRow(own, row);
+      }
     });
-    table?.forEach((weight, at) => {
-      const [a, b] = [Math.floor(at / k), at % k];
-      if (a === b) blocks.inside[a] = weight;
-      else if (a < b && weight > 0) blocks.borders.between(a, b)[0] = weight;
-    });
+    const starts = blocks.#starts;
+    for (let cluster = 1; cluster <= k; cluster++)
+      starts[cluster] = Math.max(starts[cluster], starts[cluster - 1]);
     blocks.#observed = total(blocks.inside) / blocks.weight;
     blocks.#expected = dot(blocks.volumes, blocks.volumes) / blocks.weight ** 2;
     return blocks;
   }
 
+  #endRow(own: number, row: Float64Array): void {
+    for (let at = this.#weights.length; at < this.#others.length; at++) {
+      this.#weights.push(row[this.#others[at]]);
+      row[this.#others[at]] = 0;
+    }
+    this.#starts[own + 1] = this.#others.length;
+  }
+
   #add(
     { indptr, indices, values }: Adjacency,
-    labels: Int32Array,
+    codes: Int32Array,
     node: number,
-    table?: Float64Array,
+    row: Float64Array,
   ): void {
-    const own = labels[node];
-    const row = own * this.k;
+    const { k } = this;
+    const own = codes[node];
     let degree = 0;
     let squares = 0;
+    let inside = 0;
     for (let at = indptr[node], end = indptr[node + 1]; at < end; at++) {
       const weight = values[at];
-      const other = labels[indices[at]];
+      const other = codes[indices[at]];
       degree += weight;
       squares += weight * weight;
-      if (own < 0 || other < 0) continue;
-      if (table) table[row + other] += weight;
-      else if (own === other) this.inside[own] += weight;
-      else if (own < other) this.borders.between(own, other)[0] += weight;
+      if (other === own) inside += weight;
+      else if (other > own && other < k) {
+        if (row[other] === 0) this.#others.push(other);
+        row[other] += weight;
+      }
     }
     if (degree === 0) return;
     this.weight += degree;
     this.nodes++;
-    if (own < 0) return;
+    if (own === k) return;
+    this.inside[own] += inside;
     this.volumes[own] += degree;
     this.squares[own] += squares;
     this.sizes[own]++;
+  }
+
+  /** The borders that are wanted, with a < b and the weight between the two. */
+  borders(isWanted: (a: number, b: number, between: number) => boolean): Border[] {
+    const borders: Border[] = [];
+    for (let a = 0; a < this.k; a++)
+      for (let at = this.#starts[a]; at < this.#starts[a + 1]; at++) {
+        const [b, between] = [this.#others[at], this.#weights[at]];
+        if (isWanted(a, b, between)) borders.push({ a, b, sums: [between] });
+      }
+    return borders;
+  }
+
+  /** The weight between two clusters, for a < b. */
+  between(a: number, b: number): number {
+    for (let at = this.#starts[a]; at < this.#starts[a + 1]; at++)
+      if (this.#others[at] === b) return this.#weights[at];
+    return 0;
   }
 
   /**
@@ -134,7 +171,7 @@ export class Blocks {
 
   /** The nats by which the description shortens if two clusters, with this weight between them, become one. */
   mergeSaving(a: number, b: number, between: number): number {
-    const { inside, volumes, sizes, weight } = this;
+    const { inside, volumes, weight } = this;
     const fit = (within: number, volume: number): number =>
       timesLog(within, (within * weight) / volume ** 2);
     const rest = (observed: number, expected: number): number =>
@@ -161,7 +198,7 @@ export class Blocks {
     );
   }
 
-  /** Adds one cluster's sums to another's. The borders are left to their own merging. */
+  /** Adds one cluster's sums to another's. The borders stay as they were. */
   join(from: number, into: number, between: number): void {
     this.#observed += (2 * between) / this.weight;
     this.#expected += (2 * this.chance(from, into)) / this.weight;

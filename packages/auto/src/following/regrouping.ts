@@ -2,7 +2,7 @@
 import type { Adjacency, Labelling } from "@shoal/data/internal";
 import { DisjointSets } from "@shoal/graph/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
-import type { Border } from "../divisions/borders.js";
+import { type Border, Borders } from "../divisions/borders.js";
 import { renumbered } from "./births.js";
 import { Blocks, divergence } from "./blocks.js";
 import { linksInside } from "./memory.js";
@@ -40,7 +40,7 @@ function mergeGain(blocks: Blocks, rates: Rates, { a, b, sums: [between] }: Bord
 
 /** The nats by which the share of two clusters' links that join them departs from the memory's. */
 function departure(now: Blocks, before: Blocks, { a, b, sums: [between] }: Border): number {
-  const earlier = before.borders.around(a).get(b)?.sums[0] ?? 0;
+  const earlier = before.between(a, b);
   const [volume, remembered] = [
     now.inside[a] + now.inside[b] + 2 * between,
     before.inside[a] + before.inside[b] + 2 * earlier,
@@ -69,17 +69,16 @@ const closeness = (blocks: Blocks, { a, b, sums }: Border): number =>
  * Scant evidence for two clusters is no evidence that they are one. There must be more links between them than
  * modularity allows, in the whole graph or in the two alone. For one that cannot stand, more than chance will do.
  */
-function areEntwined(blocks: Blocks, rates: Rates, border: Border, lesser: number): boolean {
-  const {
-    a,
-    b,
-    sums: [between],
-  } = border;
-  const [first, second] = [blocks.inside[a] + between, blocks.inside[b] + between];
-  const least = blocks.saving(lesser) > 0 ? (rates?.resolution ?? 1) : 1;
-  return (
-    closeness(blocks, border) > least || between > (RESOLUTION * first * second) / (first + second)
+function entwined(blocks: Blocks, rates: Rates): Border[] {
+  const { inside, sizes } = blocks;
+  const least = sizes.map((_, cluster) =>
+    blocks.saving(cluster) > 0 ? (rates?.resolution ?? 1) : 1,
   );
+  return blocks.borders((a, b, between) => {
+    if (between > least[sizes[a] < sizes[b] ? a : b] * blocks.chance(a, b)) return true;
+    const [first, second] = [inside[a] + between, inside[b] + between];
+    return between > (RESOLUTION * first * second) / (first + second);
+  });
 }
 
 /**
@@ -93,11 +92,11 @@ export function merged(
 ): Regrouping | undefined {
   const { labels, k } = division;
   const [rates, inertias] = [blocks.rates(), inertiasOf(scene, division)];
-  const offers = [...blocks.borders].flatMap((border) => {
+  const offers = entwined(blocks, rates).flatMap((border) => {
     const { a, b } = border;
     const lesser = blocks.sizes[a] < blocks.sizes[b] ? a : b;
     const gain = mergeGain(blocks, rates, border) - blocks.sizes[lesser] * inertias[lesser];
-    if (!(gain > 0) || !areEntwined(blocks, rates, border, lesser)) return [];
+    if (!(gain > 0)) return [];
     // The few members that are present must not decide for many that are absent.
     const cost = Math.max(blocks.namingCost(a, b), against?.blocks.namingCost(a, b) || 0);
     if (against && !(departure(blocks, against.blocks, border) > against.dispersion * cost))
@@ -175,13 +174,16 @@ async function partsOf(
   pieces.labels.forEach((piece, node) => piece >= 0 && (parents[piece] = labels[node]));
   const blocks = await Blocks.of(view.graph, pieces, signal);
   const rates = view.blocks.rates();
+  const borders = new Borders(pieces.k, 1);
+  for (const { a, b, sums } of blocks.borders((a, b) => parents[a] === parents[b]))
+    borders.between(a, b)[0] = sums[0];
   // A piece with no link to the others still needs a border to join them by.
   const mains = new Int32Array(k).fill(-1);
   parents.forEach((parent, piece) => {
     if (!(blocks.sizes[mains[parent]] >= blocks.sizes[piece])) mains[parent] = piece;
   });
   parents.forEach(
-    (parent, piece) => piece !== mains[parent] && blocks.borders.between(piece, mains[parent]),
+    (parent, piece) => piece !== mains[parent] && borders.between(piece, mains[parent]),
   );
   const standsApart = (border: Border): boolean => {
     const { a, b } = border;
@@ -191,10 +193,10 @@ async function partsOf(
     return -mergeGain(blocks, rates, border) > cost && blocks.saving(lesser) > 0;
   };
   const parts = new DisjointSets(pieces.k);
-  await blocks.borders.merge(
+  await borders.merge(
     {
       priority: (border) => closeness(blocks, border),
-      allows: (border) => parents[border.a] === parents[border.b] && !standsApart(border),
+      allows: (border) => !standsApart(border),
       merged(from, into, { sums }) {
         blocks.join(from, into, sums[0]);
         parts.join(from, into);
@@ -219,8 +221,8 @@ async function cutsOf(
 ): Promise<{ blocks: Blocks; cuts: Float64Array; wholes: Float64Array }> {
   const blocks = await Blocks.of(graph, parts, work.signal);
   const cuts = new Float64Array(k);
-  for (const { a, b, sums } of blocks.borders)
-    if (parents[a] === parents[b]) cuts[parents[a]] += 2 * sums[0];
+  for (const { a, sums } of blocks.borders((a, b) => parents[a] === parents[b]))
+    cuts[parents[a]] += 2 * sums[0];
   const wholes = cuts.slice();
   parents.forEach((parent, part) => (wholes[parent] += blocks.inside[part]));
   return { blocks, cuts, wholes };
