@@ -4,11 +4,11 @@ import {
   Random,
   communities,
   movingCommunities,
+  plantedEvents,
   turnover,
 } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
-import { plantedEvents } from "../../../tooling/generators/src/events.js";
 import { Tracker, type TrackerStep, cluster } from "../src/index.js";
 
 async function follow(graphs: Graph[], tracker = new Tracker()) {
