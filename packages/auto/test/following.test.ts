@@ -121,7 +121,7 @@ describe("input", () => {
       const edges: Edge[] = [];
       for (let a = 0; a < 120; a++)
         for (let b = 0; b < a; b++)
-          edges.push([a, b, (a % groups === b % groups ? 0.8 : 0.1) + 0.2 * random.uniform()]);
+          edges.push([a, b, (a % groups === b % groups ? 0.8 : 0.2) + 0.2 * random.uniform()]);
       return { edges };
     };
     const steps = await follow([4, 4, 4, 3, 3, 3].map(complete));
