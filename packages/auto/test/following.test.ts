@@ -86,6 +86,13 @@ describe("communities that do not change", () => {
     expect(adjustedRand((await follow(clear))[0].labels, (await cluster(clear[0])).labels)).toBe(1);
   });
 
+  it("leaves a clique whole, as cluster does", async () => {
+    const edges: Edge[] = [];
+    for (let a = 0; a < 30; a++) for (let b = 0; b < a; b++) edges.push([a, b]);
+    expect((await cluster({ edges })).k).toBe(1);
+    expect((await follow([{ edges }, { edges }])).map(({ k }) => k)).toEqual([1, 1]);
+  });
+
   it("keeps its state level while members come and go", async () => {
     const series = graphsOf(turnover({ k: 4, size: 30, steps: 120, leaving: 0.2 }));
     const tracker = new Tracker();

@@ -85,7 +85,8 @@ export async function findInGraph(ground: Ground, k: number | undefined): Promis
   const whole = { labels: components.of, k: components.sizes.length };
   const totals = totalsOf(whole, degrees);
   const { saving } = describe(network, network.stored / 2, { ...whole, totals, inside: totals });
-  const divides = (trial: Trial): boolean => trial.k > whole.k;
+  // A division with no more inside than chance gives, such as the single nodes of a clique, is none.
+  const divides = (trial: Trial): boolean => trial.k > whole.k && !Number.isNaN(trial.implied);
   const best = trials.reduce((a, b) =>
     divides(b) && (b.saving > a.saving || !divides(a)) ? b : a,
   );
