@@ -9,7 +9,7 @@ import {
   pointsAt,
   snapshotOf,
 } from "@shoal/conformance";
-import { Random, asRows, asSparse, driftingBlobs, unitTopics } from "@shoal/generators";
+import { Random, asRows, asSparse, driftingBlobs, turnover, unitTopics } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { Tracker } from "../src/index.js";
@@ -136,6 +136,11 @@ describe("on batches of wide rows", () => {
     ]);
     expect([...(await tracker.predict(picks.flat().map((row) => rows[row])))]).toEqual(labels);
   });
+});
+
+it("keeps the labels of communities that replace most of their members at each step", async () => {
+  const series = turnover({ k: 4, size: 40, steps: 12, leaving: 0.6, seed: 1 });
+  expect((await follow(series.map(({ edges }) => ({ edges })))).slice(1).flatMap(typesOf)).toEqual([]);
 });
 
 it("names typical members from the middle of each cluster", async () => {

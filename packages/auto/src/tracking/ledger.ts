@@ -53,7 +53,7 @@ interface Flow {
 /** A label passes on only with over this share of the old cluster, or of the new one's members. Less is a reshuffle. */
 const LEAST_OVERLAP = 1 / 3;
 
-/** Up to this share of a cluster's examples are strays. */
+/** Up to this share of a cluster's members or examples may be strays. */
 const STRAYS = 0.1;
 
 async function flowsOf(
@@ -102,7 +102,7 @@ export async function name(
     const [ofOld, ofNew] = [count / outflows[from], count / supplies[to]];
     const carries =
       areMembers && isActive(ledger, entries[from])
-        ? ofNew > LEAST_OVERLAP || (ofOld > LEAST_OVERLAP && !hasLeft(from))
+        ? ofNew > LEAST_OVERLAP || (ofOld > LEAST_OVERLAP && (!hasLeft(from) || ofNew > STRAYS))
         : ofOld > LEAST_OVERLAP && (ofNew > LEAST_OVERLAP || isActive(ledger, entries[from]));
     if (carries) [heirs[from], predecessors[to]] = [to, from];
   }

@@ -1,4 +1,5 @@
 import { Affect } from "@shoal/affect";
+import { cluster } from "@shoal/auto";
 import { CluStream } from "@shoal/clustream";
 import { Random } from "@shoal/data";
 import { dep } from "@shoal/dep";
@@ -6,6 +7,7 @@ import { withWorkspace } from "@shoal/engine/internal";
 import { EvolutionaryKMeans } from "@shoal/evolutionary-kmeans";
 import { asRows, asSparse, blobs, gridOfClusters, plantedPartition } from "@shoal/generators";
 import { kmeans } from "@shoal/kmeans";
+import { gaussianMixture } from "@shoal/mixture";
 import { Pcm } from "@shoal/pcm";
 import { kmpso, psovw } from "@shoal/pso";
 import { stscTiled } from "@shoal/stsc";
@@ -103,10 +105,10 @@ async function twoSteps(side, model, spread, ids) {
 }
 
 const onPoints =
-  (cluster, settings, given = points) =>
+  (method, settings, given = points) =>
   async (side) => {
     const input = await side.points(given);
-    return side.finish((options) => cluster(input, { ...settings, ...options }));
+    return side.finish((options) => method(input, { ...settings, ...options }));
   };
 
 const wide = blobs({
@@ -124,6 +126,16 @@ const algorithms = {
     { init: asRows(wide).slice(0, 16), maxIterations: 3 },
     wide,
   ),
+  "k-means on a grid": onPoints(
+    kmeans,
+    { init: asRows(wide).slice(0, 9).map((row) => row.slice(0, 6)), maxIterations: 3 },
+    blobs({ rows: 4200, centres: { k: 9, columns: 6, spread: 2 }, shuffled: true }).points,
+  ),
+  async mixture(side) {
+    const result = await onPoints(gaussianMixture, { init: start, maxIterations: 3 })(side);
+    // Strengths stay on the executors with the labels.
+    return { ...result, strengths: undefined };
+  },
   "evolutionary k-means": (side) =>
     twoSteps(side, new EvolutionaryKMeans({ k: 3, restarts: 1 }), 9),
   async affect(side) {
@@ -204,6 +216,13 @@ it("takes points and edges from memory, and gives a graph that it read to any al
   const graph = await engine.readEdges(csvFile("few.csv", "a,b,weight", few));
   const step = (snapshot) => new Affect({ k: 2, method: "kmeans" }).step(snapshot);
   expect(await step(graph)).toEqual(near(await step({ edges: few })));
+}, 300_000);
+
+it("gives cluster's local result, which predicts", async () => {
+  const apart = pointsAt(1, 12);
+  const [result, expected] = [await cluster(await onSpark.points(apart)), await cluster(apart)];
+  expect(result.labels).toEqual(expected.labels);
+  expect(await result.predict(asRows(apart).slice(0, 50))).toEqual(expected.labels.slice(0, 50));
 }, 300_000);
 
 it("reads a file into partitions on two executors, and refuses a used folder or Dataset", async () => {

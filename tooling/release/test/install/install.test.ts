@@ -39,6 +39,11 @@ const ALGORITHMS = [
   "dep",
   "pso",
   "text",
+  "leiden",
+  "density",
+  "hierarchy",
+  "mixture",
+  "auto",
 ];
 
 it.each(ALGORITHMS)(
@@ -52,7 +57,7 @@ it.each(ALGORITHMS)(
         (bytes, file) => bytes + statSync(join(modules, file)).size,
         0,
       ),
-    ).toBeLessThan(1.5e6);
+    ).toBeLessThan(name === "auto" ? 3e6 : 1.5e6); // It brings several methods, and ml-matrix.
 
     const [example] = examplesIn(join(modules, "@shoal", name, "README.md"));
     writeFileSync(join(project, "main.mjs"), example);
