@@ -12,7 +12,8 @@ interface Given extends DensePoints {
 }
 
 /** The first row of a batch. */
-const startOf = ({ rows, batches }: Given, batch: number): number => Math.floor((batch * rows) / batches);
+const startOf = ({ rows, batches }: Given, batch: number): number =>
+  Math.floor((batch * rows) / batches);
 
 function batchOf(given: Given, batch: number): DensePoints {
   const { data, columns } = given;
@@ -23,7 +24,11 @@ function batchOf(given: Given, batch: number): DensePoints {
 function scoring(truth: Int32Array, run: () => Promise<Clustering>): Trial<Clustering> {
   return {
     run,
-    score: ({ k, labels }) => ({ k, adjustedRand: adjustedRand(truth, labels), nmi: nmi(truth, labels) }),
+    score: ({ k, labels }) => ({
+      k,
+      adjustedRand: adjustedRand(truth, labels),
+      nmi: nmi(truth, labels),
+    }),
   };
 }
 
@@ -31,10 +36,14 @@ function scoring(truth: Int32Array, run: () => Promise<Clustering>): Trial<Clust
 export function onPoints(given: Given): Trial<Clustering> {
   const engine = createEngine({ threads: given.threads });
   const last = given.batches - 1;
-  return scoring(given.truth.subarray(startOf(given, last)), () => cluster(batchOf(given, last), { engine }));
+  return scoring(given.truth.subarray(startOf(given, last)), () =>
+    cluster(batchOf(given, last), { engine }),
+  );
 }
 
-export function onGraph(given: Given & { sources: Int32Array; targets: Int32Array }): Trial<Clustering> {
+export function onGraph(
+  given: Given & { sources: Int32Array; targets: Int32Array },
+): Trial<Clustering> {
   const { sources, targets, truth, threads } = given;
   const engine = createEngine({ threads });
   return scoring(truth, () => cluster({ sources, targets, nodes: truth.length }, { engine }));
@@ -60,7 +69,9 @@ export async function onLastStep(given: Given): Promise<Trial<Clustering>> {
   for (let batch = 0; batch < last; batch++) await tracker.step(batchOf(given, batch));
   const saved = await tracker.save();
   return {
-    ...scoring(given.truth.subarray(startOf(given, last)), () => tracker.step(batchOf(given, last))),
+    ...scoring(given.truth.subarray(startOf(given, last)), () =>
+      tracker.step(batchOf(given, last)),
+    ),
     prepare: () => (tracker = Tracker.load(saved, { engine })),
   };
 }

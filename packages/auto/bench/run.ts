@@ -26,7 +26,8 @@ if (hasPublicData()) {
       { name: "cluster", module, entry: "onPoints" },
       { name: "EVoC", module: python, entry: "evoc" },
     ]);
-    if (standings) target("times EVoC's speed", standings[1].median / standings[0].median, { atLeast: 1 });
+    if (standings)
+      target("times EVoC's speed", standings[1].median / standings[0].median, { atLeast: 1 });
   }
   for (const name of ["news-titles-by-topic", "news-titles"]) {
     await compare(`Tracker: ${name} in 16 batches`, () => embedded(name, "news-titles", 16), [
@@ -55,7 +56,9 @@ function plane(rows: number): Input {
 function planted(edges: number): Input {
   const [nodes, groups] = [edges / 10, edges / 20_000];
   const ends = plantedEnds({ nodes, edges, groups, mixing: 0.2, seed: 1 });
-  const [sources, targets] = [0, 1].map((side) => new Int32Array(edges).map((_, edge) => ends[2 * edge + side]));
+  const [sources, targets] = [0, 1].map((side) =>
+    new Int32Array(edges).map((_, edge) => ends[2 * edge + side]),
+  );
   return { sources, targets, truth: new Int32Array(nodes).map((_, node) => node % groups) };
 }
 
@@ -67,7 +70,9 @@ for (const [unit, size, input, entry] of [
   const seconds = [];
   for (const count of [size, 10 * size]) {
     const title = `cluster at scale: ${count.toLocaleString("en")} ${unit}`;
-    const standings = await compare(title, () => input(count), [{ name: "cluster", module, entry, slow: true }]);
+    const standings = await compare(title, () => input(count), [
+      { name: "cluster", module, entry, slow: true },
+    ]);
     seconds.push(standings?.[0].median ?? NaN);
   }
   const ratio = seconds[1] / seconds[0];

@@ -9,7 +9,7 @@ import { cluster } from "../src/index.js";
 const findingK = (input, options) => cluster(input, { ...options, k: undefined });
 
 conformsOnGraphs({ name: "cluster", cluster: findingK, findsK: true });
-conformsOnGraphs({ name: "cluster with k", cluster });
+conformsOnGraphs({ name: "cluster with k", cluster, isVariant: true });
 conformsOnPoints({
   name: "cluster",
   cluster: findingK,

@@ -140,7 +140,9 @@ describe("on batches of wide rows", () => {
 
 it("keeps the labels of communities that replace most of their members at each step", async () => {
   const series = turnover({ k: 4, size: 40, steps: 12, leaving: 0.6, seed: 1 });
-  expect((await follow(series.map(({ edges }) => ({ edges })))).slice(1).flatMap(typesOf)).toEqual([]);
+  expect((await follow(series.map(({ edges }) => ({ edges })))).slice(1).flatMap(typesOf)).toEqual(
+    [],
+  );
 });
 
 it("names typical members from the middle of each cluster", async () => {

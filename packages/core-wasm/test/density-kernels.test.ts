@@ -5,9 +5,9 @@ import {
   leafCount,
   packCentroids,
   tileScratchBytes,
-  treeLength,
 } from "../src/index.js";
 import { LAYOUTS, Machine, numbers, range, squared } from "./machine.js";
+import { treeOf } from "./tree.js";
 
 const machine = new Machine();
 const f64 = (values) => machine.put(Float64Array.from(values));
@@ -16,21 +16,9 @@ const leastOf = (labels) => labels.filter((label) => label >= 0).sort((a, b) => 
 
 describe.each(range(1, 6))("on a k-d tree of %i columns", (columns) => {
   const random = numbers(columns);
-  const [size, width] = [21 * columns + 4, columns + (columns % 2)];
+  const size = 21 * columns + 4;
   const source = random.rows(size, columns).map((row) => row.map(Math.round));
-  const [order, nodes] = [
-    i32(source.keys()),
-    machine.dirty(Float64Array, treeLength(size, columns)),
-  ];
-  machine.call("buildTree", machine.counted(1), {
-    source: f64(source.flatMap((point) => [...point, 0].slice(0, width))),
-    sourceWidth: width,
-    columns,
-    size,
-    order,
-    nodes,
-    scratch: machine.dirty(Float64Array, size * width),
-  });
+  const { order, nodes } = treeOf(machine, source, columns);
   const points = Array.from(order, (row) => source[row]);
   const leaves = leafCount(size);
   const scratch = machine.dirty(Uint8Array, LEAF_SCRATCH_BYTES);

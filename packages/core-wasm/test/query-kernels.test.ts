@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { treeLength } from "../src/index.js";
 import { LAYOUTS, Machine, largestGap, numbers, range, squared } from "./machine.js";
+import { treeOf } from "./tree.js";
 
 const machine = new Machine();
 const f64 = (values) => machine.put(Float64Array.from(values));
@@ -39,20 +39,8 @@ describe.each(LAYOUTS)("on rows that are %o", (layout) => {
 
   it("queryTree finds the neighbours that a full scan does", () => {
     for (const { columns, points, queries } of cases) {
-      const [size, width] = [points.length, columns + (columns % 2)];
-      const [order, nodes] = [
-        i32(points.keys()),
-        machine.dirty(Float64Array, treeLength(size, columns)),
-      ];
-      machine.call("buildTree", machine.counted(1), {
-        source: f64(points.flatMap((point) => [...point, 0].slice(0, width))),
-        sourceWidth: width,
-        columns,
-        size,
-        order,
-        nodes,
-        scratch: machine.dirty(Float64Array, size * width),
-      });
+      const width = columns + (columns % 2);
+      const { order, nodes } = treeOf(machine, points, columns);
       const lists = listsFor(queries);
       const scratch = machine.dirty(Float64Array, width + 8);
       machine.call("queryTree", machine.chunk(queries, layout), { nodes, ...lists, scratch });

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
-import { leafCount, outsideScratchBytes, treeLength } from "../src/index.js";
+import { leafCount, outsideScratchBytes } from "../src/index.js";
 import { Machine, largestGap, numbers, range, squared } from "./machine.js";
+import { treeOf } from "./tree.js";
 
 const machine = new Machine();
 const f64 = (values) => machine.put(Float64Array.from(values));
@@ -21,21 +22,9 @@ it.each(range(1, 9))(
   "searchOutside finds each component's shortest edge in %i columns",
   (columns) => {
     const random = numbers(columns);
-    const [size, width] = [13 * columns + 3, columns + (columns % 2)];
+    const size = 13 * columns + 3;
     const source = random.rows(size, columns);
-    const [order, nodes] = [
-      i32(source.keys()),
-      machine.dirty(Float64Array, treeLength(size, columns)),
-    ];
-    machine.call("buildTree", machine.counted(1), {
-      source: f64(source.flatMap((point) => [...point, 0].slice(0, width))),
-      sourceWidth: width,
-      columns,
-      size,
-      order,
-      nodes,
-      scratch: machine.dirty(Float64Array, size * width),
-    });
+    const { order, nodes } = treeOf(machine, source, columns);
     const { given, length, shortest } = forestOf(
       Array.from(order, (row) => source[row]),
       random,

@@ -1,6 +1,6 @@
 // Each contender has its graph built before the clock starts, except Shoal, which reads the edge list.
 import type { Trial } from "@shoal/bench";
-import type { Clustering } from "@shoal/data";
+import type { Clustering, DensePoints } from "@shoal/data";
 import { dep } from "@shoal/dep";
 import { createEngine } from "@shoal/engine";
 import { graphOfEnds, readDocuments } from "@shoal/generators";
@@ -29,6 +29,17 @@ export function unlabelled({ ends, nodes, threads }: Given): Trial<Clustering> {
   const engine = createEngine({ threads });
   const edges = [...graphOfEnds(ends, nodes, 1).graph.edges];
   return { run: () => dep({ edges }, { engine }), score: ({ k }) => ({ k }) };
+}
+
+export function embedded(
+  given: DensePoints & { truth: Int32Array; threads: number },
+): Trial<Clustering> {
+  const { data, rows, columns, truth, threads } = given;
+  const engine = createEngine({ threads });
+  return {
+    run: () => dep({ data, rows, columns }, { engine }),
+    score: ({ k, labels }) => ({ k, nmi: nmi(truth, labels) }),
+  };
 }
 
 export function graphology({ ends, nodes, groups }: Given): Trial<Record<string, number>> {

@@ -1,7 +1,14 @@
 import { type Contender, type Input, compare, isWanted, median, target } from "@shoal/bench";
 import { Random } from "@shoal/data";
 import { dep } from "@shoal/dep";
-import { REUTERS_FOUR, knownOnly, plantedEnds, readDocuments, readGraph } from "@shoal/generators";
+import {
+  REUTERS_FOUR,
+  embeddings,
+  knownOnly,
+  plantedEnds,
+  readDocuments,
+  readGraph,
+} from "@shoal/generators";
 import { inversePurity, nmi, purity } from "@shoal/metrics";
 import { tfidf } from "@shoal/text";
 import { cosineEdges } from "./pairs.js";
@@ -61,6 +68,24 @@ for (const name of [
   ]);
   if (standings)
     target("times igraph's time", standings[0].median / standings[1].median, { atMost: 5 });
+}
+
+const onEmbeddings = [];
+for (const rows of [100_000, 1_000_000]) {
+  const standings = await compare(
+    `dep at scale: ${rows.toLocaleString("en")} × 384, generated`,
+    () => {
+      const { points, truth } = embeddings(rows);
+      return { ...points, truth };
+    },
+    [{ name: "shoal", module: node, entry: "embedded", slow: true }],
+  );
+  if (standings) onEmbeddings.push(standings[0]);
+}
+if (onEmbeddings.length === 2) {
+  const [tenth, million] = onEmbeddings;
+  target("times the time of a tenth", million.median / tenth.median, { atMost: 14 });
+  target("memory beyond the input, in inputs", million.peakBytes / (4 * 384e6) - 1, { atMost: 2 });
 }
 
 await compare("dep: all 8,452 Reuters articles", () => ({}), [

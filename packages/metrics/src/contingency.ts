@@ -31,7 +31,10 @@ export function areSigns(names: readonly unknown[]): boolean {
 }
 
 /** The labels that are clusters, and for each code its place among them, or −1 for noise. */
-export function clustersAmong<Label>({ names }: Encoded<Label>, hasNoise = !areSigns(names)): {
+export function clustersAmong<Label>(
+  { names }: Encoded<Label>,
+  hasNoise = !areSigns(names),
+): {
   clusters: Label[];
   places: Int32Array;
 } {

@@ -85,7 +85,10 @@ export async function silhouette(
     const { places } = clustersAmong(all);
     const members = sequence(rows.rows).filter((row) => places[all.codes[row]] !== NOISE);
     const { sample = Infinity } = settings;
-    const picks = sample < members.length ? new Random(seedOf(settings)).sample(members.length, sample).map((i) => members[i]) : members;
+    const picks =
+      sample < members.length
+        ? new Random(seedOf(settings)).sample(members.length, sample).map((i) => members[i])
+        : members;
     const encoded = encodeLabels(picks.map((row) => all.codes[row]));
     const k = encoded.sizes.length;
     if (k < 2) throw invalidInput(`the silhouette needs at least 2 clusters, got ${k}`, k);

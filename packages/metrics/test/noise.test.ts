@@ -65,10 +65,21 @@ it("leaves noise out of the silhouette", async () => {
 });
 
 it("takes labels that are all signs for two clusters", async () => {
-  const [signs, bits] = [[-1, -1, 1, 1], [0, 0, 1, 1]];
-  const edges = [[0, 1], [2, 3]];
+  const [signs, bits] = [
+    [-1, -1, 1, 1],
+    [0, 0, 1, 1],
+  ];
+  const edges = [
+    [0, 1],
+    [2, 3],
+  ];
   const points = [[0], [1], [10], [12]];
   expect(await modularity({ edges }, signs)).toBe(0.5);
   expect(await metrics.silhouette(points, signs)).toBe(await metrics.silhouette(points, bits));
-  expect(matchClusters(signs, signs.toReversed())).toEqual(new Map([[1, -1], [-1, 1]]));
+  expect(matchClusters(signs, signs.toReversed())).toEqual(
+    new Map([
+      [1, -1],
+      [-1, 1],
+    ]),
+  );
 });

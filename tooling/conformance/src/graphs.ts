@@ -20,6 +20,8 @@ export interface GraphSubject {
   cluster(graph: Graph, options: Options): Promise<FoundInGraph>;
   /** Whether it chooses the number of clusters itself. */
   readonly findsK?: boolean;
+  /** Whether another subject runs the same code with other options, and has the slow tests on threads and aborts. */
+  readonly isVariant?: boolean;
 }
 
 /** Three groups, of which node i is in number i mod 3. */
@@ -137,6 +139,7 @@ export function conformsOnGraphs(subject: GraphSubject): void {
     takesEveryShape(cluster);
     survivesHardGraphs(cluster, subject);
     findsOrdinaryCommunities(cluster, subject.findsK ?? false);
+    if (subject.isVariant) return;
     const large = threeGroups(45_000);
     behavesAsGuest(
       (options) => cluster({ edges }, options),

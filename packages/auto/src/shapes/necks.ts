@@ -1,11 +1,12 @@
 // Cuts a cloud at its gaps and necks. Small pieces are merged, closest first, unless the border between two
 // groups is much emptier or much narrower than those within them (after Chameleon: Karypis, Han and Kumar, 1999).
-import { type Adjacency, type Labelling, inSlices } from "@shoal/data/internal";
+import { type Adjacency, type Labelling, compact, inSlices } from "@shoal/data/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import { type Border, Borders } from "../divisions/borders.js";
 import type { Ground } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
 import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
+import { spreadLabels } from "./fringes.js";
 import { FEWEST, THIN, inverseDimensions, linksFor } from "./scales.js";
 
 /** A link's affinity is measured against each end's distance to this neighbour. A later one may lie across a narrow gap. */
@@ -90,9 +91,12 @@ async function bordersOf(cloud: Cloud, links: Affinities, pieces: Labelling): Pr
  */
 function affinityWithoutGap(borders: Borders, count: number): number {
   const meanOf = (some: Border[]): number =>
-    some.reduce((sum, { sums }) => sum + sums[AFFINITY], 0) / some.reduce((sum, { sums }) => sum + sums[LINKS], 0);
+    some.reduce((sum, { sums }) => sum + sums[AFFINITY], 0) /
+    some.reduce((sum, { sums }) => sum + sums[LINKS], 0);
   const closest = Array.from({ length: count }, (_, piece) =>
-    [...borders.around(piece).values()].sort((a, b) => b.sums[AFFINITY] - a.sums[AFFINITY]).slice(0, 1),
+    [...borders.around(piece).values()]
+      .sort((a, b) => b.sums[AFFINITY] - a.sums[AFFINITY])
+      .slice(0, 1),
   );
   return Math.max(meanOf([...borders]), OF_CLOSEST * meanOf(closest.flat()));
 }
@@ -139,5 +143,10 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
     },
     work.signal,
   );
-  return borders.applyTo(pieces.labels);
+
+  // An outlier has next to no affinity with anything, so it follows its nearest neighbour instead.
+  const { labels, k } = borders.applyTo(pieces.labels);
+  const settled = labels.map((label, node) => (links.isMutual(node * cloud.count) ? label : -1));
+  await spreadLabels(cloud, settled, labels);
+  return compact(settled, k);
 }

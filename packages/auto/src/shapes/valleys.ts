@@ -18,7 +18,8 @@ const GROWTH = 1.6;
 const LEAST_DROP = 0.5;
 
 /** And by this many standard errors. The extreme of N independent estimates lies about √(2 ln N) out. */
-const leastErrors = (estimates: number): number => Math.max(4, Math.sqrt(2 * Math.log(estimates)) + 0.5);
+const leastErrors = (estimates: number): number =>
+  Math.max(4, Math.sqrt(2 * Math.log(estimates)) + 0.5);
 
 /** Densities are ordered to this many levels, which takes linear time. */
 const LEVELS = 4096;

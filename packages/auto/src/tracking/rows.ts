@@ -61,8 +61,11 @@ const KNOWN_SHARE = 1 / 4;
 /** A smaller batch of narrow rows cannot show its clusters without the examples. */
 const SMALL_BATCH = 50;
 
-/** What each nat of the known clusters that a division forgets counts against it, beside its unsteadiness. */
-const FORGETTING = 0.3;
+/**
+ * What each nat by which a division joins or cuts the known clusters counts against it, beside its
+ * unsteadiness. Cutting costs less, since a first small batch joins topics that must part later.
+ */
+const CHANGE = { joining: 0.3, cutting: 0.2 };
 
 /** `known` has the entries of the last rows, which are examples. */
 async function divide(
@@ -73,14 +76,11 @@ async function divide(
   const { work, metric, seed, random, minClusterSize } = step;
   const prepared = await preparePoints(work, rows, metric, { search: "auto", seed }, random);
   const nodes = known && prepared.cloud.nodes.subarray(rows.rows - known.length);
-  const penalty = ({ labels }: Labelling): number =>
-    known && nodes
-      ? FORGETTING *
-        entropy(
-          known,
-          nodes.map((node) => labels[node]),
-        )
-      : 0;
+  function penalty({ labels }: Labelling): number {
+    if (!known || !nodes) return 0;
+    const now = nodes.map((node) => labels[node]);
+    return CHANGE.joining * entropy(known, now) + CHANGE.cutting * entropy(now, known);
+  }
   const found = await findInPoints(prepared, { seed, penalty });
   return { ...prepared, division: await mergeSmall(prepared.ground, found, minClusterSize) };
 }
@@ -162,15 +162,26 @@ async function stepPooled(step: RowStep, points: Stored, examples: Examples): Pr
  * Each row's source: by its id, or else by nearness to an active cluster. A cluster that neither explains
  * may be near one that has paused.
  */
-async function sourcesOfRows(step: RowStep, points: Stored, division: Labelling, byId: Int32Array | undefined): Promise<Int32Array> {
+async function sourcesOfRows(
+  step: RowStep,
+  points: Stored,
+  division: Labelling,
+  byId: Int32Array | undefined,
+): Promise<Int32Array> {
   const { work, examples, ledger, metric } = step;
   const sizes = totalsOf(division);
   const sources = byId?.slice() ?? new Int32Array(division.labels.length).fill(-1);
   for (const active of byId ? [false] : [true, false]) {
-    const explained = totalsOf(division, sources.map((entry) => Number(entry >= 0)));
+    const explained = totalsOf(
+      division,
+      sources.map((entry) => Number(entry >= 0)),
+    );
     const isOpen = (cluster: number): boolean => explained[cluster] < KNOWN_SHARE * sizes[cluster];
     const among = (entry: number): boolean => isActive(ledger, ledger.entries[entry]) === active;
-    const known = examples && sizes.some((_, cluster) => isOpen(cluster)) && (await selectExamples(examples, among, work.signal));
+    const known =
+      examples &&
+      sizes.some((_, cluster) => isOpen(cluster)) &&
+      (await selectExamples(examples, among, work.signal));
     if (!known) continue;
     const found = await sourcesOf(work, known, ledger.entries.length, points, division, metric);
     for (let row = 0; row < found.length; row++)

@@ -105,7 +105,8 @@ async function follow(
       past: state.graph,
     });
     const ground = { work, random, graph: adjacency, copies: new Float64Array(size).fill(1) };
-    const { labels, k } = await mergeSmall(ground, found, minClusterSize);
+    // A node that its community has left behind is no cluster.
+    const { labels, k } = await mergeSmall(ground, found, Math.max(2, minClusterSize));
     const before = objects.previous.subarray(0, size);
     const witnesses = { before, labels, k, sizes: totalsOf({ labels, k }), areMembers: true };
     const outcome = { ...found, labels, k, witnesses };

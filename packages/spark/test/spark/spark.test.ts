@@ -128,7 +128,12 @@ const algorithms = {
   ),
   "k-means on a grid": onPoints(
     kmeans,
-    { init: asRows(wide).slice(0, 9).map((row) => row.slice(0, 6)), maxIterations: 3 },
+    {
+      init: asRows(wide)
+        .slice(0, 9)
+        .map((row) => row.slice(0, 6)),
+      maxIterations: 3,
+    },
     blobs({ rows: 4200, centres: { k: 9, columns: 6, spread: 2 }, shuffled: true }).points,
   ),
   async mixture(side) {
