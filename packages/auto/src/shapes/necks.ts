@@ -23,7 +23,7 @@ const GAP = { share: 0.45, evidence: 10 };
  * thins a curve by far more than a sheet, since only a few points stand at each place along it. A band
  * lies between the two, by its dimension.
  */
-const NECK = { sheet: 0.18, thin: 0.03 };
+const NECK = { sheet: 0.2, thin: 0.03 };
 
 /** In an even cloud, the usual border has nine tenths of the closest one's affinity for each link. This share leaves room for chance. */
 const OF_CLOSEST = 0.75;
@@ -101,7 +101,8 @@ function affinityWithoutGap(borders: Borders, count: number): number {
   return Math.max(meanOf([...borders]), OF_CLOSEST * meanOf(closest.flat()));
 }
 
-export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labelling> {
+/** Necks up to `leniency` times as wide as usual count. */
+export async function cutAtNecks(ground: Ground, cloud: Cloud, leniency = 1): Promise<Labelling> {
   const { work, random, graph } = ground;
   const network = await loadNetwork(work, graph);
   const resolution = Math.max(1, graph.size / PIECE_SCALE);
@@ -127,7 +128,7 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud): Promise<Labellin
   const isNeck = ({ a, b, sums }: Border): boolean =>
     [a, b].every((side) => {
       const breadth = Math.min(1, Math.max(0, (sizes[side] / inverses[side] - THIN) / (2 - THIN)));
-      const share = NECK.thin + breadth * (NECK.sheet - NECK.thin);
+      const share = leniency * (NECK.thin + breadth ** 2 * (NECK.sheet - NECK.thin));
       return sums[FLOW] < share * widest[side];
     });
   await borders.merge(

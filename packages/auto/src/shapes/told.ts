@@ -1,12 +1,22 @@
 // A given number of clusters, where the points by themselves show fewer.
-import { type Labelling, checkOptions, compact, sequence } from "@shoal/data/internal";
+import {
+  type Adjacency,
+  type Labelling,
+  checkOptions,
+  compact,
+  sequence,
+} from "@shoal/data/internal";
+import { commonGroups } from "@shoal/leiden/internal";
+import { SCALE_NEIGHBOUR } from "@shoal/neighbours/internal";
 import { cutSchema, cutSimilarity } from "@shoal/spectral/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
 import { membersOf, spaced, totalsOf } from "../divisions/members.js";
 import { hasEnough, linksWithin } from "../divisions/splitting.js";
-import { type Cloud, coordinatesOf } from "../points/cloud.js";
+import { type Cloud, coordinatesOf, graphOf, radiiOf } from "../points/cloud.js";
 import { isHollow } from "./arms.js";
+import { absorbFringes } from "./fringes.js";
 import { fitMixture } from "./mixture.js";
+import { cutAtNecks } from "./necks.js";
 import { SAMPLE, extended } from "./stand-ins.js";
 
 /** A mixture agrees with the clusters found if under this share of the points lie in a component of another cluster. */
@@ -14,6 +24,12 @@ const DISAGREEMENT = 0.05;
 
 /** A mixture's result depends on its start far more than k-means' does. */
 const RESTARTS = 3;
+
+/** When more clusters are known to exist, a neck twice as wide is still more likely to be real than not. */
+const LENIENCY = 2;
+
+/** But only with this many points for each cluster. One of a piece or two has no inner border to compare with. */
+const NECKED = 100;
 
 async function mixturePieces(
   cloud: Cloud,
@@ -41,7 +57,16 @@ function agrees(pieces: Labelling, found: Labelling): boolean {
   return agreeing > (1 - DISAGREEMENT) * pieces.labels.length;
 }
 
-/** A Gaussian mixture where it agrees with the clusters that were found, or else spectral cuts within them. */
+/** The graph that `spectral` cuts by default. */
+async function spectralGraph(cloud: Cloud): Promise<Adjacency> {
+  const { count, indices, distances } = cloud;
+  const scales = await radiiOf(cloud, SCALE_NEIGHBOUR);
+  return graphOf(cloud, Math.min(count, 10), (node, at) =>
+    Math.max(1e-30, Math.exp(-distances[at] / scales[node] / scales[indices[at]])),
+  );
+}
+
+/** A Gaussian mixture where it agrees with the clusters that were found, or else wider necks or spectral cuts within those. */
 export async function findCount(
   ground: Ground,
   cloud: Cloud,
@@ -60,9 +85,17 @@ export async function findCount(
       return { ...pieces, method: "mixture", reason, coarser: found };
   }
 
+  const necks = await absorbFringes(cloud, await cutAtNecks(ground, cloud, LENIENCY));
+  const lenient = compact(await commonGroups(found.labels, necks, work.signal), cloud.size);
+  if (cloud.size >= NECKED * k && hasEnough(ground, lenient, k)) {
+    const reason = `${fewer}, and their narrowest necks divide them further.`;
+    return { ...lenient, method: "density", reason, coarser: found };
+  }
+
+  const graph = await spectralGraph(cloud);
   const similarity = {
     kind: "sparse",
-    adjacency: await linksWithin(ground, found.labels),
+    adjacency: await linksWithin({ ...ground, graph }, found.labels),
   } as const;
   const settings = { ...checkOptions(cutSchema), k, random };
   const cut = await cutSimilarity(work, similarity, "normalised", settings);

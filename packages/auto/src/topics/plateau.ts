@@ -21,6 +21,9 @@ const FINEST_SCALE = 32;
 /** A level is a division only if most links stay within its clusters. */
 const LARGEST_CUT = 0.5;
 
+/** The finest levels change slowly only because they are near single nodes, so what they cut must count for more. */
+const CUT_WEIGHT = 1.5;
+
 /** Of levels that are this close in steadiness, the finest is taken. It is about what another seed changes. */
 const AS_STEADY = 0.03;
 
@@ -74,7 +77,7 @@ export function steadiest(
     const place = levels.indexOf(level);
     const [finer, coarser] = [levels[place - 1], levels[place + 1] ?? level];
     const change = finer ? (finer.entropy - coarser.entropy) / 2 : level.entropy - coarser.entropy;
-    return change + level.cut + (penalty?.(level) ?? 0);
+    return change + CUT_WEIGHT * level.cut + (penalty?.(level) ?? 0);
   };
   const divisions = levels.filter(
     (level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level),

@@ -29,9 +29,15 @@ const DEMANDS = {
 /**
  * One resolution cuts a large cluster while it keeps small ones apart. Its pieces share more links than
  * neighbours do: this much of their weight, and most of what a usual cluster shares with all others. Such a
- * pair must lie as far apart as Gaussians at five deviations.
+ * pair must lie as far apart as Gaussians at five deviations. It takes several clusters to know what is usual.
  */
-const TIGHT = { share: 0.025, ofCut: 0.7, separation: 2.5 };
+const TIGHT = { share: 0.025, ofCut: 0.7, separation: 2.5, among: 8 };
+
+/**
+ * Documents of a broad topic scatter in a few directions, and so seem close to any other. They have no axis
+ * along which one cloud could be cut cheaply, so a pair that shares under this much weight is apart.
+ */
+const SPARSE_SHARE = 0.1;
 
 /** The evidence of a dip, in nats, that keeps two clusters apart whatever their separation. */
 const CLEAR_DIP = 4;
@@ -80,6 +86,8 @@ interface Pair extends Comparison {
   readonly b: number;
   /** The nodes of the smaller cluster. */
   readonly size: number;
+  /** Of their weight, on the links between them. */
+  readonly share: number;
   readonly isTight: boolean;
 }
 
@@ -113,7 +121,8 @@ async function closestPairs(
       a,
       b,
       size,
-      isTight: share > Math.max(TIGHT.share, TIGHT.ofCut * cut),
+      share,
+      isTight: division.k >= TIGHT.among && share > Math.max(TIGHT.share, TIGHT.ofCut * cut),
       ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)),
     });
   }
@@ -137,7 +146,8 @@ export async function mergeUnseparated(
     for (const pair of pairs) {
       await pace(ground.work.signal);
       const least = pair.isTight ? TIGHT.separation : demands.separation;
-      const isClear = pair.separation >= least || pair.hasDip();
+      const isLoose = cloud.rows.sparse && !pair.isTight && pair.share < SPARSE_SHARE;
+      const isClear = isLoose || pair.separation >= least || pair.hasDip();
       if (pair.size < demands.size || !isClear) sets.join(pair.a, pair.b);
     }
     const merged = renamed(division.labels, sets.findAll());
