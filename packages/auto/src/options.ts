@@ -11,7 +11,7 @@ export interface ClusterOptions extends RunOptions, SearchOptions {
   readonly k?: number;
   /** Smaller clusters join their closest neighbour. */
   readonly minClusterSize?: number;
-  /** For points. Default: "cosine" for sparse rows of over 32 columns, such as TF-IDF, and otherwise "euclidean". */
+  /** For points. Default: "cosine" for rows that are sparse and wide or mostly zeros, such as TF-IDF, and otherwise "euclidean". */
   readonly metric?: Metric;
 }
 

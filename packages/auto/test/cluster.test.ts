@@ -58,6 +58,35 @@ describe("without options", () => {
       expect((await cluster(draw(900, row))).k).toBe(1);
   });
 
+  it.each([
+    [[6, 6, 6, 6, 6], 2],
+    [new Array(40).fill(4), 2],
+    [[2, 2], 384],
+    [[5, 4], 384],
+    [[1200, 30, 12], 60],
+  ])("separates far groups of %j rows in %i columns", async (sizes, columns) => {
+    const random = new Random(columns);
+    const truth = sizes.flatMap((size, group) => new Array(size).fill(group));
+    const centre = (group, j) =>
+      columns === 2 ? 40 * (j ? group % 6 : Math.floor(group / 6)) : 60 * (j === group);
+    const points = truth.map((group) => draw(columns, (_, j) => random.normal(centre(group, j))));
+    expectSamePartition((await cluster(points)).labels, truth);
+  });
+
+  it("gives many copies of one document a firm cluster beside two topics of a few words", async () => {
+    const random = new Random(7);
+    const truth = [...new Array(200).fill(0), ...draw(40, (_, row) => 1 + (row % 2))];
+    const rows = truth.map((topic) => {
+      const words = topic
+        ? Array.from(random.sample(12, 4), (word) => 12 * topic - 9 + word)
+        : [0, 1, 2];
+      return draw(27, (_, word) => Number(words.includes(word)));
+    });
+    const { labels, strengths } = await cluster(data.asSparse(rows));
+    expectSamePartition(labels, truth);
+    expect(strengths[0]).toBeGreaterThan(0.99);
+  });
+
   it("divides arms that cross", async () => {
     const random = new Random(2);
     const truth = draw(800, (_, row) => row % 2);

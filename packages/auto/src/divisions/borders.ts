@@ -18,6 +18,9 @@ export interface MergeRules {
   merged(from: number, into: number, border: Border): void;
 }
 
+/** A border waits again only if its priority has fallen below this share. Else each merge would requeue all of a hub's. */
+const STALE = 0.95;
+
 export class Borders {
   readonly #sides: Map<number, Border>[];
   readonly #sets: DisjointSets;
@@ -61,7 +64,7 @@ export class Borders {
       const [priority, border] = queue.first;
       queue.removeFirst();
       if (this.#sides[border.a].get(border.b) !== border) continue;
-      if (rules.priority(border) < priority) offer(border);
+      if (rules.priority(border) < STALE * priority) offer(border);
       else if (rules.allows(border)) {
         const [from, into] = [border.a, border.b].sort(
           (a, b) => this.#sides[a].size - this.#sides[b].size,

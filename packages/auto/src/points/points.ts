@@ -22,7 +22,14 @@ const NARROW = 32;
 /** From this many wide rows the approximate search is the quicker, and the communities are as good. */
 const APPROXIMATE_FROM = 5000;
 
-export const isWide = ({ columns }: Pick<Rows, "columns">): boolean => columns > NARROW;
+/** Rows that are mostly zeros, as documents are, count as wide whatever their number of columns. */
+export const isWide = ({
+  columns,
+  rowLength = columns,
+}: {
+  columns: number;
+  rowLength?: number;
+}): boolean => columns > NARROW || rowLength < columns / 2;
 
 export const usualMetric = (rows: Rows): Metric =>
   rows.sparse && isWide(rows) ? "cosine" : "euclidean";
@@ -83,11 +90,13 @@ export async function strengthsOf(
   const sizes = totalsOf(division);
   const usual = totalsOf(division, radii.map(Math.log)).map((sum, i) => Math.exp(sum / sizes[i]));
   const { indptr } = ground.graph;
+  const norms = cloud.rows.sparse ? await squaredNorms(cloud.work, cloud.rows) : undefined;
   await inSlices(cloud.size, 8, cloud.work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       const strength = strengths[node] * Math.min(1, usual[division.labels[node]] / radii[node]);
       // Copies of a point keep each other company, unless they are empty documents among others.
-      const isBlank = cloud.size > 1 && indptr[node] === indptr[node + 1];
+      const isBlank =
+        cloud.size > 1 && indptr[node] === indptr[node + 1] && !norms?.[cloud.order[node]];
       strengths[node] = isBlank ? 0 : 1 - (1 - strength) / cloud.copies[node];
     }
   });

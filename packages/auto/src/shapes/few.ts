@@ -13,6 +13,9 @@ export const FEW = 24;
  */
 const GAP = 4;
 
+/** In many columns the links within a group are nearly equal, so a gap need only stand out from their range by this factor. */
+const CONCENTRATED = { gap: 1.5, range: 5, columns: 32 };
+
 /** With this many rows for each point, the points are the clusters. */
 const REPEATED = 3;
 
@@ -22,9 +25,16 @@ export function cutAtWidestGap({ size, count, indices, distances, rows }: Cloud)
   const links = Array.from(sequence(size * count)).sort((a, b) => distances[a] - distances[b]);
   const sets = new DisjointSets(size);
   const tree = links.filter((at) => sets.join(Math.floor(at / count), indices[at]));
-  const kept = tree.findIndex(
-    (at, i) => 2 * i >= size - 1 && distances[at] > GAP ** 2 * distances[tree[i - 1]],
-  );
+  const lengths = tree.map((at) => Math.sqrt(distances[at]));
+  const kept = lengths.findIndex((length, i) => {
+    const [longest, range] = [lengths[i - 1], lengths[i - 1] - lengths[0]];
+    const standsOut =
+      rows.columns > CONCENTRATED.columns &&
+      i > 1 &&
+      length > CONCENTRATED.gap * longest &&
+      length - longest > CONCENTRATED.range * range;
+    return 2 * i >= size - 1 && (standsOut || length > GAP * longest);
+  });
   if (kept < 0)
     return rows.rows >= REPEATED * size && size < 8
       ? { labels: sequence(size), k: size }

@@ -2,6 +2,7 @@
 // groups is much emptier or much narrower than those within them (after Chameleon: Karypis, Han and Kumar, 1999).
 import { type Adjacency, type Labelling, compact, inSlices } from "@shoal/data/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
+import { total } from "@shoal/linalg/internal";
 import { type Border, Borders } from "../divisions/borders.js";
 import type { Ground } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
@@ -27,6 +28,9 @@ const NECK = { sheet: 0.2, thin: 0.03 };
 
 /** In an even cloud, the usual border has nine tenths of the closest one's affinity for each link. This share leaves room for chance. */
 const OF_CLOSEST = 0.75;
+
+/** An island is this many of its own widths from the next point. A piece of a cloud touches its neighbours. */
+const ISLAND = 2;
 
 /** Short borders are crossed last, as if each had this many more links with no affinity. */
 const SHORT_BORDER = 100;
@@ -101,6 +105,32 @@ function affinityWithoutGap(borders: Borders, count: number): number {
   return Math.max(meanOf([...borders]), OF_CLOSEST * meanOf(closest.flat()));
 }
 
+/** Whether each piece lies far from all else for its size. Neighbour lists reach across the gaps around a small one. */
+async function islandsAmong(
+  cloud: Cloud,
+  { labels, k }: Labelling,
+  linked: number,
+): Promise<boolean[]> {
+  const { work, size, count, indices, distances } = cloud;
+  const [within, beyond] = [new Float64Array(k), new Float64Array(k).fill(Infinity)];
+  await inSlices(size, 8 * linked, work.signal, (start, end) => {
+    for (let node = start; node < end; node++) {
+      const own = labels[node];
+      for (let at = node * count, last = at + linked; at < last; at++) {
+        if (labels[indices[at]] === own) within[own] = Math.max(within[own], distances[at]);
+        else beyond[own] = Math.min(beyond[own], distances[at]);
+      }
+    }
+  });
+  const sizes = totalsOf({ labels, k });
+  const islands = sizes.map((members, piece) =>
+    members >= 3 && beyond[piece] > ISLAND ** 2 * within[piece] ? members : 0,
+  );
+  // A few arise by chance in any cloud, above all on a line.
+  const areUsual = 2 * total(islands) > size;
+  return Array.from(islands, (members) => areUsual && members > 0);
+}
+
 /** Necks up to `leniency` times as wide as usual count. */
 export async function cutAtNecks(ground: Ground, cloud: Cloud, leniency = 1): Promise<Labelling> {
   const { work, random, graph } = ground;
@@ -113,6 +143,7 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud, leniency = 1): Pr
   const borders = await bordersOf(cloud, links, pieces);
   const usualAffinity = affinityWithoutGap(borders, pieces.k);
 
+  const isIsland = await islandsAmong(cloud, pieces, links.linked);
   const sizes = totalsOf(pieces);
   const inverses = totalsOf(pieces, await inverseDimensions(cloud, links.linked));
   // A piece has no border within it yet. A cut through a curve has linked²/4 mutual links, and others more.
@@ -134,8 +165,11 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud, leniency = 1): Pr
   await borders.merge(
     {
       priority: ({ sums }) => sums[AFFINITY] / (sums[LINKS] + SHORT_BORDER),
-      allows: (border) =>
-        Math.min(sizes[border.a], sizes[border.b]) < FEWEST || !(isGap(border) || isNeck(border)),
+      allows(border) {
+        const { a, b } = border;
+        if (isIsland[a] || isIsland[b]) return false;
+        return Math.min(sizes[a], sizes[b]) < FEWEST || !(isGap(border) || isNeck(border));
+      },
       merged(from, into, { sums }) {
         sizes[into] += sizes[from];
         inverses[into] += inverses[from];

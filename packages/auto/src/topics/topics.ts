@@ -3,7 +3,7 @@
 import type { Adjacency, Labelling } from "@shoal/data/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import type { Finding, Ground } from "../divisions/ground.js";
-import { undivided } from "../divisions/members.js";
+import { totalsOf, undivided } from "../divisions/members.js";
 import { hasEnough } from "../divisions/splitting.js";
 import { withUnlinkedTogether } from "../graphs/communities.js";
 import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
@@ -18,6 +18,9 @@ const DECAY = 1.5;
 
 /** A finer division that cuts more of the weight than this has gone down to handfuls of near copies. */
 const FINER_CUT = 0.3;
+
+/** With this share of the nodes, a cluster needs a resolution that is ten times too low for the rest. */
+const GIANT = 0.9;
 
 /** The squared distance of unit rows that share no column, less rounding error. */
 const ORTHOGONAL = 2 - 1e-6;
@@ -39,6 +42,23 @@ export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Ad
   });
 }
 
+/**
+ * A resolution that keeps a giant cluster whole joins the small ones beside it. Where one has most of the
+ * nodes, the others are those of a finer level.
+ */
+function withSmallParted(division: Labelling, levels: Level[]): Labelling {
+  const { labels, k } = division;
+  const giant = totalsOf(division).findIndex((size) => size > GIANT * labels.length);
+  const finer = levels.findLast(({ resolution }) => resolution >= 1 / (1 - GIANT));
+  if (giant < 0 || !finer) return division;
+  const parts = new Map<number, number>();
+  const partOf = (key: number): number => parts.get(key) ?? parts.set(key, parts.size).size - 1;
+  const parted = labels.map((label, node) =>
+    partOf(label === giant ? -1 : finer.labels[node] * k + label),
+  );
+  return { labels: parted, k: parts.size };
+}
+
 export interface TopicSettings extends Pick<Preferences, "penalty"> {
   /** The division has at least this many clusters where it can. */
   readonly k?: number;
@@ -55,10 +75,12 @@ export async function findTopics(
   const levels = await levelsOf(ground);
   const network = await loadNetwork(work, graph);
   const masses = new Float64Array(graph.size).fill(1);
+  // A row with no links is a cluster by itself if it has copies.
+  const standing = network.degrees.map((degree, node) => degree + ground.copies[node] - 1);
   /** A level inherits the borders of the finest, which single nodes may now cross. */
   async function polished({ labels: init, resolution }: Level): Promise<Labelling> {
     const options = { random, resolution, masses, init, maxIterations: 2 };
-    return withUnlinkedTogether(await findCommunities(network, options), network.degrees);
+    return withUnlinkedTogether(await findCommunities(network, options), standing);
   }
   const method = "neighbour communities";
   const subject = `The rows have ${cloud.rows.columns} columns`;
@@ -73,7 +95,7 @@ export async function findTopics(
 
   const level = steadiest(levels, { penalty });
   const division = level
-    ? await mergeUnseparated(ground, cloud, await polished(level))
+    ? await mergeUnseparated(ground, cloud, withSmallParted(await polished(level), levels))
     : undivided(graph.size);
   const coarser = steadiest(levels, { admits: ({ k }) => k <= 0.6 * division.k });
   const finer = steadiest(levels, {
