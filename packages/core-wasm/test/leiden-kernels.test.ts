@@ -1,5 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { LEIDEN_ITERATION_WORDS, LEIDEN_REPORT, LEIDEN_WIDTH } from "../src/index.js";
+import {
+  LEIDEN_ITERATION_WORDS,
+  LEIDEN_REPORT,
+  LEIDEN_COMMUNITY_WIDTH,
+  LEIDEN_NODE_WIDTH,
+  LEIDEN_PIECE_WIDTH,
+} from "../src/index.js";
 import { Machine, largestGap, numbers, range } from "./machine.js";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -25,9 +31,9 @@ function phases(size, budget, whole = false) {
     values: machine.put(Float64Array.from(matrix.flat().filter((value) => value > 0))),
     masses: machine.put(Float64Array.from(masses)),
     labels: machine.put(Int32Array.from(start)),
-    nodes: floats(LEIDEN_WIDTH.node * size),
-    communities: floats(LEIDEN_WIDTH.community * size),
-    pieces: floats(LEIDEN_WIDTH.piece * size),
+    nodes: floats(LEIDEN_NODE_WIDTH * size),
+    communities: floats(LEIDEN_COMMUNITY_WIDTH * size),
+    pieces: floats(LEIDEN_PIECE_WIDTH * size),
     ...{ order: ints(size), pieceOf: ints(size), lists: ints(4 * size), ahead: floats(size) },
     progress: machine.put(new Int32Array(LEIDEN_ITERATION_WORDS)),
     report: machine.put(new Float64Array(LEIDEN_REPORT.length)),
@@ -78,7 +84,7 @@ describe.each([1, 2, 15, 16, 17, 70])("on %i nodes", (size) => {
     const inside = all.map((i) =>
       sum(all.map((j) => (j !== i && labels[j] === labels[i] ? matrix[i][j] : 0))),
     );
-    const kept = all.map((node) => run.nodes[LEIDEN_WIDTH.node * node + 1]);
+    const kept = all.map((node) => run.nodes[LEIDEN_NODE_WIDTH * node + 1]);
     expect(largestGap(kept, inside)).toBeLessThan(1e-12);
   });
 

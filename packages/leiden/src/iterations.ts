@@ -1,5 +1,11 @@
 // Iterations as calls of their kernel, and the memory that they work in.
-import { LEIDEN_ITERATION_WORDS, LEIDEN_REPORT, LEIDEN_WIDTH } from "@shoal/core-wasm";
+import {
+  LEIDEN_ITERATION_WORDS,
+  LEIDEN_REPORT,
+  LEIDEN_COMMUNITY_WIDTH,
+  LEIDEN_NODE_WIDTH,
+  LEIDEN_PIECE_WIDTH,
+} from "@shoal/core-wasm";
 import type { NumberArray } from "@shoal/data";
 import type { Adjacency } from "@shoal/data/internal";
 import { type ArrayType, type Table, sum } from "@shoal/engine/internal";
@@ -50,9 +56,9 @@ export async function openIterations(
     coarseMasses: table(Float64Array, 2 * size),
     coarseLabels: table(Int32Array, 2 * size),
     loops: table(Float64Array, size),
-    nodes: table(Float64Array, LEIDEN_WIDTH.node * size),
-    communities: table(Float64Array, LEIDEN_WIDTH.community * size),
-    pieces: table(Float64Array, LEIDEN_WIDTH.piece * size),
+    nodes: table(Float64Array, LEIDEN_NODE_WIDTH * size),
+    communities: table(Float64Array, LEIDEN_COMMUNITY_WIDTH * size),
+    pieces: table(Float64Array, LEIDEN_PIECE_WIDTH * size),
     order: table(Int32Array, size),
     pieceOf: table(Int32Array, size),
     lists: table(Int32Array, 4 * size),

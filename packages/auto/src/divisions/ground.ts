@@ -14,6 +14,12 @@ export interface Ground {
   nearPairs?(nodes: Int32Array): Promise<[number, number, number][]>;
 }
 
+/**
+ * From two million edges the nodes' state no longer fits the processor's cache, and a pass of Leiden takes
+ * seconds. Searches then make only the passes that decide the result.
+ */
+export const isHuge = ({ graph }: Pick<Ground, "graph">): boolean => graph.values.length > 4e6;
+
 export type Method = "density" | "mixture" | "spectral" | "neighbour communities" | "communities";
 
 /** A division of the nodes, and how it was found. */

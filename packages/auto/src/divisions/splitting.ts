@@ -8,7 +8,7 @@ import {
 } from "@shoal/data/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import { total } from "@shoal/linalg/internal";
-import type { Ground } from "./ground.js";
+import { type Ground, isHuge } from "./ground.js";
 import { totalsOf } from "./members.js";
 import { mergeSmall, mergeTo } from "./merging.js";
 
@@ -51,9 +51,10 @@ async function splitUntil(
   const largest = totalsOf(division, network.degrees).reduce((a, b) => Math.max(a, b));
   const { degrees } = network;
   let finer = division;
-  let resolution = network.weight / largest / 8;
+  let resolution = network.weight / largest / (isHuge(ground) ? 1 : 8);
+  const maxIterations = isHuge(ground) ? 1 : 2;
   for (; !enough(finer) && resolution < 4 * graph.size; resolution *= 2) {
-    const { labels, k } = await findCommunities(network, { random, resolution, maxIterations: 2 });
+    const { labels, k } = await findCommunities(network, { random, resolution, maxIterations });
     // Nodes with no links stay together as they were.
     for (let node = 0; node < labels.length; node++)
       if (degrees[node] === 0) labels[node] = k + division.labels[node];

@@ -2,7 +2,7 @@
 import { type Labelling, compact } from "@shoal/data/internal";
 import { connectedComponents } from "@shoal/graph/internal";
 import { type Network, findCommunities, loadNetwork } from "@shoal/leiden/internal";
-import type { Finding, Ground } from "../divisions/ground.js";
+import { type Finding, type Ground, isHuge } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
 import { hasEnough } from "../divisions/splitting.js";
 import { type Description, describe } from "./description.js";
@@ -44,6 +44,20 @@ async function tryResolutions(
   }
   const trials = [await attempt(1)];
   const isBest = ({ saving }: Trial): boolean => trials.every((other) => other.saving < saving);
+
+  if (isHuge(ground) && k === undefined) {
+    // Newman's iteration alone: go to the implied resolution for as long as that describes the graph better.
+    for (
+      let [last] = trials;
+      Math.abs(Math.log(last.implied / last.resolution)) > Math.log(STEP);
+    ) {
+      const trial = await attempt(last.implied);
+      const gains = trial.saving > last.saving;
+      trials.push((last = trial));
+      if (!gains) break;
+    }
+    return trials.sort((a, b) => a.resolution - b.resolution);
+  }
 
   // Starting from the finer division keeps faint communities that a fresh start would miss.
   for (let misses = 0; trials[0].k > 1 && trials[0].resolution > LOWEST;) {

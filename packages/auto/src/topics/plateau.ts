@@ -4,7 +4,7 @@ import { contract } from "@shoal/graph/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import { total } from "@shoal/linalg/internal";
 import { renamed } from "../divisions/borders.js";
-import type { Ground } from "../divisions/ground.js";
+import { type Ground, isHuge } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
 
 export interface Level extends Labelling {
@@ -21,8 +21,8 @@ const FINEST_SCALE = 32;
 /** A level is a division only if most links stay within its clusters. */
 const LARGEST_CUT = 0.5;
 
-/** The finest levels change slowly only because they are near single nodes, so what they cut must count for more. */
-const CUT_WEIGHT = 1.5;
+/** The finest levels change slowly only because they are near single nodes, so what they cut counts for a little more. Much more would join the small topics of a small batch. */
+const CUT_WEIGHT = 1.2;
 
 /** Of levels that are this close in steadiness, the finest is taken. It is about what another seed changes. */
 const AS_STEADY = 0.03;
@@ -45,7 +45,8 @@ export async function levelsOf({ work, random, graph }: Ground): Promise<Level[]
   // A small input starts low enough for its clusters to be more than single nodes.
   for (let resolution = Math.max(2, size / FINEST_SCALE); resolution > 1 / 100; resolution /= 2) {
     const network = await loadNetwork(work, coarse);
-    const found = await findCommunities(network, { random, resolution, masses, maxIterations: 2 });
+    const maxIterations = isHuge({ graph: coarse }) ? 1 : 2;
+    const found = await findCommunities(network, { random, resolution, masses, maxIterations });
     network.release();
     labels = renamed(labels, found.labels).labels;
     masses = found.totals;

@@ -2,7 +2,7 @@
 // link each row to its nearest, take the communities at the steadiest scale, and merge those that do not lie apart.
 import type { Adjacency, Labelling } from "@shoal/data/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
-import type { Finding, Ground } from "../divisions/ground.js";
+import { type Finding, type Ground, isHuge } from "../divisions/ground.js";
 import { totalsOf, undivided } from "../divisions/members.js";
 import { hasEnough } from "../divisions/splitting.js";
 import { withUnlinkedTogether } from "../graphs/communities.js";
@@ -79,7 +79,7 @@ export async function findTopics(
   const standing = network.degrees.map((degree, node) => degree + ground.copies[node] - 1);
   /** A level inherits the borders of the finest, which single nodes may now cross. */
   async function polished({ labels: init, resolution }: Level): Promise<Labelling> {
-    const options = { random, resolution, masses, init, maxIterations: 2 };
+    const options = { random, resolution, masses, init, maxIterations: isHuge(ground) ? 1 : 2 };
     return withUnlinkedTogether(await findCommunities(network, options), standing);
   }
   const method = "neighbour communities";
@@ -101,9 +101,11 @@ export async function findTopics(
   const finer = steadiest(levels, {
     admits: ({ k, cut }) => k >= 1.7 * division.k && cut < FINER_CUT,
   });
+  const offered = async (other: Level | undefined): Promise<Labelling | undefined> =>
+    other && (isHuge(ground) ? withUnlinkedTogether(other, standing) : polished(other));
   const others = withOthers && {
-    coarser: coarser && (await polished(coarser)),
-    finer: finer && (await polished(finer)),
+    coarser: await offered(coarser),
+    finer: await offered(finer),
   };
   network.release();
   const reason =

@@ -80,7 +80,7 @@ interface Followed {
   readonly outcome: Outcome;
   readonly objects: Alignment | undefined;
   readonly memory: number;
-  past(naming: Naming): Promise<Pick<State, "graph" | "rows">>;
+  past(this: void, naming: Naming): Promise<Pick<State, "graph" | "rows">>;
 }
 
 async function follow(

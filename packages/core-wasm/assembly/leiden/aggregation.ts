@@ -62,7 +62,7 @@ export function leidenAggregate(
   report: Span<f64>,
 ): void {
   const cursor = changetype<Cursor>(progress);
-  // For each community: where its pieces start, and how many have been numbered. 
+  // For each community: where its pieces start, and how many have been numbered.
   const starts = lists;
   const filled = lists.from(size);
   const numbers = lists.from(2 * size);

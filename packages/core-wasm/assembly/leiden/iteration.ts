@@ -17,12 +17,12 @@ enum PHASE {
 /** Where the iteration stopped. It follows the cursor of the present phase. */
 @unmanaged
 class Stand {
-  phase: i32;
+  phase: i32 = 0;
   /** The number of aggregations so far, and the size of the last one's graph. */
-  depth: i32;
-  size: i32;
-  moves: i32;
-  pieces: i32;
+  depth: i32 = 0;
+  size: i32 = 0;
+  moves: i32 = 0;
+  pieces: i32 = 0;
 }
 
 /**
@@ -30,7 +30,7 @@ class Stand {
  * `places` has each node's community, and the report their count and the `half` that holds their graph.
  *
  * The aggregated graphs take turns in the two halves of the `coarse` arrays, each as long as the original.
- * `nodes`, `communities` and `pieces` have their `LEIDEN_WIDTH` for each node, `lists` has 4, and the rest 1.
+ * `nodes`, `communities` and `pieces` have their width in layout.ts for each node, `lists` has 4, and the rest 1.
  * `progress` is `LEIDEN_ITERATION_WORDS` zeros at first, and again at the end.
  */
 export function leidenIterate(

@@ -15,8 +15,6 @@ export const LEIDEN_CURSOR_WORDS: i32 = 8;
 export const LEIDEN_ITERATION_WORDS: i32 = 16;
 
 /** The f64 that are kept for each node, each community and each piece. */
-export enum LEIDEN_WIDTH {
-  node = 2,
-  community = 2,
-  piece = 4,
-}
+export const LEIDEN_NODE_WIDTH: i32 = 2;
+export const LEIDEN_COMMUNITY_WIDTH: i32 = 2;
+export const LEIDEN_PIECE_WIDTH: i32 = 4;

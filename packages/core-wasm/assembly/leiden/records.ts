@@ -1,6 +1,12 @@
 // The state that the phases of the Leiden method share. What is read together lies in one cache line.
 import { Span } from "../base/span";
-import { LEIDEN_CURSOR_WORDS, LEIDEN_REPORT, LEIDEN_WIDTH } from "./layout";
+import {
+  LEIDEN_CURSOR_WORDS,
+  LEIDEN_REPORT,
+  LEIDEN_COMMUNITY_WIDTH,
+  LEIDEN_NODE_WIDTH,
+  LEIDEN_PIECE_WIDTH,
+} from "./layout";
 
 /** A difference under this share of its terms is rounding error. */
 export const ROUNDING: f64 = 1e-11;
@@ -8,18 +14,18 @@ export const ROUNDING: f64 = 1e-11;
 /** Where a phase stopped when its budget ran out. A phase is a sequence of stages, each of them one loop. */
 @unmanaged
 export class Cursor {
-  stage: i32;
-  at: i32;
-  count: i32;
+  stage: i32 = 0;
+  at: i32 = 0;
+  count: i32 = 0;
   /** The state of the random numbers. */
-  draws: u32;
+  draws: u32 = 0;
   /** In local moving: the length of the queue, and of the stack of empty communities. */
-  waiting: i32;
-  empty: i32;
+  waiting: i32 = 0;
+  empty: i32 = 0;
   /** In aggregation: the entries of the present row so far. */
-  pending: i32;
+  pending: i32 = 0;
   /** Takes what `fetchRows` read, so that the compiler keeps the loads. */
-  fetched: i32;
+  fetched: i32 = 0;
 
   /** Records that the stage's loop has reached `at`, and goes on to the next stage if that is its `end`. */
   @inline
@@ -49,39 +55,39 @@ export class Cursor {
 @unmanaged
 export class NodeState {
   /** A lower bound on the lead of its community over the next best. It is negative while the node is queued. */
-  lead: f64;
+  lead: f64 = 0;
   /** The weight of its links to the rest of its community. */
-  inside: f64;
+  inside: f64 = 0;
 }
 
 @unmanaged
 export class Community {
   /** The weight of the links from the node being visited. It is 0 between visits. */
-  linked: f64;
-  mass: f64;
+  linked: f64 = 0;
+  mass: f64 = 0;
 }
 
 /** A part of a community, under the number of the node that it grew from. */
 @unmanaged
 export class Piece {
   /** As in a community. */
-  linked: f64;
-  mass: f64;
+  linked: f64 = 0;
+  mass: f64 = 0;
   /** The weight of its links to the rest of its community. */
-  cut: f64;
-  members: i32;
+  cut: f64 = 0;
+  members: i32 = 0;
 }
 
 export function nodeAt(nodes: Span<f64>, node: i32): NodeState {
-  return changetype<NodeState>(nodes.from(LEIDEN_WIDTH.node * node));
+  return changetype<NodeState>(nodes.from(LEIDEN_NODE_WIDTH * node));
 }
 
 export function communityAt(communities: Span<f64>, label: i32): Community {
-  return changetype<Community>(communities.from(LEIDEN_WIDTH.community * label));
+  return changetype<Community>(communities.from(LEIDEN_COMMUNITY_WIDTH * label));
 }
 
 export function pieceAt(pieces: Span<f64>, founder: i32): Piece {
-  return changetype<Piece>(pieces.from(LEIDEN_WIDTH.piece * founder));
+  return changetype<Piece>(pieces.from(LEIDEN_PIECE_WIDTH * founder));
 }
 
 /** The value or 0, with no branch. */
