@@ -7,6 +7,8 @@ const shows = (page, text) =>
 
 it("clusters two Gaussians as the sliders and the algorithm change", async () => {
   const page = await open((await serve()).url, "ui");
+  await shows(page, "cluster: 600 objects in 2 clusters");
+  await page.getByLabel("Algorithm").selectOption("kmeans");
   await shows(page, "kmeans: 600 objects in 2 clusters");
   await page.getByLabel("Data").selectOption("Two Gaussians in 1D");
   await page.getByLabel("Points").first().fill("100");
