@@ -22,6 +22,12 @@ const FINER_CUT = 0.3;
 /** With this share of the nodes, a cluster needs a resolution that is ten times too low for the rest. */
 const GIANT = 0.9;
 
+/**
+ * The list of a row in a small cluster runs on into other clusters. A neighbour this many times as far as
+ * the one of this rank is across a gap. A lower rank would cut off every handful of near copies.
+ */
+const ACROSS_GAP = { rank: 8, factor: 3 };
+
 /** The squared distance of unit rows that share no column, less rounding error. */
 const ORTHOGONAL = 2 - 1e-6;
 
@@ -34,7 +40,9 @@ export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Ad
   // In a small input, more neighbours than this would reach across its clusters.
   const linked = Math.min(cloud.count, TOPIC_NEIGHBOURS, Math.max(3, Math.floor(size / 4)));
   const [nearest, furthest] = [await radiiOf(cloud, 1), await radiiOf(cloud, linked)];
+  const inner = await radiiOf(cloud, ACROSS_GAP.rank);
   return graphOf(cloud, linked, (node, at) => {
+    if (Math.sqrt(distances[at]) > ACROSS_GAP.factor * inner[node]) return 0;
     if (norms && !(norms[order[node]] > 0 && norms[order[indices[at]]] > 0)) return 0;
     if (norms && rows.sparse && distances[at] > ORTHOGONAL) return 0;
     const beyond = (Math.sqrt(distances[at]) - nearest[node]) / (furthest[node] - nearest[node]);
