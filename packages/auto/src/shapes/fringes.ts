@@ -4,7 +4,7 @@ import { totalsOf } from "../divisions/members.js";
 import { type Cloud, radiiOf } from "../points/cloud.js";
 import { linksFor } from "./scales.js";
 
-/** A fringe has under a fifth of the points of the cluster beside it, at over 1.5 times their spacing. */
+/** A fringe has under a fifth of the points of the cluster beside it, at over 1.5 times their spacing in a plane. */
 const FRINGE = { size: 1 / 5, spacing: 1.5 };
 
 /** And at least this share of its links lead out of it. A small cluster that stands clear has fewer. */
@@ -43,16 +43,15 @@ export async function absorbFringes(cloud: Cloud, division: Labelling): Promise<
   const spacings = totalsOf(division, logRadii).map((sum, cluster) =>
     Math.exp(sum / sizes[cluster]),
   );
+  // The same fall in density changes the spacing less in more columns.
+  const spacing = FRINGE.spacing ** Math.min(1, 2 / cloud.rows.columns);
   const outward = new Float64Array(k);
   await inSlices(size, 4 * linked, work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       const own = labels[node];
       for (let at = node * count, last = at + linked; at < last; at++) {
         const other = labels[indices[at]];
-        if (
-          sizes[own] < FRINGE.size * sizes[other] &&
-          spacings[own] > FRINGE.spacing * spacings[other]
-        )
+        if (sizes[own] < FRINGE.size * sizes[other] && spacings[own] > spacing * spacings[other])
           outward[own]++;
       }
     }
