@@ -1,35 +1,23 @@
 // Compiles assembly/, and writes the binaries, each kernel's parameters and the layouts as TypeScript.
-import asc from "assemblyscript/asc";
-import binaryen from "assemblyscript/binaryen";
+import { once } from "node:events";
 import { mkdir, readFile, readdir, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
-
-const FLAGS = `--outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0 --noAssert --importMemory
-  --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --runtime stub --use abort=
-  --debug --disableWarning 112`.split(/\s+/);
-// V8 does not inline WebAssembly calls, so small functions must be inlined here.
-binaryen.setFlexibleInlineMaxSize(200);
-binaryen.setAlwaysInlineMaxSize(60);
+import { Worker } from "node:worker_threads";
 
 /**
- * @param {string} entry
- * @param {string} features
+ * @param {[entry: string, features: string][]} jobs
+ * @returns {Promise<Uint8Array<ArrayBuffer>[]>}
  */
-async function compile(entry, features) {
-  let binary = new Uint8Array(0);
-  const { error } = await asc.main([entry, "--enable", features, ...FLAGS], {
-    stderr: process.stderr,
-    writeFile(name, contents) {
-      if (name === "kernels.wasm") binary = /** @type {Uint8Array<ArrayBuffer>} */ (contents);
-    },
-  });
-  if (error) throw error;
-  return binary;
+async function compile(...jobs) {
+  const worker = new Worker(new URL("compile.js", import.meta.url), { workerData: jobs });
+  return (await once(worker, "message"))[0];
 }
 
-const wasm = await compile("assembly/index.ts", "simd,threads");
-const relaxed = await compile("assembly/index.ts", "simd,threads,relaxed-simd");
-const probe = await compile("assembly/probe.ts", "simd,threads,relaxed-simd");
+const RELAXED = "simd,threads,relaxed-simd";
+const [[wasm], [relaxed, probe]] = await Promise.all([
+  compile(["assembly/index.ts", "simd,threads"]),
+  compile(["assembly/index.ts", RELAXED], ["assembly/probe.ts", RELAXED]),
+]);
 
 // A kernel is an export whose first parameter is a Chunk. Its comment's @optional
 // tag lists the parameters that a caller may leave out, which arrive as 0.

@@ -7,6 +7,7 @@ import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 import { portableMath } from "./portable-math.js";
 
 /** @type {import("esbuild").Plugin} */
@@ -42,7 +43,9 @@ async function bundle(sources, outfile) {
 }
 
 rmSync("dist", { recursive: true, force: true });
-const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+// TypeScript 7 compiles ten times as fast as 6, which stays for the tools that need its API.
+const native = createRequire(import.meta.url).resolve("@typescript/native/package.json");
+const compiler = join(dirname(native), "bin/tsc");
 const { status } = spawnSync(process.execPath, [compiler, "--emitDeclarationOnly"], {
   stdio: "inherit",
 });

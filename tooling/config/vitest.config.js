@@ -6,6 +6,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === "test" ? "test/*.test.ts" : `test/${mode}/*.test.ts`],
     testTimeout: 120_000,
+    // A package's test files share a process, so the kernels are compiled and optimised once.
+    isolate: false,
     // Built packages run in Node itself, as they do for users.
     server: { deps: { external: [/\/dist\//] } },
   },
