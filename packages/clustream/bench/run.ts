@@ -55,7 +55,7 @@ for (const [q, columns] of [
   if (isWanted(title))
     await compare(title, () => ({ ...stream(columns, 2e5), q, batch: 10_000, k: 10 }), [
       ours,
-      { ...moa(), slow: true, limit: 300 },
+      { ...moa(), slow: true, limit: 45 },
     ]);
 }
 

@@ -30,7 +30,7 @@ const large = await compare("dep: 100,000 nodes, 1M edges, 50 groups", planted(1
     module: python,
     entry: "eigenvector",
     slow: true,
-    limit: 120,
+    limit: 30,
   },
   { name: "igraph Louvain", module: python, entry: "louvain", repeats: 3 },
 ]);

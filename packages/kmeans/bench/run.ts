@@ -35,14 +35,14 @@ const main: Contender[] = [
   { name: "faiss (float32)", module: python, entry: "faiss", repeats: 3 },
 ];
 const javascript: Contender[] = [
-  { name: "ml-kmeans", module: node, entry: "mlKmeans", slow: true },
-  { name: "skmeans", module: node, entry: "skmeans", slow: true },
+  { name: "ml-kmeans", module: node, entry: "mlKmeans", slow: true, limit: 30 },
+  { name: "skmeans", module: node, entry: "skmeans", slow: true, limit: 30 },
   {
     name: "kmeans-wasm (its own start)",
     module: node,
     entry: "kmeansWasm",
     slow: true,
-    limit: 120,
+    limit: 30,
   },
 ];
 

@@ -38,7 +38,11 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-function measure(contender: Contender, shared: Pick<Order, "arrays" | "parameters">): Standing {
+function measure(
+  contender: Contender,
+  shared: Pick<Order, "arrays" | "parameters">,
+  node: string = process.execPath,
+): Standing {
   const { name, module, entry, slow, repeats = 5, limit = 600 } = contender;
   const isPython = module.pathname.endsWith(".py");
   const order: Order = {
@@ -52,7 +56,7 @@ function measure(contender: Contender, shared: Pick<Order, "arrays" | "parameter
   const runner = fileURLToPath(new URL("runner.js", import.meta.url));
   const [program, ...args] = isPython
     ? [peersPython(), pythonFile("harness.py")]
-    : [process.execPath, "--expose-gc", runner];
+    : [node, "--expose-gc", runner];
   const { stdout, stderr, status, error } = spawnSync(program, [...args, JSON.stringify(order)], {
     encoding: "utf8",
     env: peerEnvironment(THREADS),
@@ -90,6 +94,18 @@ export function isWanted(title: string): boolean {
   return new RegExp(process.env.SHOAL_BENCH ?? "", "i").test(title);
 }
 
+/** SHOAL_OTHER_NODE names a second Node, so that both stand beside the same runs of the peers. */
+function printOnOtherNode(
+  ours: Contender,
+  shared: Pick<Order, "arrays" | "parameters">,
+  first: Standing,
+): void {
+  const node = process.env.SHOAL_OTHER_NODE;
+  if (!node || ours.module.pathname.endsWith(".py")) return;
+  const version = execFileSync(node, ["--version"], { encoding: "utf8" }).trim();
+  printRow(measure({ ...ours, name: `  on Node ${version}` }, shared, node), first);
+}
+
 /** Measures and prints the contenders. Ratios are to the first. Gives nothing if the case is not wanted. */
 export async function compare(
   title: string,
@@ -118,6 +134,7 @@ export async function compare(
     for (const contender of contenders) {
       standings.push(measure(contender, { arrays, parameters }));
       printRow(standings[standings.length - 1], standings[0]);
+      if (standings.length === 1) printOnOtherNode(contender, { arrays, parameters }, standings[0]);
     }
     return standings;
   } finally {
