@@ -1,7 +1,19 @@
 import { build } from "esbuild";
+import { readFileSync } from "node:fs";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, relative } from "node:path";
 import { portableMath } from "./portable-math.js";
+
+/**
+ * The kernels would be most of a bundle of tasks, and every user has them already. `builtFrom` puts them back.
+ * @param {string} text
+ */
+function withoutKernels(text) {
+  const generated = new URL("../../packages/core-wasm/src/generated/kernels.ts", import.meta.url);
+  const binaries = readFileSync(generated, "utf8").matchAll(/(plain|relaxed): string = "(.*)"/g);
+  for (const [, build, encoded] of binaries) text = text.replaceAll(encoded, `<${build} kernels>`);
+  return text;
+}
 
 /**
  * Bundles a module and writes it out as a string, `source`. Code for another thread travels this
@@ -29,7 +41,7 @@ export async function embed(entry, target) {
     ? [
         `import { builtFrom } from "@shoal/engine/internal";`,
         `import * as entries from "./${original}";`,
-        `export const source: string = /* @__PURE__ */ builtFrom(entries, ${text});`,
+        `export const source: string = /* @__PURE__ */ builtFrom(entries, ${withoutKernels(text)});`,
       ]
     : [`export const source: string = ${text};`];
   await mkdir(dirname(target), { recursive: true });

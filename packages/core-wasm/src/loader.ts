@@ -26,8 +26,12 @@ export function bestBuild(): Build {
   return WebAssembly.validate(fromBase64(probe)) ? "relaxed" : "plain";
 }
 
+export function kernelBase64(build: Build): string {
+  return build === "relaxed" ? relaxed : plain;
+}
+
 export function kernelBinary(build: Build): Uint8Array<ArrayBuffer> {
-  return fromBase64(build === "relaxed" ? relaxed : plain);
+  return fromBase64(kernelBase64(build));
 }
 
 let compiled: WebAssembly.Module | undefined;

@@ -1,4 +1,5 @@
 // Bundles of tasks, for running on the calling thread.
+import { type Build, kernelBase64 } from "@shoal/core-wasm";
 import { ShoalError } from "@shoal/data";
 import { host } from "../host/index.js";
 import type { TaskBundle } from "../tasks.js";
@@ -10,10 +11,14 @@ const originals = new Map<string, Bundle>();
 const compiled = new Map<string, Bundle>();
 
 /**
- * Notes the module that `source` was built from, so that this thread can run its tasks without
- * evaluating a string. The code that the build generates calls this.
+ * The source of a bundle, whose `text` has marks in place of the kernels. It notes the module that the
+ * bundle was built from, so that this thread can run its tasks without evaluating a string. The code
+ * that the build generates calls this.
  */
-export function builtFrom(entries: object, source: string): string {
+export function builtFrom(entries: object, text: string): string {
+  const source = text.replace(/<(plain|relaxed) kernels>/g, (_, build: Build) =>
+    kernelBase64(build),
+  );
   originals.set(source, entries as Bundle);
   return source;
 }

@@ -1,5 +1,4 @@
 // The functions of tasks.ts, as the engine takes them.
-import { kernelBinary } from "@shoal/core-wasm";
 import type { Group, Outcome, Task } from "@shoal/engine/internal";
 import { source } from "../generated/task.js";
 import type * as entries from "./tasks.js";
@@ -13,18 +12,7 @@ type TaskOf<Entry> = Entry extends (
   ? Task<Shared, Result>
   : never;
 
-const base64Of = (bytes: Uint8Array): string =>
-  btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-
-let bundle: Task<unknown, unknown>["bundle"] | undefined;
-
 export function task<Name extends keyof Entries>(entry: Name): TaskOf<Entries[Name]> {
-  // build.js leaves these marks in place of the kernels.
-  bundle ??= {
-    name: "neighbours-partitioned",
-    source: source.replace(/<(plain|relaxed) kernels>/g, (_, build: "plain" | "relaxed") =>
-      base64Of(kernelBinary(build)),
-    ),
-  };
+  const bundle = { name: "neighbours-partitioned", source };
   return { bundle, entry } as unknown as TaskOf<Entries[Name]>;
 }
