@@ -28,6 +28,8 @@ export interface Place {
   readonly line?: number;
   readonly unit?: "line" | "row" | "edge";
   readonly column?: string;
+  /** For a feature's cell: its row and column among the points, from 0. */
+  readonly cell?: { readonly row: number; readonly column: number };
 }
 
 function prefix({ file, line, unit = "line", column }: Place): string {
@@ -38,7 +40,7 @@ function prefix({ file, line, unit = "line", column }: Place): string {
 }
 
 export function badData(place: Place, problem: string, value?: unknown): ShoalError {
-  return new ShoalError("INVALID_INPUT", `${prefix(place)}: ${problem}`, { value });
+  return new ShoalError("INVALID_INPUT", `${prefix(place)}: ${problem}`, { value, ...place.cell });
 }
 
 const UNITS = {

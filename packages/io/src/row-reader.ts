@@ -27,7 +27,13 @@ export function rowReader(
   const items = Int32Array.from(features, ({ item = -1 }) => item);
   let rowsRead = 0;
 
-  function notNumber(batch: Batch, row: number, column: number, text: string): Error {
+  const featurePlace = (batch: Batch, row: number, feature: number): Place => ({
+    ...placeOf(records, batch, row, columns[feature]),
+    cell: { row: rowsRead - 1, column: feature },
+  });
+
+  function notNumber(batch: Batch, row: number, feature: number, text: string): Error {
+    const column = columns[feature];
     // A header takes at most two rows, so those that are left of a longer one come first.
     const words = columns.filter((own) => Number.isNaN(batch.number(row, own))).length;
     const isHeading = rowsRead <= 1 && !facts.columns[column].type && 2 * words > columns.length;
@@ -35,7 +41,7 @@ export function rowReader(
       ? "if this is a row of units or a further row of the header, remove it, or else mend it"
       : "mend it";
     const problem = `${quote(text)} is not a finite number; ${help}, or choose columns with --columns`;
-    return badData(placeOf(records, batch, row, column), problem, text);
+    return badData(featurePlace(batch, row, feature), problem, text);
   }
 
   /** No values, if the cell is missing. */
@@ -68,10 +74,10 @@ export function rowReader(
       const value = items[j] < 0 ? batch.number(row, column) : (vector[items[j]] ?? NaN);
       if (!Number.isNaN((data[at + j] = value))) continue;
       const text = items[j] < 0 ? batch.text(row, column) : "";
-      if (!isMissing(text)) throw notNumber(batch, row, column, text);
+      if (!isMissing(text)) throw notNumber(batch, row, j, text);
       if (stopsAtMissing)
         throw badData(
-          { ...placeOf(records, batch, row, column), column: features[j].name },
+          { ...featurePlace(batch, row, j), column: features[j].name },
           "the value is missing; give --missing drop or --missing mean",
           text,
         );

@@ -87,8 +87,9 @@ async function readSplit(
   } catch (error) {
     if (!(error instanceof ShoalError)) throw error;
     if (saysEmpty(error) && start === 0 && last) return NOTHING;
-    const { code, message, value, option } = error;
-    const failure = { code, message, value, option };
+    const { code, message, value, option, row, column } = error;
+    const cell = row !== undefined && { row: row - head.rows, column };
+    const failure = { code, message, value, option, ...cell };
     return { ...NOTHING, rows, notes, failure, doubtful: hasEnded && !last };
   }
 }

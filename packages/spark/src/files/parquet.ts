@@ -199,6 +199,8 @@ export async function scanParquet(job: Job, { files, splitBytes }: Listing): Pro
           { file: file.name, unit: "row", line: fault.row, column: fault.column },
           fault.problem,
         );
+      const column = fault ? group.columns.indexOf(fault.column) : -1;
+      const cell = fault && column >= 0 && { row: fault.row - 1, column };
       return {
         scan: 0,
         file: file.index,
@@ -213,7 +215,7 @@ export async function scanParquet(job: Job, { files, splitBytes }: Listing): Pro
             : notes.map((note) => note.replace(files[group.files[0]].name, () => file.name)),
         columns: group.columns,
         idColumn,
-        failure: error && { code: error.code, message: error.message },
+        failure: error && { code: error.code, message: error.message, ...cell },
       };
     });
   });

@@ -1,5 +1,6 @@
 // From what each split of the files reports: the rows' numbers, the columns, the notes and any failure.
 import { type ErrorCode, ShoalError } from "@shoal/data";
+import type { ErrorDetails } from "@shoal/data/internal";
 import { badData, foldName, listNames } from "@shoal/io/internal";
 import type { File, Job } from "./listing.js";
 
@@ -19,7 +20,8 @@ export interface Summary {
   readonly idColumn?: string;
   /** As `TextTable` has it. */
   readonly reading?: string;
-  readonly failure?: { code: ErrorCode; message: string; value?: unknown; option?: string };
+  /** Its `row` counts the split's own rows. */
+  readonly failure?: Omit<ErrorDetails, "cause"> & { code: ErrorCode; message: string };
   /** Whether it may end inside a quoted cell, so that the next split does not start at a row. */
   readonly doubtful?: boolean;
 }
@@ -123,6 +125,7 @@ export function arrange(job: Job, files: readonly File[], splits: readonly Split
         for (const note of split.notes) notes.push([file, shifted(note, file, by)]);
         if (failure) {
           const { code, message, ...details } = failure;
+          if (details.row !== undefined) details.row += rows;
           throw new ShoalError(code, forSpark(shifted(message, file, by)), details);
         }
         if (split.rows > 0) {

@@ -199,7 +199,11 @@ describe("a large file", () => {
   it("has a fault named by its line in the whole file", async () => {
     const wide = "w".repeat(200);
     write({ "bad.csv": `x,y\n\n${lines(1500, (i) => `${i === 1450 ? "oops" : i},${wide}`)}` });
-    await expect(engine.read("bad.csv")).rejects.toThrow('bad.csv, line 1453, column "x": "oops"');
+    await expect(engine.read("bad.csv")).rejects.toMatchObject({
+      message: expect.stringContaining('bad.csv, line 1453, column "x": "oops"'),
+      row: 1450,
+      column: 0,
+    });
   });
 
   it("is split by row groups if it is Parquet", async () => {

@@ -252,7 +252,11 @@ it("reads Parquet, and names a bad cell, a wrong column and a missing file", asy
     "x,y",
     asRows(points).map(([x, y], row) => [x, row === 3000 ? "oops" : y]),
   );
-  await expect(engine.read(bad)).rejects.toThrow(/line 3002, column "y"/);
+  await expect(engine.read(bad)).rejects.toMatchObject({
+    message: expect.stringMatching(/line 3002, column "y"/),
+    row: 3000,
+    column: 1,
+  });
   const negative = csvFile("negative.csv", "a,b,weight", ["x,y,1", "y,z,-1"]);
   await expect(engine.readEdges(negative)).rejects.toThrow(/line 3, .* weight -1 is negative/);
   await expect(engine.read(file, { columns: ["w"] })).rejects.toMatchObject({
