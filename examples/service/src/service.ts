@@ -17,19 +17,38 @@ function bodyOf(request: IncomingMessage): Promise<unknown> {
   throw refusal(413, `give a Content-Length of at most ${MAX_BODY_BYTES}`);
 }
 
-function named<Model>(models: Map<string, Model>, name: string, create: () => Model): Model {
-  if (!models.has(name) && models.size >= MAX_MODELS) throw refusal(429, "delete a model first");
-  const model = models.get(name) ?? create();
-  models.set(name, model);
-  return model;
-}
-
 /** A failed call leaves its model as it was, and the pool replaces a dead worker. */
 function repeating<Result>(call: () => Promise<Result>): Promise<Result> {
   return call().catch((error: unknown) => {
     if (error instanceof ShoalError && error.code === "WORKER_FAILED") return call();
     throw error;
   });
+}
+
+/** For each model that no call has changed yet, the calls that are under way. */
+const unused = new WeakMap<object, number>();
+
+/** Calls the named model, which is made on first use. One whose first calls all fail is not kept. */
+async function withModel<Model extends object, Result>(
+  models: Map<string, Model>,
+  name: string,
+  create: () => Model,
+  call: (model: Model) => Promise<Result>,
+): Promise<Result> {
+  if (!models.has(name) && models.size >= MAX_MODELS) throw refusal(429, "delete a model first");
+  const model = models.get(name) ?? create();
+  if (!models.has(name) || unused.has(model)) unused.set(model, (unused.get(model) ?? 0) + 1);
+  models.set(name, model);
+  try {
+    const result = await repeating(() => call(model));
+    unused.delete(model);
+    return result;
+  } catch (error) {
+    const calls = unused.get(model);
+    if (calls) unused.set(model, calls - 1);
+    if (calls === 1 && models.get(name) === model) models.delete(name);
+    throw error;
+  }
 }
 
 export function createService(engine: Engine = createEngine()): Server {
@@ -40,9 +59,11 @@ export function createService(engine: Engine = createEngine()): Server {
   };
 
   async function track(name: string, snapshot: Snapshot, signal: AbortSignal): Promise<object> {
-    const model = named(models.trackers, name, () => new Tracker({ engine }));
-    const { step, ids, labels, strengths, summaries, events } = await repeating(() =>
-      model.step(snapshot, { signal }),
+    const { step, ids, labels, strengths, summaries, events } = await withModel(
+      models.trackers,
+      name,
+      () => new Tracker({ engine }),
+      (model) => model.step(snapshot, { signal }),
     );
     return { step, ids, labels: [...labels], strengths: [...strengths], summaries, events };
   }
@@ -71,16 +92,22 @@ export function createService(engine: Engine = createEngine()): Server {
     }
     if (request.method === "POST" && kind === "series") {
       const snapshot = (await bodyOf(request)) as Points;
-      const model = named(models.series, name, () => new Affect({ k, engine }));
-      const { labels, events, forgettingFactor } = await repeating(() =>
-        model.step(snapshot, { k, signal }),
+      const { ids, labels, events, forgettingFactor } = await withModel(
+        models.series,
+        name,
+        () => new Affect({ k, engine }),
+        (model) => model.step(snapshot, { k, signal }),
       );
-      return { labels: [...labels], events, forgettingFactor };
+      return { ids, labels: [...labels], events, forgettingFactor };
     }
     if (request.method === "POST") {
       const { points } = Object(await bodyOf(request)) as { points: Points };
-      const model = named(models.streams, name, () => new CluStream({ engine }));
-      return repeating(() => model.update(points, { signal }));
+      return withModel(
+        models.streams,
+        name,
+        () => new CluStream({ engine }),
+        (model) => model.update(points, { signal }),
+      );
     }
     const model = kind === "streams" && models.streams.get(name);
     if (!model) throw refusal(404, "there is no such stream");
@@ -103,7 +130,7 @@ export function createService(engine: Engine = createEngine()): Server {
       (error: Error & { status?: number; code?: string }) => {
         const isCallers =
           error instanceof SyntaxError ||
-          (error instanceof ShoalError && error.code !== "WORKER_FAILED");
+          (error instanceof ShoalError && !["WORKER_FAILED", "ENGINE_CLOSED"].includes(error.code));
         send(error.status ?? (isCallers ? 400 : 500), { error: error.message, code: error.code });
       },
     );

@@ -68,6 +68,15 @@ it("keeps its routes, their parameters and the shape of their answers", async ()
     expect(await call("GET", path)).toEqual({ status: 404, error: expect.any(String) });
 });
 
+it("keeps no model whose first request failed, and keeps one whose later request did", async () => {
+  const call = await serve();
+  const post = async (points) => (await call("POST", "streams/s", { points })).status;
+  expect(await post([["x"]])).toBe(400);
+  expect(await call("DELETE", "streams/s")).toMatchObject({ deleted: false });
+  expect([await post([[1], [2]]), await post([["x"]])]).toEqual([200, 400]);
+  expect(await call("DELETE", "streams/s")).toMatchObject({ deleted: true });
+});
+
 /** 100 points in a small disc around each of these places on a line. */
 const around = (...places) =>
   places.flatMap((x) =>
