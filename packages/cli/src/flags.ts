@@ -110,7 +110,10 @@ export function inputFlags({ takesEdges }: { takesEdges?: boolean }): Option[] {
 export function textFlags({ takesText }: { takesText?: boolean }): Option[] {
   const how = takesText ? "by TF-IDF unless --embed is given" : "with --embed";
   const vocabulary = [
-    countFlag("--min-documents <n>", "fewest documents that a term must be in (default: 2)"),
+    countFlag(
+      "--min-documents <n>",
+      "fewest documents that a term must be in (default: 2, or 1 under 50 documents)",
+    ),
     countFlag("--max-terms <n>", "most terms to keep"),
   ];
   return [

@@ -2,6 +2,7 @@
 export { type GraphTerm, blendGraphs, graphOfTerm } from "./blend.js";
 export { type Components, connectedComponents } from "./components.js";
 export { contract } from "./contraction.js";
+export * from "./description.js";
 export { DisjointSets } from "./disjoint-sets.js";
 export { type MoveRules, moveNodes } from "./moves.js";
 export {

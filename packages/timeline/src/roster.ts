@@ -9,8 +9,7 @@ import {
   unpackIds,
 } from "@shoal/data/internal";
 import type { ClusterEvent } from "@shoal/metrics";
-import { Flows, NOISE } from "@shoal/metrics/internal";
-import { SparseFlows } from "./sparse-flows.js";
+import { Flows, NOISE, SparseFlows } from "@shoal/metrics/internal";
 
 /** Objects in order. Without ids, an object is known by its position. */
 export interface Objects {

@@ -1,8 +1,7 @@
 import { Random } from "@shoal/data";
-import { Flows } from "@shoal/metrics/internal";
+import { Flows, SparseFlows } from "@shoal/metrics/internal";
 import { expect, it } from "vitest";
 import { Timeline, loadSnapshot } from "../src/internal.js";
-import { SparseFlows } from "../src/sparse-flows.js";
 
 /** Its clusters are the first column. */
 const timelineOf = (more = () => ({})) =>

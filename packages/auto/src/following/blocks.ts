@@ -1,9 +1,8 @@
 // The sums of a divided graph, and what they say under the planted partition model of graphs/description.ts.
 import { type Adjacency, type Labelling, inSlices, orderByCode } from "@shoal/data/internal";
+import { timesLog } from "@shoal/graph/internal";
 import { dot, total } from "@shoal/linalg/internal";
 import type { Border } from "../divisions/borders.js";
-
-const timesLog = (share: number, rate: number): number => (share > 0 ? share * Math.log(rate) : 0);
 
 /** The Kullback–Leibler divergence between two coins. */
 export const divergence = (p: number, q: number): number =>

@@ -1,5 +1,6 @@
 // How well a division describes a graph, under a degree-corrected planted partition model. Maximising
 // modularity fits that model, whose rates of links within and between clusters imply a resolution (Newman, 2016).
+import { clusterCost, savingBetween, savingWithin } from "@shoal/graph/internal";
 import type { Communities, Network } from "@shoal/leiden/internal";
 import { dot, total } from "@shoal/linalg/internal";
 import { totalsOf } from "../divisions/members.js";
@@ -10,8 +11,6 @@ export interface Description {
   /** The resolution that the two rates imply, or NaN if there is only one rate. */
   readonly implied: number;
 }
-
-const timesLog = (share: number, rate: number): number => (share > 0 ? share * Math.log(rate) : 0);
 
 /** The graph counts as this many `edges` of equal weight, so the unit of its weights is of no account. */
 export function describe(
@@ -25,14 +24,12 @@ export function describe(
   if (!(observed > expected)) return { saving: 0, implied: NaN };
   const [within, between] = [observed / expected, (1 - observed) / (1 - expected)];
 
-  // Each cluster has its own rate, since one for all would favour clusters of equal size. The labels cost
-  // their entropy, and each cluster's share of the nodes half a logarithm, as in the BIC.
-  let saving = edges * timesLog(1 - observed, between) + Math.log(size) / 2;
+  const graph = { size, edges };
+  let saving = savingBetween(graph, observed, expected) + clusterCost(graph);
   totalsOf(found).forEach((count, cluster) => {
     if (totals[cluster] === 0) return;
-    const share = inside[cluster] / weight;
-    saving += edges * timesLog(share, share / (totals[cluster] / weight) ** 2);
-    saving += timesLog(count, count / size) - Math.log(size) / 2;
+    saving += savingWithin(graph, count, totals[cluster] / weight, inside[cluster] / weight);
+    saving -= clusterCost(graph);
   });
   return { saving, implied: (within - between) / Math.log(within / between) };
 }

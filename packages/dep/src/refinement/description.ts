@@ -1,6 +1,4 @@
-// How briefly a degree-corrected planted partition model describes a graph and its labels, in nats. Each
-// cluster has its own rate of links, since one rate for all would favour clusters of equal size. The labels
-// cost their entropy, and each cluster's share of the nodes half a logarithm, as in the BIC.
+// How briefly a division describes a graph, by the model of @shoal/graph's description.ts.
 import {
   type Adjacency,
   type Labelling,
@@ -8,7 +6,14 @@ import {
   inRowSlices,
   sequence,
 } from "@shoal/data/internal";
-import { type Objective, clusterMasses } from "@shoal/graph/internal";
+import {
+  type GraphSize,
+  type Objective,
+  clusterCost,
+  clusterMasses,
+  savingBetween,
+  savingWithin,
+} from "@shoal/graph/internal";
 import { dot, total } from "@shoal/linalg/internal";
 import type { Dependence } from "../operator/dependence.js";
 import { byDescendingKey } from "../ranking.js";
@@ -20,10 +25,7 @@ export interface Partition {
   readonly bound: number;
 }
 
-/** Weights count as if their mean were 1, so their unit is of no account. */
-export interface GraphTotals {
-  readonly size: number;
-  readonly edges: number;
+export interface GraphTotals extends GraphSize {
   /** The sum of S, without loops. */
   readonly weight: number;
 }
@@ -41,20 +43,6 @@ export interface Description {
   /** How much shorter the description is than that of the graph as one cluster. */
   readonly saving: number;
 }
-
-const timesLog = (share: number, rate: number): number => (share > 0 ? share * Math.log(rate) : 0);
-
-/** What one cluster adds to the saving. */
-const savingWithin = (
-  { size, edges }: GraphTotals,
-  nodes: number,
-  mass: number,
-  share: number,
-): number => edges * timesLog(share, share / mass ** 2) + timesLog(nodes, nodes / size);
-
-/** What the links between clusters add to it. */
-const savingBetween = ({ edges }: GraphTotals, observed: number, expected: number): number =>
-  expected < 1 ? edges * timesLog(1 - observed, (1 - observed) / (1 - expected)) : 0;
 
 /** The sum of S within each of the k clusters, without loops. */
 async function weightsWithin(
@@ -86,7 +74,7 @@ export async function describe(
   const observed = Math.min(1, total(weights) / graph.weight);
   const masses = totals.map((sum) => sum / mass);
   const shares = weights.map((sum) => sum / graph.weight);
-  let saving = savingBetween(graph, observed, expected) - ((count - 1) / 2) * Math.log(graph.size);
+  let saving = savingBetween(graph, observed, expected) - (count - 1) * clusterCost(graph);
   sizes.forEach((nodes, at) => (saving += savingWithin(graph, nodes, masses[at], shares[at])));
   return { count, sizes, masses, shares, observed, expected, saving };
 }
@@ -103,7 +91,7 @@ export async function joinNeedless(
 ): Promise<Labelling> {
   const { size, indptr, indices, values } = between;
   const own = masses.map((mass, at) => savingWithin(graph, sizes[at], mass, shares[at]));
-  const apart = savingBetween(graph, observed, expected) - Math.log(graph.size) / 2;
+  const apart = savingBetween(graph, observed, expected) - clusterCost(graph);
   const [pairs, gains]: [number[][], number[]] = [[], []];
   await inRowSlices(between, signal, (start, end) => {
     for (let a = start; a < end; a++) {
