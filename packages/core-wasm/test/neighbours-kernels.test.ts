@@ -1,5 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { SHORT_LIST, cornerWidth, tileScratchBytes, treeLength } from "../src/index.js";
+import {
+  SHORT_LIST,
+  cornerWidth,
+  tileScratchBytes,
+  treeLength,
+  treeScratchBytes,
+} from "../src/index.js";
 import { atEveryTail, expectClose, f64, i32, machine } from "./cases.js";
 import { LAYOUTS, numbers, range, squared } from "./machine.js";
 import { padded, scramble } from "./scalar.js";
@@ -151,7 +157,7 @@ it("buildTree and searchTree find the neighbours that a full scan does", () =>
       count,
       indices,
       distances,
-      scratch: machine.dirty(Float64Array, width + 8),
+      scratch: machine.dirty(Float64Array, treeScratchBytes(columns) / 8),
     });
     points
       .slice(start)

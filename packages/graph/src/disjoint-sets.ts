@@ -1,4 +1,6 @@
 export class DisjointSets {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new DisjointSets(0);
   readonly #parents: Int32Array;
 
   constructor(size: number) {

@@ -4,9 +4,8 @@ import { inSlices, sequence } from "@shoal/data/internal";
 import type { RunOptions } from "@shoal/engine";
 import { type Rows, type Table, type Workspace, scratch, sum } from "@shoal/engine/internal";
 import { type Metric, distanceOfChord } from "@shoal/linalg/internal";
-import { type Edges, distinctRows, sortEdges } from "@shoal/neighbours/internal";
+import { type Edges, distinctRows, arranged, sortEdges } from "@shoal/neighbours/internal";
 import { pairsOf, requireRoom, tilesOf } from "./dissimilarities.js";
-import { reordered } from "./tree.js";
 
 export type ChainLinkage = "ward" | "average" | "complete";
 
@@ -144,5 +143,5 @@ export async function chainMergers(
     count,
     signal,
   );
-  return reordered({ sources, targets, lengths }, sorted.sources, signal);
+  return arranged({ sources, targets, lengths }, sorted.sources, signal);
 }

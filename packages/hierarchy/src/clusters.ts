@@ -4,6 +4,8 @@
  * words lie side by side.
  */
 export class Clusters {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new Clusters(0);
   /** For each row its parent, or at a root minus its size; and at a root its number less the row's. */
   readonly #words: Int32Array;
   #next: number;

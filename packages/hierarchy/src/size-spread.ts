@@ -1,5 +1,7 @@
 /** The clusters' sizes and their Gini index. n rows have under √(2n) different sizes, which bounds each change. */
 export class SizeSpread {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new SizeSpread(0);
   /** The different sizes in ascending order, and how many clusters have each. */
   readonly #sizes: Int32Array;
   readonly #counts: Int32Array;

@@ -16,6 +16,25 @@ export interface MergeTree {
   readonly sizes: number[];
 }
 
+/** Puts each merger's two numbers and its size in `records`. */
+function mergeAlong(
+  sources: Int32Array,
+  targets: Int32Array,
+  clusters: Clusters,
+  records: Int32Array,
+  start: number,
+  end: number,
+): void {
+  for (let i = start; i < end; i++) {
+    const a = clusters.find(sources[i]);
+    const b = clusters.find(targets[i]);
+    records[3 * i] = Math.min(clusters.numberOf(a), clusters.numberOf(b));
+    records[3 * i + 1] = Math.max(clusters.numberOf(a), clusters.numberOf(b));
+    records[3 * i + 2] = clusters.sizeOf(a) + clusters.sizeOf(b);
+    clusters.merge(a, b);
+  }
+}
+
 /** The tree in which merger i joins the clusters of edge i's ends, at `heightOf` its length. */
 export async function treeOf(
   { sources, targets, lengths }: Edges,
@@ -24,38 +43,16 @@ export async function treeOf(
 ): Promise<MergeTree> {
   const count = lengths.length;
   const clusters = new Clusters(count + 1);
-  const left = new Array<number>(count);
-  const right = new Array<number>(count);
-  const sizes = new Array<number>(count);
-  const heights = new Array<number>(count);
+  const records = new Int32Array(3 * count);
+  const [left, right, heights, sizes] = [0, 1, 2, 3].map(() => new Array<number>(count));
   await inSlices(count, 16, signal, (start, end) => {
+    mergeAlong(sources, targets, clusters, records, start, end);
     for (let i = start; i < end; i++) {
-      const a = clusters.find(sources[i]);
-      const b = clusters.find(targets[i]);
-      left[i] = Math.min(clusters.numberOf(a), clusters.numberOf(b));
-      right[i] = Math.max(clusters.numberOf(a), clusters.numberOf(b));
-      sizes[i] = clusters.sizeOf(a) + clusters.sizeOf(b);
+      left[i] = records[3 * i];
+      right[i] = records[3 * i + 1];
+      sizes[i] = records[3 * i + 2];
       heights[i] = heightOf(lengths[i]);
-      clusters.merge(a, b);
     }
   });
   return { left, right, heights, sizes };
-}
-
-/** The edges in the given order. */
-export async function reordered(
-  edges: Edges,
-  order: Int32Array,
-  signal: AbortSignal | undefined,
-): Promise<Edges> {
-  const [sources, targets] = [new Int32Array(order.length), new Int32Array(order.length)];
-  const lengths = new Float64Array(order.length);
-  await inSlices(order.length, 8, signal, (start, end) => {
-    for (let i = start; i < end; i++) {
-      sources[i] = edges.sources[order[i]];
-      targets[i] = edges.targets[order[i]];
-      lengths[i] = edges.lengths[order[i]];
-    }
-  });
-  return { sources, targets, lengths };
 }

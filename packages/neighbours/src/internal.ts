@@ -16,7 +16,7 @@ export { type Neighbours, requireRoom } from "./lists.js";
 export { findNeighbours } from "./search.js";
 export { SCALE_NEIGHBOUR, gaussianRates } from "./weights.js";
 export { directed } from "./blanks.js";
-export { type Edges, sortEdges } from "./spanning/edges.js";
+export { type Edges, arranged, sortEdges } from "./spanning/edges.js";
 export { type Neighbourhood, distinctMembers, neighbourhoodOf } from "./spanning/neighbourhood.js";
 export {
   type SpanningOptions,

@@ -1,5 +1,5 @@
 // Exact neighbours in few columns, by a k-d tree.
-import { treeLength } from "@shoal/core-wasm";
+import { treeLength, treeScratchBytes } from "@shoal/core-wasm";
 import { type Rows, type Table, type Workspace, scratch, whole } from "@shoal/engine/internal";
 import {
   type Lists,
@@ -70,7 +70,7 @@ async function searched(
     nodes: whole(nodes),
     count,
     ...lists,
-    scratch: scratch(8 * columns + 128),
+    scratch: scratch(treeScratchBytes(columns)),
   });
   const found = { order, ...(await readLists(work, lists)) };
   nodes.release();

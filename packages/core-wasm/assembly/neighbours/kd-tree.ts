@@ -3,7 +3,14 @@
 import { scramble } from "../linalg/blocks";
 import { Chunk } from "../base/chunk";
 import { insertNeighbour } from "./neighbours";
-import { LEAF_POINTS, TREE_HEADER, cornerWidth, leafCount, leafOffset } from "./layout";
+import {
+  LEAF_POINTS,
+  TREE_HEADER,
+  TREE_LEVELS,
+  cornerWidth,
+  leafCount,
+  leafOffset,
+} from "./layout";
 import { Span, sumLanes, addSquare } from "../base/span";
 
 @unmanaged
@@ -240,7 +247,47 @@ function search(
   searchLeaf(tree, low, point, self, count, indices, best);
 }
 
-/** The neighbours of the tree's own points. Rows and indices are positions in the tree's order. */
+function distanceBetweenBoxes(first: Span<f64>, second: Span<f64>, width: i32): f64 {
+  const zero = f64x2.splat(0);
+  let sum = zero;
+  for (let j = 0; j < width; j += 2) {
+    const below = f64x2.sub(second.vector(j), first.vector(width + j));
+    const above = f64x2.sub(first.vector(j), second.vector(width + j));
+    const gap = f64x2.pmax(f64x2.pmax(below, above), zero);
+    sum = f64x2.add(sum, f64x2.mul(gap, gap));
+  }
+  return sumLanes(sum);
+}
+
+/**
+ * Lists the subtrees that branch off on the way from the root to a leaf: their ends in `ends`, and their
+ * squared distances to the leaf's box in `gaps`. Returns their number, or −1 if one on the left touches
+ * the leaf, so that `search` may enter it first.
+ */
+function listBranches(tree: Tree, leaf: i32, ends: Span<i32>, gaps: Span<f64>): i32 {
+  const own = tree.box(leaf, leaf + 1);
+  let count = 0;
+  for (let low = 0, high = tree.leaves; high - low > 1; count++) {
+    const middle = (low + high) >> 1;
+    const isLeft = leaf >= middle;
+    ends[2 * count] = isLeft ? low : middle;
+    ends[2 * count + 1] = isLeft ? middle : high;
+    gaps[count] = distanceBetweenBoxes(
+      own,
+      tree.box(ends[2 * count], ends[2 * count + 1]),
+      tree.width,
+    );
+    if (isLeft && gaps[count] == 0) return -1;
+    if (isLeft) low = middle;
+    else high = middle;
+  }
+  return count;
+}
+
+/**
+ * The neighbours of the tree's own points. Rows and indices are positions in the tree's order. A search
+ * climbs from the point's leaf, whose points share the bounds that rule out most branches.
+ */
 export function searchTree(
   chunk: Chunk,
   nodes: Span<f64>,
@@ -250,14 +297,28 @@ export function searchTree(
   scratch: Span<f64>,
 ): void {
   const tree = changetype<Tree>(nodes);
+  const gaps = scratch.from(tree.width + 8);
+  const ends = gaps.from(TREE_LEVELS).as<i32>();
+  let branches = 0;
   scratch.clear(tree.width);
   for (let row = 0; row < chunk.rows; row++) {
     const self = chunk.start + row;
+    const leaf = self / LEAF_POINTS;
+    if (row == 0 || self % LEAF_POINTS == 0) branches = listBranches(tree, leaf, ends, gaps);
     for (let j = 0; j < tree.columns; j++)
-      scratch[j] = tree.tile(self / LEAF_POINTS)[j * LEAF_POINTS + (self % LEAF_POINTS)];
+      scratch[j] = tree.tile(leaf)[j * LEAF_POINTS + (self % LEAF_POINTS)];
+    const nearest = indices.from(row * count);
     const best = distances.from(row * count);
     for (let i = 0; i < count; i++) best[i] = Infinity;
-    search(tree, 0, tree.leaves, scratch, self, count, indices.from(row * count), best);
+    if (branches < 0) search(tree, 0, tree.leaves, scratch, self, count, nearest, best);
+    else searchLeaf(tree, leaf, scratch, self, count, nearest, best);
+    for (let branch = branches - 1; branch >= 0; branch--) {
+      if (gaps[branch] >= best[count - 1]) continue;
+      const low = ends[2 * branch];
+      const high = ends[2 * branch + 1];
+      if (distanceToBox(scratch, tree.box(low, high), tree.width) < best[count - 1])
+        search(tree, low, high, scratch, self, count, nearest, best);
+    }
   }
 }
 

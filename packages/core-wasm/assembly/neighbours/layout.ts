@@ -22,6 +22,14 @@ export function treeLength(size: i32, columns: i32): i32 {
   return leafOffset(leafCount(size), leafCount(size), cornerWidth(columns), columns);
 }
 
+/** A tree has fewer levels than this. */
+export const TREE_LEVELS: i32 = 32;
+
+/** Scratch bytes for `searchTree` and `queryTree`: a point, eight distances, and a leaf's path. */
+export function treeScratchBytes(columns: i32): i32 {
+  return 8 * (cornerWidth(columns) + 8) + 16 * TREE_LEVELS;
+}
+
 /**
  * Up to this many neighbours are kept in order as they are found. A longer list is a heap until
  * `sortNeighbours`, as shifting it for each new neighbour would take time quadratic in its length.

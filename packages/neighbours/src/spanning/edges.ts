@@ -22,14 +22,9 @@ async function sortBy(
   let [from, to]: Int32Array[] = [order, new Int32Array(size)];
   let [keys, movedKeys] = [new Int32Array(size), new Int32Array(size)];
   const starts = new Int32Array(3 * DIGITS);
-  await inSlices(size, 4, signal, (start, end) => {
-    for (let i = start; i < end; i++) {
-      const key = (keys[i] = words[stride * order[i] + offset]);
-      starts[key & (DIGITS - 1)]++;
-      starts[DIGITS + ((key >>> DIGIT_BITS) & (DIGITS - 1))]++;
-      starts[2 * DIGITS + (key >>> (2 * DIGIT_BITS))]++;
-    }
-  });
+  await inSlices(size, 4, signal, (start, end) =>
+    countDigits(words.subarray(offset), stride, order, keys, starts, start, end),
+  );
   for (let digit = 0; digit * DIGIT_BITS < bits; digit++) {
     const next = starts.subarray(digit * DIGITS, (digit + 1) * DIGITS);
     for (let value = 0, total = 0; value < DIGITS; value++) {
@@ -42,6 +37,23 @@ async function sortBy(
     [from, to, keys, movedKeys] = [to, from, movedKeys, keys];
   }
   return from;
+}
+
+function countDigits(
+  words: Int32Array,
+  stride: number,
+  order: Int32Array,
+  keys: Int32Array,
+  counts: Int32Array,
+  start: number,
+  end: number,
+): void {
+  for (let i = start; i < end; i++) {
+    const key = (keys[i] = words[stride * order[i]]);
+    counts[key & (DIGITS - 1)]++;
+    counts[DIGITS + ((key >>> DIGIT_BITS) & (DIGITS - 1))]++;
+    counts[2 * DIGITS + (key >>> (2 * DIGIT_BITS))]++;
+  }
 }
 
 function scatter(
@@ -61,8 +73,17 @@ function scatter(
   }
 }
 
-async function arranged(
-  { sources, targets, lengths }: Edges,
+function pickEdges(from: Edges, order: Int32Array, to: Edges, start: number, end: number): void {
+  for (let i = start; i < end; i++) {
+    to.sources[i] = from.sources[order[i]];
+    to.targets[i] = from.targets[order[i]];
+    to.lengths[i] = from.lengths[order[i]];
+  }
+}
+
+/** The edges in the given order. */
+export async function arranged(
+  edges: Edges,
   order: Int32Array,
   signal: AbortSignal | undefined,
 ): Promise<Edges> {
@@ -72,13 +93,7 @@ async function arranged(
     targets: new Int32Array(size),
     lengths: new Float64Array(size),
   };
-  await inSlices(size, 8, signal, (start, end) => {
-    for (let i = start; i < end; i++) {
-      sorted.sources[i] = sources[order[i]];
-      sorted.targets[i] = targets[order[i]];
-      sorted.lengths[i] = lengths[order[i]];
-    }
-  });
+  await inSlices(size, 8, signal, (start, end) => pickEdges(edges, order, sorted, start, end));
   return sorted;
 }
 

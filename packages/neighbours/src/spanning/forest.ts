@@ -14,8 +14,14 @@ export interface Exits {
  */
 export type ExitSearch = (queries: Int32Array, floors: Float64Array) => Promise<Exits>;
 
+function rename(labels: Int32Array, names: Int32Array, start: number, end: number): void {
+  for (let node = start; node < end; node++) labels[node] = names[labels[node]];
+}
+
 /** Lengths are squared. */
 export class Forest {
+  /** While one instance lives, V8 keeps the class's shape, and so the code that was optimised for it. */
+  static readonly specimen = new Forest(new Int32Array(0), new Float64Array(0), undefined);
   /** The number of components. */
   count: number;
   /** Each node's component, from 0. */
@@ -83,35 +89,47 @@ export class Forest {
   async merge(): Promise<number> {
     const { components, bounds, count, signal } = this;
     const sets = new DisjointSets(count);
-    const before = components.length - count;
-    let edges = before;
-    await inSlices(count, 16, signal, (start, end) => {
-      for (let component = start; component < end; component++) {
-        if (bounds[component] === this.limit) continue;
-        const other = components[this.#to[component]];
-        if (sets.find(component) === sets.find(other)) continue;
-        sets.join(component, other);
-        this.sources[edges] = this.#from[component];
-        this.targets[edges] = this.#to[component];
-        this.lengths[edges++] = bounds[component];
-      }
-    });
-    this.count = components.length - edges;
+    await inSlices(count, 16, signal, (start, end) => this.#addEdges(sets, start, end));
     const [numbers, sizes] = [new Int32Array(count).fill(-1), new Int32Array(this.count)];
     let next = 0;
     await inSlices(count, 8, signal, (start, end) => {
-      for (let component = start; component < end; component++) {
-        const root = sets.find(component);
-        if (numbers[root] < 0) numbers[root] = next++;
-        numbers[component] = numbers[root];
-        sizes[numbers[root]] += this.sizes[component];
-      }
+      next = this.#renumber(sets, numbers, sizes, next, start, end);
     });
-    await inSlices(components.length, 2, signal, (start, end) => {
-      for (let node = start; node < end; node++) components[node] = numbers[components[node]];
-    });
+    await inSlices(components.length, 2, signal, (start, end) =>
+      rename(components, numbers, start, end),
+    );
     this.sizes = sizes;
     bounds.fill(this.limit, 0, this.count);
-    return edges - before;
+    return count - this.count;
+  }
+
+  #addEdges(sets: DisjointSets, start: number, end: number): void {
+    const { components, bounds } = this;
+    for (let component = start; component < end; component++) {
+      if (bounds[component] === this.limit) continue;
+      if (!sets.join(component, components[this.#to[component]])) continue;
+      const edge = components.length - this.count--;
+      this.sources[edge] = this.#from[component];
+      this.targets[edge] = this.#to[component];
+      this.lengths[edge] = bounds[component];
+    }
+  }
+
+  /** Numbers the sets from `next` on, and sums their sizes. Returns the next free number. */
+  #renumber(
+    sets: DisjointSets,
+    numbers: Int32Array,
+    sizes: Int32Array,
+    next: number,
+    start: number,
+    end: number,
+  ): number {
+    for (let component = start; component < end; component++) {
+      const root = sets.find(component);
+      if (numbers[root] < 0) numbers[root] = next++;
+      numbers[component] = numbers[root];
+      sizes[numbers[root]] += this.sizes[component];
+    }
+    return next;
   }
 }

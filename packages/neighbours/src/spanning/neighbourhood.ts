@@ -1,4 +1,5 @@
 // What a spanning tree starts from: the distinct rows, their neighbour lists, and their k-d tree.
+import { treeScratchBytes } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, whole } from "@shoal/engine/internal";
 import { type DistinctRows, distinctRows } from "../distinct.js";
@@ -58,7 +59,7 @@ export async function neighbourhoodOf(
     nodes: whole(nodes),
     count,
     ...lists,
-    scratch: scratch(8 * columns + 128),
+    scratch: scratch(treeScratchBytes(columns)),
   });
   const found = await readLists(work, lists);
   return { twins, neighbours: { order, count, search: "exact", ...found }, tree: nodes };

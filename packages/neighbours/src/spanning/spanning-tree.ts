@@ -66,20 +66,32 @@ async function spanWide(
   dense?.release();
 }
 
+function copyEdges(
+  forest: Forest,
+  sources: Int32Array,
+  targets: Int32Array,
+  lengths: Float64Array,
+  start: number,
+  end: number,
+): void {
+  const { order } = forest;
+  for (let edge = start; edge < end; edge++) {
+    sources[edge] = Math.min(order[forest.sources[edge]], order[forest.targets[edge]]);
+    targets[edge] = Math.max(order[forest.sources[edge]], order[forest.targets[edge]]);
+    lengths[edge] = Math.sqrt(forest.lengths[edge]);
+  }
+}
+
 /** The forest's edges between rows, and one for each repeated row. */
 async function edgesOf(forest: Forest, twins: Int32Array, cores?: Float64Array): Promise<Edges> {
   const { order, signal } = forest;
   const [sources, targets] = [new Int32Array(twins.length), new Int32Array(twins.length)];
   const lengths = new Float64Array(twins.length);
   let count = order.length - forest.count;
-  await inSlices(count, 8, signal, (start, end) => {
-    for (let edge = start; edge < end; edge++) {
-      sources[edge] = Math.min(order[forest.sources[edge]], order[forest.targets[edge]]);
-      targets[edge] = Math.max(order[forest.sources[edge]], order[forest.targets[edge]]);
-      lengths[edge] = Math.sqrt(forest.lengths[edge]);
-    }
-  });
-  await inSlices(twins.length, 4, signal, (start, end) => {
+  await inSlices(count, 8, signal, (start, end) =>
+    copyEdges(forest, sources, targets, lengths, start, end),
+  );
+  await inSlices(order.length < twins.length ? twins.length : 0, 4, signal, (start, end) => {
     for (let row = start; row < end; row++) {
       if (twins[row] === row || twins[row] < 0) continue;
       sources[count] = twins[row];
