@@ -203,7 +203,12 @@ export function flatten(points: unknown, name: string): DensePoints & { data: Fl
   const { rows, columns } = source;
   const values = new (source.single ? Float32Array : Float64Array)(rows * columns);
   source.copy({ values }, 0, rows);
-  const bad = values.findIndex((value) => !Number.isFinite(value));
-  if (bad >= 0) throw badCell(values[bad], Math.floor(bad / columns), bad % columns, name);
-  return { data: Float64Array.from(values), rows, columns };
+  for (let at = 0; at < values.length; at++)
+    if (!Number.isFinite(values[at]))
+      throw badCell(values[at], Math.floor(at / columns), at % columns, name);
+  return {
+    data: values instanceof Float64Array ? values : new Float64Array(values),
+    rows,
+    columns,
+  };
 }

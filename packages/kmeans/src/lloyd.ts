@@ -123,6 +123,8 @@ export interface RestartSettings extends LloydSettings {
   readonly k: number;
   /** Default: `affordableRestarts`. */
   readonly restarts?: number;
+  /** A limit on that default. */
+  readonly mostRestarts?: number;
   /** How many runs that reach the least inertia are enough. Default: all. */
   readonly agreeing?: number;
   readonly init?: "k-means++" | "random";
@@ -179,7 +181,8 @@ async function restart(space: Space, random: Random, settings: RestartSettings):
     k,
     init,
     onProgress,
-    restarts = affordableRestarts(space, k),
+    mostRestarts = Infinity,
+    restarts = Math.min(mostRestarts, affordableRestarts(space, k)),
     agreeing = restarts,
     plain = init === "random",
   } = settings;

@@ -9,7 +9,15 @@ import {
   screenedScratchBytes,
   tileScratchBytes,
 } from "@shoal/core-wasm";
-import { type Arguments, type Rows, type Table, scratch, sum, whole } from "@shoal/engine/internal";
+import {
+  type Arguments,
+  type Rows,
+  type SpanArgument,
+  type Table,
+  scratch,
+  sum,
+  whole,
+} from "@shoal/engine/internal";
 import { packInSlices } from "./centroids.js";
 import { gridOf } from "./grid.js";
 import type { Grid, Space } from "./space.js";
@@ -215,7 +223,7 @@ function centroidsOnGrid({ work, rows: { columns } }: Space, { ball }: Grid, k: 
   return {
     codes,
     norms,
-    async update(centroids: Float64Array, panels?: Table<Int32Array>) {
+    async update(centroids: SpanArgument, panels?: Table<Int32Array>) {
       const args = { centroids, columns, ball, codes, norms, panels };
       await work.run("encodeCentroids", k, 4 * columns, args);
       return { centroids, centroidCodes: whole(codes), centroidNorms: whole(norms) };
@@ -283,7 +291,9 @@ async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number
       (table) => table !== undefined,
     ),
     async run(centroids, drifts, movesOnly) {
-      const encoded = await own.update(centroids, panels);
+      // Many wide centroids take megabytes, so the three passes share one copy.
+      const resident = await work.tableOf(centroids, centroids.length);
+      const encoded = await own.update(whole(resident), panels);
       const out = drifts && separations;
       if (out) {
         const args = { ...shared, codes: own.codes, norms: own.norms, columns, out };
@@ -302,10 +312,13 @@ async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number
         changed: sum(1),
       });
       // Totals have a pass of their own, since those of every short chunk would take longer than the labels.
-      if (!movesOnly) return { changed, totals: await sumClusters(space, labels, centroids) };
+      if (!movesOnly) {
+        resident.release();
+        return { changed, totals: await sumClusters(space, labels, centroids) };
+      }
       const moving = (4 * columns * changed[0]) / rows.rows;
       const { totals } = await work.run("sumMoves", rows, summingCost(space, k, moving), {
-        centroids,
+        centroids: encoded.centroids,
         k,
         weights,
         previous,
@@ -313,6 +326,7 @@ async function screenedSearch(space: Space, labels: Table<Int32Array>, k: number
         totals: sum(k * (columns + TOTALS.sums)),
         scratch: scratch(tileScratchBytes(0, rows)),
       });
+      resident.release();
       return { changed, totals };
     },
   };

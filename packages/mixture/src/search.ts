@@ -18,6 +18,9 @@ const PATIENCE = 3;
 /** k-means cuts across long clusters that lie side by side, and EM needs a few pieces of each to tell them apart. */
 const LEAST_CLIMB = 8;
 
+/** Most of the k that are tried are too many, so that runs of k-means never agree, and more would only cost time. */
+const SEEDINGS = 3;
+
 export async function searchByBic(
   given: Problem,
   least: number,
@@ -58,7 +61,7 @@ export async function searchByBic(
     return true;
   };
   const attempt = async (k: number): Promise<boolean> =>
-    consider(await fitFromKMeans(problem, k), k);
+    consider(await fitFromKMeans(problem, k, SEEDINGS), k);
   const leader = (): NonNullable<typeof best> => best as NonNullable<typeof best>;
 
   await attempt(least);

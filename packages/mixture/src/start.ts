@@ -21,7 +21,11 @@ async function mixtureOfLabels(
 }
 
 /** The likeliest of `restarts` runs. The first starts from a thorough k-means, the others from quick ones, which vary more. */
-export async function fitFromKMeans(problem: Problem, k: number): Promise<Fit> {
+export async function fitFromKMeans(
+  problem: Problem,
+  k: number,
+  mostRestarts?: number,
+): Promise<Fit> {
   const { space, settings } = problem;
   const attempt = async (run: number): Promise<Fit> => {
     const { labels, sizes } = await bestOfRestarts(space, new Random(seedOf(settings), k, run), {
@@ -29,7 +33,7 @@ export async function fitFromKMeans(problem: Problem, k: number): Promise<Fit> {
       // EM moves the centres again, so k-means need not settle as finely as it does alone.
       maxIterations: 100,
       tolerance: 1e-3,
-      ...(run > 0 ? { restarts: 1, plain: true } : { agreeing: 2 }),
+      ...(run > 0 ? { restarts: 1, plain: true } : { agreeing: 2, mostRestarts }),
     });
     return expectationMaximization(problem, await mixtureOfLabels(problem, labels, sizes.length));
   };
