@@ -5,6 +5,7 @@ Neither keeps snapshots, so SSQ is that of the last batch to k-means on the fina
 """
 
 import json
+import signal
 import subprocess
 import time
 from collections.abc import Callable
@@ -59,6 +60,13 @@ def moa(given: Given) -> Trial:
     runner = Path(__file__).with_name("MoaRunner.java")
     command = ["java", "-cp", given["classPath"], str(runner), *map(str, settings)]
     java = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def stop(*_: object) -> None:
+        """If the harness ends this process, the JVM must not run on beside later contenders."""
+        java.kill()
+        raise SystemExit(1)
+
+    signal.signal(signal.SIGTERM, stop)
     requests, replies = java.stdin, java.stdout
     if not requests or not replies or replies.readline() != "ready\n":
         raise RuntimeError("MOA did not start")

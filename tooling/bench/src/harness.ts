@@ -61,7 +61,6 @@ function measure(
     encoding: "utf8",
     env: peerEnvironment(THREADS),
     timeout: 1000 * limit,
-    killSignal: "SIGKILL",
   });
   if (status === 0) {
     const measurement = JSON.parse(stdout.trimEnd().split("\n").at(-1) ?? "") as Measurement;
@@ -94,6 +93,9 @@ export function isWanted(title: string): boolean {
   return new RegExp(process.env.SHOAL_BENCH ?? "", "i").test(title);
 }
 
+/** A case that takes more seconds than this is measured on one Node only. */
+const LONGEST_REPEATED = 15;
+
 /** SHOAL_OTHER_NODE names a second Node, so that both stand beside the same runs of the peers. */
 function printOnOtherNode(
   ours: Contender,
@@ -101,7 +103,7 @@ function printOnOtherNode(
   first: Standing,
 ): void {
   const node = process.env.SHOAL_OTHER_NODE;
-  if (!node || ours.module.pathname.endsWith(".py")) return;
+  if (!node || first.median > LONGEST_REPEATED || ours.module.pathname.endsWith(".py")) return;
   const version = execFileSync(node, ["--version"], { encoding: "utf8" }).trim();
   printRow(measure({ ...ours, name: `  on Node ${version}` }, shared, node), first);
 }
