@@ -5,6 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { cluster, loadClusters } from "../src/index.js";
 import { bimodalityOf } from "../src/points/bimodality.js";
+import { steadiest } from "../src/topics/plateau.js";
 
 const { Random } = data;
 
@@ -87,6 +88,32 @@ describe("without options", () => {
     expect(strengths[0]).toBeGreaterThan(0.99);
   });
 
+  it("parts long bars that lie close together in background noise, but not the arms of a U", async () => {
+    const random = new Random(2);
+    const inBox = (x, y, width, height) => [
+      x + width * random.uniform(),
+      y + height * random.uniform(),
+    ];
+    const truth = draw(3600, (_, row) => row % 3);
+    const bars = truth.map((bar) => inBox(0, 1.25 * bar, 6, 1));
+    const noise = draw(650, () => inBox(-0.5, -0.5, 7, 4.5));
+    const { labels } = await cluster([...bars, ...noise]);
+    expect(purity(truth, labels.subarray(0, 3600))).toBeGreaterThan(0.99);
+
+    const bend = draw(100, (_, row) => inBox(0, 1 + 1.25 * (row % 2), 1, 0.25));
+    const joined = await cluster([...bars, ...bend, ...noise]);
+    expect(new Set(joined.labels.subarray(0, 3600)).size).toBe(1);
+  });
+
+  it("keeps two broad topics apart that overlap on the line between them, but vary in other directions", async () => {
+    const random = new Random(2);
+    const truth = draw(1500, (_, row) => row % 2);
+    const valueOf = (topic, j) =>
+      j === 0 ? random.normal(3 * topic) : j % 2 === topic ? random.normal() : 0;
+    const { labels } = await cluster(truth.map((topic) => draw(41, (_, j) => valueOf(topic, j))));
+    expect(adjustedRand(truth, labels)).toBeGreaterThan(0.95);
+  });
+
   it("divides arms that cross", async () => {
     const random = new Random(2);
     const truth = draw(800, (_, row) => row % 2);
@@ -133,6 +160,55 @@ describe("without options", () => {
     [{ sizes: [500, 150, 40, 20], degree: 12, mixing: 0.1 }, 4],
   ])("chooses the resolution of the graph %j", async (options, k) => {
     expect((await cluster({ edges: data.communities({ ...options, seed: 5 }).edges })).k).toBe(k);
+  });
+});
+
+describe("columns of two values", () => {
+  /** Each answer is its class's own, or with probability 0.1 the other. */
+  function survey(rows, questions, k, seed) {
+    const random = new Random(seed);
+    const usual = draw(k, () => draw(questions, () => random.below(2)));
+    const truth = draw(rows, (_, row) => row % k);
+    const points = truth.map((own) => usual[own].map((bit) => bit ^ (random.uniform() < 0.1)));
+    const distance = (a, b) => a.filter((bit, j) => bit !== b[j]).length;
+    const nearest = points.map((row) => {
+      const distances = usual.map((own) => distance(own, row));
+      return distances.indexOf(Math.min(...distances));
+    });
+    return { points, truth, best: adjustedRand(truth, nearest) };
+  }
+
+  it.each([
+    [600, 20, 3],
+    [900, 32, 6],
+    [100, 16, 2],
+  ])(
+    "gives %i rows of %i answers their %i classes, as well as the true rates would",
+    async (...shape) => {
+      const { points, truth, best } = survey(...shape, 1);
+      const result = await cluster(points);
+      expect(result.k).toBe(shape[2]);
+      expect(adjustedRand(truth, result.labels)).toBeGreaterThan(best - 0.03);
+    },
+  );
+
+  it.each([6, 12, 30])("finds one cluster in %i independent columns", async (questions) => {
+    expect((await cluster(survey(600, questions, 1, questions).points)).k).toBe(1);
+  });
+
+  it("takes any two values, constant columns and a k", async () => {
+    const { points } = survey(300, 14, 3, 2);
+    const recoded = points.map((row) => [7, ...row.map((bit, j) => (bit ? j : -2.5))]);
+    expectSamePartition((await cluster(recoded)).labels, (await cluster(points)).labels);
+    for (const k of [1, 2, 5, 40]) expect((await cluster(points, { k })).k).toBe(k);
+  });
+
+  it("leaves a table with a third value to the other tests", async () => {
+    const { points } = survey(600, 20, 3, 1);
+    expect((await cluster(points)).reason).toMatch(/two values/);
+    expect((await cluster(points.with(599, points[599].with(3, 2)))).reason).not.toMatch(
+      /two values/,
+    );
   });
 });
 
@@ -232,4 +308,16 @@ it("bimodality tells two Gaussians from the halves of one, and from the halves o
     expect(evidence(() => random.normal())).toBeLessThan(2.5);
     expect(evidence(() => random.uniform())).toBeLessThan(2.5);
   }
+});
+
+it("takes a few clusters with a small cut over hundreds of arbitrary pieces, though they soon collapse", () => {
+  const levels = [
+    [450, 5.6, 0.52],
+    [250, 5.1, 0.48],
+    [140, 4.5, 0.44],
+    [30, 2.9, 0.34],
+    [7, 1.4, 0.16],
+    [1, 0, 0],
+  ].map(([k, entropy, cut]) => ({ k, entropy, cut }));
+  expect(steadiest(levels).k).toBe(7);
 });

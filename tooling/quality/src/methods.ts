@@ -3,7 +3,7 @@
 import { Affect } from "@shoal/affect";
 import { Tracker, cluster } from "@shoal/auto";
 import { CluStream } from "@shoal/clustream";
-import type { Clustering, Graph, Points } from "@shoal/data";
+import type { Clustering, DensePoints, Graph, Points } from "@shoal/data";
 import { EvolutionaryDbscan, ParticleDensity, dbscan, hdbscan } from "@shoal/density";
 import { dep } from "@shoal/dep";
 import { EvolutionaryKMeans } from "@shoal/evolutionary-kmeans";
@@ -97,6 +97,14 @@ export const METHODS: Method[] = [
   untold("cluster", [...ROWS, "graph"], (input) => cluster(either(input))),
   told("cluster with k", [...ROWS, "graph"], (input, k) => cluster(either(input), { k })),
   modelWithoutK("Tracker", Tracker, OVER_TIME),
+  // The other models take a row's position for its identity. `Tracker` must be told.
+  method("Tracker with ids", ["points over time"], false, () => {
+    const tracker = new Tracker();
+    return (input) => {
+      const points = pointsOf(input) as DensePoints;
+      return tracker.step({ points, ids: Array.from({ length: points.rows }, (_, row) => row) });
+    };
+  }),
   untold("hdbscan", ["points"], (input) => hdbscan(pointsOf(input), { minClusterSize: 15 })),
   untold("dbscan", ["points"], (input) => dbscan(pointsOf(input))),
   told("agglomerative", ["points"], (input, k) => agglomerative(pointsOf(input), { k })),

@@ -5,6 +5,7 @@ import type { Rows, Workspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
 import { squaredNorms } from "@shoal/linalg/internal";
 import { rowsInMetric } from "@shoal/neighbours/internal";
+import { findInAnswers } from "../answers/answers.js";
 import { type Finding, type Ground, sharesInside } from "../divisions/ground.js";
 import { totalsOf } from "../divisions/members.js";
 import type { Settings } from "../options.js";
@@ -13,7 +14,7 @@ import { shapeGraph } from "../shapes/necks.js";
 import { neighboursFor } from "../shapes/scales.js";
 import { findInGrid, findShapes } from "../shapes/shapes.js";
 import { findCount } from "../shapes/told.js";
-import { TOPIC_NEIGHBOURS, type TopicSettings, findTopics, topicGraph } from "../topics/topics.js";
+import { type TopicSettings, findTopics, topicGraph, topicNeighbours } from "../topics/topics.js";
 import { type Cloud, cloudOf, groundOf, radiiOf } from "./cloud.js";
 
 /** Tables of measurements are seldom wider, and embeddings seldom narrower. Beyond it a full covariance needs thousands of rows. */
@@ -49,7 +50,7 @@ export async function preparePoints(
   // Every later step visits the rows in any order.
   const { work, rows } = await home.gather((await rowsInMetric(home, loaded, metric)).rows);
   const neighbours = Math.max(
-    isWide(rows) ? TOPIC_NEIGHBOURS : neighboursFor(rows.rows),
+    isWide(rows) ? topicNeighbours(rows) : neighboursFor(rows.rows),
     rows.rows <= 4 * FEW ? FEW : 0,
   );
   const isLarge = search === "auto" && !rows.sparse && rows.rows >= APPROXIMATE_FROM;
@@ -70,6 +71,9 @@ export async function findInPoints(
   const { k, seed } = settings;
   if (isWide(cloud.rows) && cloud.size > 3 && (cloud.rows.sparse || cloud.size > FEW / 2))
     return findTopics(ground, cloud, settings);
+  const mayBeAnswers = !isWide(cloud.rows) && cloud.size > FEW;
+  const classes = mayBeAnswers && (await findInAnswers(cloud, ground.random, k));
+  if (classes) return classes;
   const inGrid = isWide(cloud.rows) ? undefined : await findInGrid(ground, cloud, seed);
   if (!inGrid && cloud.size <= FEW) {
     const reason = "There are few distinct points, so only a wide gap divides them.";

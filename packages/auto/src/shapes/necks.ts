@@ -26,6 +26,13 @@ const GAP = { share: 0.45, evidence: 10 };
  */
 const NECK = { sheet: 0.2, thin: 0.03 };
 
+/**
+ * A trough is a long border of scattered points between two dense groups. It carries too much flow for a neck,
+ * and its densest place is too high for a valley, but its mean log density is lower by the `drop` of a valley, at
+ * three standard errors. It and both groups must span some neighbourhoods, since a short border is low by chance.
+ */
+const TROUGH = { drop: 0.5, errors: 3, length: 2, size: 15 };
+
 /** In an even cloud, the usual border has nine tenths of the closest one's affinity for each link. This share leaves room for chance. */
 const OF_CLOSEST = 0.75;
 
@@ -36,7 +43,7 @@ const ISLAND = 2;
 const SHORT_BORDER = 100;
 
 /** What is summed over the links that cross a border. Flow counts mutual links by their density. */
-const [LINKS, AFFINITY, FLOW] = [0, 1, 2];
+const [LINKS, AFFINITY, MUTUAL, FLOW, SQUARED_FLOW] = [0, 1, 2, 3, 4];
 
 interface Affinities {
   readonly linked: number;
@@ -72,7 +79,7 @@ async function bordersOf(cloud: Cloud, links: Affinities, pieces: Labelling): Pr
   const { work, size, count, indices } = cloud;
   const { linked, reaches } = links;
   const { labels } = pieces;
-  const borders = new Borders(pieces.k, 3);
+  const borders = new Borders(pieces.k, 5);
   await inSlices(size, 32 * linked, work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       for (let at = node * count, last = at + linked; at < last; at++) {
@@ -82,7 +89,10 @@ async function bordersOf(cloud: Cloud, links: Affinities, pieces: Labelling): Pr
         sums[LINKS]++;
         if (!links.isMutual(at)) continue;
         sums[AFFINITY] += links.affinityAt(node, at);
-        sums[FLOW] += 1 / Math.max(reaches[node], reaches[other]);
+        const flow = 1 / Math.max(reaches[node], reaches[other]);
+        sums[MUTUAL]++;
+        sums[FLOW] += flow;
+        sums[SQUARED_FLOW] += flow * flow;
       }
     }
   });
@@ -162,16 +172,34 @@ export async function cutAtNecks(ground: Ground, cloud: Cloud, leniency = 1): Pr
       const share = leniency * (NECK.thin + breadth ** 2 * (NECK.sheet - NECK.thin));
       return sums[FLOW] < share * widest[side];
     });
+  const densities = totalsOf(
+    pieces,
+    links.reaches.map((reach) => 1 / reach),
+  );
+  const isTrough = ({ a, b, sums }: Border): boolean =>
+    sums[MUTUAL] >= TROUGH.length * links.linked &&
+    [a, b].every((side) => {
+      const dimension = Math.min(cloud.rows.columns, sizes[side] / inverses[side]);
+      if (dimension < THIN || sizes[side] < TROUGH.size * links.linked) return false;
+      // Links count by their flow, so one place where the groups truly join outweighs a long gap.
+      const onBorder = sums[SQUARED_FLOW] / sums[FLOW];
+      const drop = dimension * Math.log(densities[side] / sizes[side] / onBorder);
+      return drop > Math.max(TROUGH.drop, TROUGH.errors / Math.sqrt(sums[MUTUAL] / 2));
+    });
   await borders.merge(
     {
       priority: ({ sums }) => sums[AFFINITY] / (sums[LINKS] + SHORT_BORDER),
       allows(border) {
         const { a, b } = border;
         if (isIsland[a] || isIsland[b]) return false;
-        return Math.min(sizes[a], sizes[b]) < FEWEST || !(isGap(border) || isNeck(border));
+        return (
+          Math.min(sizes[a], sizes[b]) < FEWEST ||
+          !(isGap(border) || isNeck(border) || isTrough(border))
+        );
       },
       merged(from, into, { sums }) {
         sizes[into] += sizes[from];
+        densities[into] += densities[from];
         inverses[into] += inverses[from];
         widest[into] = Math.max(widest[into], widest[from], sums[FLOW]);
       },

@@ -32,9 +32,16 @@ export async function inverseDimensions(cloud: Cloud, neighbours: number): Promi
   await inSlices(size, 16 * neighbours, work.signal, (start, end) => {
     for (let node = start; node < end; node++) {
       const last = node * count + neighbours - 1;
+      // A logarithm costs as much as many products, so one is taken only before they could overflow.
       let sum = 0;
-      for (let at = node * count; at < last; at++)
-        sum += Math.log(distances[last] / distances[at] || 1);
+      let product = 1;
+      for (let at = node * count; at < last; at++) {
+        product *= distances[last] / distances[at] || 1;
+        if (product < 1e100) continue;
+        sum += Math.log(product);
+        product = 1;
+      }
+      sum += Math.log(product);
       inverses[node] = Math.min(2, sum / 2 / (neighbours - 1)) || 1;
     }
   });

@@ -86,9 +86,10 @@ async function cutAtScale(
     for (const sums of [sizes, heightSums, inverseSums]) sums[high] += sums[low];
   };
   const meet = (rank: number, other: number): void => {
-    const [first, second] = [sets.find(rank), sets.find(ranks[other])];
+    const first = sets.find(rank);
+    const second = sets.find(ranks[other]);
+    if (first === second) return;
     const [high, low] = [Math.min(first, second), Math.max(first, second)];
-    if (high === low) return;
     // Whatever stands above a cluster's peak is a cluster too.
     if (isPeak[low]) return void (isPeak[high] = 1);
     const saddle = order[rank];
@@ -102,7 +103,9 @@ async function cutAtScale(
   await inSlices(size, 32 * linked, work.signal, (start, end) => {
     for (let rank = start; rank < end; rank++) {
       const node = order[rank];
-      [sizes[rank], heightSums[rank], inverseSums[rank]] = [1, heights[node], inverses[node]];
+      sizes[rank] = 1;
+      heightSums[rank] = heights[node];
+      inverseSums[rank] = inverses[node];
       const isAbove = (other: number): boolean =>
         ranks[other] < rank && parts.labels[other] === parts.labels[node];
       // The nearest higher neighbour comes first, and so takes the node.

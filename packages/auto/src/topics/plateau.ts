@@ -24,6 +24,12 @@ const LARGEST_CUT = 0.5;
 /** The finest levels change slowly only because they are near single nodes, so what they cut counts for a little more. Much more would join the small topics of a small batch. */
 const CUT_WEIGHT = 1.2;
 
+/**
+ * Arbitrary pieces at most halve in number at each level. A greater change is that of a few large clusters
+ * collapsing into one, and must not rank their level below one that is only pieces.
+ */
+const ARBITRARY = Math.LN2;
+
 /** Of levels that are this close in steadiness, the finest is taken. It is about what another seed changes. */
 const AS_STEADY = 0.03;
 
@@ -78,7 +84,7 @@ export function steadiest(
     const place = levels.indexOf(level);
     const [finer, coarser] = [levels[place - 1], levels[place + 1] ?? level];
     const change = finer ? (finer.entropy - coarser.entropy) / 2 : level.entropy - coarser.entropy;
-    return change + CUT_WEIGHT * level.cut + (penalty?.(level) ?? 0);
+    return Math.min(change, ARBITRARY) + CUT_WEIGHT * level.cut + (penalty?.(level) ?? 0);
   };
   const divisions = levels.filter(
     (level) => level.k > 1 && level.cut < LARGEST_CUT && admits(level),

@@ -39,6 +39,13 @@ const TIGHT = { share: 0.025, ofCut: 0.7, separation: 2.5, among: 8 };
  */
 const SPARSE_SHARE = 0.1;
 
+/**
+ * If the line between the means holds 1/d of the variance, n rows fill about d dimensions, and a row's
+ * neighbours reach across (neighbours / n)^(1/d) of them. Two halves of an even cloud share over a tenth of
+ * that much weight. Broad topics of dense rows share less, although each is too mixed to lie far from the other.
+ */
+const PINCHED = { neighbours: 15, share: 0.08 };
+
 /** The evidence of a dip, in nats, that keeps two clusters apart whatever their separation. */
 const CLEAR_DIP = 4;
 
@@ -60,6 +67,8 @@ function margins(own: Vectors, other: Vectors): Float64Array {
 
 interface Comparison {
   readonly separation: number;
+  /** The share of the two groups' variance that lies along the line. */
+  readonly axisShare: number;
   hasDip(): boolean;
 }
 
@@ -78,7 +87,12 @@ export async function compareGroups(
   // A few rows understate their deviation.
   const [s, t] = [p.deviation * (1 + 2 / along.length), q.deviation * (1 + 2 / against.length)];
   const separation = (p.mean - q.mean) / (s + t) || 0;
-  return { separation, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP };
+  // A margin is twice the distance between the means times the place on the line.
+  const squaredGap = (p.mean - q.mean) / 2;
+  const onLine = (p.deviation ** 2 + q.deviation ** 2) / (8 * squaredGap) + squaredGap / 4;
+  const inAll = (first.scatter / first.count + second.scatter / second.count) / 2 + squaredGap / 4;
+  const axisShare = squaredGap > 0 ? Math.min(1, onLine / inAll) : 1;
+  return { separation, axisShare, hasDip: () => bimodalityOf(along, against).dip > CLEAR_DIP };
 }
 
 interface Pair extends Comparison {
@@ -89,6 +103,8 @@ interface Pair extends Comparison {
   /** Of their weight, on the links between them. */
   readonly share: number;
   readonly isTight: boolean;
+  /** Whether they share far fewer links than two halves of one cloud would. */
+  readonly isPinched: boolean;
 }
 
 /** Each cluster against the neighbour to which it is most closely linked. */
@@ -117,13 +133,17 @@ async function closestPairs(
     if (b < 0 || partners[b] === a) continue;
     const size = Math.min(members[a].length, members[b].length);
     const share = borders.between(a, b)[0] / Math.sqrt(volumes[a] * volumes[b]);
+    const comparison = await compareGroups(read, members[a], members[b], each, ground.work.signal);
+    const reach = (PINCHED.neighbours / (2 * size)) ** comparison.axisShare;
+    const conductance = borders.between(a, b)[0] / Math.min(volumes[a], volumes[b]);
     pairs.push({
       a,
       b,
       size,
       share,
       isTight: division.k >= TIGHT.among && share > Math.max(TIGHT.share, TIGHT.ofCut * cut),
-      ...(await compareGroups(read, members[a], members[b], each, ground.work.signal)),
+      isPinched: conductance < PINCHED.share * reach,
+      ...comparison,
     });
   }
   return pairs;
@@ -145,7 +165,8 @@ export async function mergeUnseparated(
     const sets = new DisjointSets(division.k);
     for (const pair of pairs) {
       await pace(ground.work.signal);
-      const least = pair.isTight ? TIGHT.separation : demands.separation;
+      const { separation: usual } = pair.isPinched ? DEMANDS.lenient : demands;
+      const least = pair.isTight ? TIGHT.separation : usual;
       const isLoose = cloud.rows.sparse && !pair.isTight && pair.share < SPARSE_SHARE;
       const isClear = isLoose || pair.separation >= least || pair.hasDip();
       if (pair.size < demands.size || !isClear) sets.join(pair.a, pair.b);

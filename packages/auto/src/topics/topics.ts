@@ -1,6 +1,7 @@
 // Clusters of wide rows, such as embeddings and TF-IDF. Density means little there, but neighbours do:
 // link each row to its nearest, take the communities at the steadiest scale, and merge those that do not lie apart.
 import type { Adjacency, Labelling } from "@shoal/data/internal";
+import type { Rows } from "@shoal/engine/internal";
 import { findCommunities, loadNetwork } from "@shoal/leiden/internal";
 import { type Finding, type Ground, isHuge } from "../divisions/ground.js";
 import { totalsOf, undivided } from "../divisions/members.js";
@@ -10,8 +11,11 @@ import { type Cloud, graphOf, radiiOf } from "../points/cloud.js";
 import { type Level, type Preferences, levelsOf, steadiest } from "./plateau.js";
 import { mergeUnseparated } from "./separation.js";
 
-/** UMAP's default. From 10 to 30 the scores hardly differ, and the search costs more with each. */
-export const TOPIC_NEIGHBOURS = 15;
+/**
+ * For dense rows it is UMAP's default: from 10 to 30 the scores hardly differ, and the search costs more with
+ * each. Documents are near by a few shared terms, which is noisy evidence, so they need more neighbours.
+ */
+export const topicNeighbours = ({ sparse }: Rows): number => (sparse ? 30 : 15);
 
 /** From the nearest neighbour to the last, the weight falls by e to this power. */
 const DECAY = 1.5;
@@ -38,7 +42,7 @@ const ORTHOGONAL = 2 - 1e-6;
 export async function topicGraph(cloud: Cloud, norms?: Float64Array): Promise<Adjacency> {
   const { size, order, indices, distances, rows } = cloud;
   // In a small input, more neighbours than this would reach across its clusters.
-  const linked = Math.min(cloud.count, TOPIC_NEIGHBOURS, Math.max(3, Math.floor(size / 4)));
+  const linked = Math.min(cloud.count, topicNeighbours(rows), Math.max(3, Math.floor(size / 4)));
   const [nearest, furthest] = [await radiiOf(cloud, 1), await radiiOf(cloud, linked)];
   const inner = await radiiOf(cloud, ACROSS_GAP.rank);
   return graphOf(cloud, linked, (node, at) => {

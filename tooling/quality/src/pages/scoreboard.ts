@@ -45,7 +45,7 @@ export function scoreboardParts(): Record<string, string> {
     table(
       ["Method", "Told k", ...collections.map((name) => `\`${name}\``)],
       ranked(rows, collections[0]).map(({ name, toldK, isPeer, means }) => [
-        isPeer ? name : `\`${name}\``,
+        isPeer ? name : name.replace(/^\w+/, "`$&`"),
         toldK ? "yes" : "no",
         ...collections.map((collection) => means.get(collection)?.toFixed(3) ?? ""),
       ]),

@@ -14,7 +14,8 @@ function scoresOf(method, collection) {
 }
 
 it.each([
-  ["cluster", "suite", 0.76],
+  ["cluster", "suite", 0.785],
+  ["cluster", "documents", 0.595],
   ["cluster", "graphs", 0.605],
   ["kmeans", "suite", 0.535],
   ["spectral", "suite", 0.795],
