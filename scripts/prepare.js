@@ -21,7 +21,6 @@ await build({
 });
 for (const [from, to] of [
   ["cli/dist/web", "web"],
-  ["cli/package.json", "package.json"],
   ["spark/python", "python"],
 ]) {
   cpSync(join(root, "packages", from), join(bundle, to), { recursive: true });

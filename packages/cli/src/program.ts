@@ -1,5 +1,5 @@
 import { Command as Program, CommanderError, type Option } from "commander";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { type Command, UsageError } from "./command.js";
 import { commands } from "./commands/index.js";
 import { EXIT, explain } from "./errors.js";
@@ -13,6 +13,7 @@ import {
   textFlags,
   timeFlags,
 } from "./flags.js";
+import { version } from "./output/version.js";
 import { printable } from "./output/wording.js";
 import { runCommand } from "./run.js";
 
@@ -77,11 +78,10 @@ function requireAlgorithm(program: Program, args: readonly string[]): void {
 }
 
 function createProgram(signal: AbortSignal): Program {
-  const manifest = readFileSync(new URL("../package.json", import.meta.url), "utf8");
   const program = new Program("shoal")
     .addHelpText("before", OPENING)
     .usage("ALGORITHM FILE... [options]")
-    .version((JSON.parse(manifest) as { version: string }).version)
+    .version(version())
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error/, "shoal")) })
     .exitOverride();
   for (const command of commands) addCommand(program, command, signal);
