@@ -11,4 +11,6 @@ const flags = args.includes("bench")
   : [`--concurrency=${availableParallelism()}`];
 
 turbo(["build"], { quiet: true });
+// Node reads these certificates at every start, which doubles the time of the tests' many short processes.
+if (args[0] === "test") delete process.env.NODE_EXTRA_CA_CERTS;
 turbo([...flags, "--output-logs=new-only", ...args]);

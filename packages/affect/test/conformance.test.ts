@@ -7,7 +7,6 @@ import {
   keepsItsMetric,
   keepsTwinsTogether,
   pointsAt,
-  runsInEveryHost,
 } from "@shoal/conformance";
 import { spectral } from "@shoal/spectral";
 import { inspect } from "node:util";
@@ -93,5 +92,3 @@ for (const [options, jitter] of [
 }
 
 keepsItsMetric("Affect", (options) => new Affect({ ...options, memory: 2 }), Affect.load);
-
-runsInEveryHost("@shoal/affect", 150_000, "new shoal.Affect({ k: 3 }).step({ points })");

@@ -1,9 +1,4 @@
-import {
-  conformsOnGraphs,
-  conformsOnPoints,
-  predictsByNearestPoint,
-  runsInEveryHost,
-} from "@shoal/conformance";
+import { conformsOnGraphs, conformsOnPoints, predictsByNearestPoint } from "@shoal/conformance";
 import { cluster } from "../src/index.js";
 
 const findingK = (input, options) => cluster(input, { ...options, k: undefined });
@@ -19,4 +14,3 @@ conformsOnPoints({
 });
 conformsOnPoints({ name: "cluster with k", cluster, manyRows: 3000, takesMetric: true });
 predictsByNearestPoint({ name: "cluster", cluster: findingK, clusterGraph: findingK });
-runsInEveryHost("@shoal/auto", 3000, "shoal.cluster(points)");

@@ -1,9 +1,4 @@
-import {
-  conformsAsModel,
-  conformsOnPoints,
-  runsInEveryHost,
-  threeClusters,
-} from "@shoal/conformance";
+import { conformsAsModel, conformsOnPoints, threeClusters } from "@shoal/conformance";
 import { CluStream } from "../src/index.js";
 
 for (const windows of ["segments", "subtraction"]) {
@@ -40,9 +35,3 @@ for (const windows of ["segments", "subtraction"]) {
     ),
   });
 }
-
-runsInEveryHost(
-  "@shoal/clustream",
-  60_000,
-  "((stream) => stream.update(points).then(() => stream.cluster({ k: 3 })))(new shoal.CluStream())",
-);

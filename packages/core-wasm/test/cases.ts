@@ -1,25 +1,23 @@
 // The shapes at which kernels are tested, and one machine for a test file to run them on.
 import { expect } from "vitest";
 import { packCentroids, tileScratchBytes } from "../src/index.js";
-import { Machine, largestGap, numbers, range } from "./machine.js";
+import { Machine, flat, largestGap, numbers, range } from "./machine.js";
 
 export const machine = new Machine();
 const bottom = machine.top;
 
-export const f64 = (values) => machine.put(Float64Array.from(values.flat(2)));
-export const f32 = (values) => machine.put(Float32Array.from(values.flat(2)));
-export const i32 = (values) => machine.put(Int32Array.from(values.flat(2)));
+export const f64 = (values) => machine.put(Float64Array.from(flat(values)));
+export const f32 = (values) => machine.put(Float32Array.from(flat(values)));
+export const i32 = (values) => machine.put(Int32Array.from(flat(values)));
 export const zeros = (length) => machine.put(new Float64Array(length));
 
 /** `expected` may be nested. An infinity or a NaN must be matched exactly. */
 export function expectClose(actual, expected, tolerance = 1e-12) {
-  const flat = expected.flat(2);
-  expect(actual.length).toBe(flat.length);
-  const differs = (i) => !Object.is(actual[i], flat[i]);
-  const gap = largestGap(
-    actual.filter((_, i) => differs(i)),
-    flat.filter((_, i) => differs(i)),
-  );
+  const wanted = flat(expected);
+  if (actual.length === wanted.length && wanted.every((x, i) => Object.is(actual[i], x))) return;
+  expect(actual.length).toBe(wanted.length);
+  const differs = (_, i) => !Object.is(actual[i], wanted[i]);
+  const gap = largestGap(actual.filter(differs), wanted.filter(differs));
   expect(gap).toBeLessThanOrEqual(tolerance);
 }
 
@@ -50,7 +48,7 @@ export function atEveryTail(layout, test) {
     const rows = random.rows(count, columns);
     const centres = random.rows(k, columns).map((row) => row.map((value) => value + random.next()));
     const shape = { columns, sparse: layout.sparse };
-    const pack = (points) => machine.put(packCentroids(Float64Array.from(points.flat()), shape));
+    const pack = (points) => machine.put(packCentroids(Float64Array.from(flat(points)), shape));
     const weights = machine.put(Float64Array.from(rows, random.next));
     const scratchFor = (centroids) => machine.dirty(Uint8Array, tileScratchBytes(centroids, shape));
     const [scratch, chunk] = [scratchFor(k), machine.chunk(rows, layout)];

@@ -7,6 +7,8 @@ import {
   signatures,
 } from "../src/index.js";
 
+const GUARD = Buffer.alloc(64, 0xff);
+
 /** Calls kernels directly. Every array is followed by guard bytes, which must survive. */
 export class Machine {
   memory = createMemory();
@@ -23,9 +25,9 @@ export class Machine {
   put(array) {
     const view = new array.constructor(this.memory.buffer, this.top, array.length);
     view.set(array);
-    this.guards.push(
-      new Uint8Array(this.memory.buffer, this.top + array.byteLength, 64).fill(0xff),
-    );
+    const guard = new Uint8Array(this.memory.buffer, this.top + array.byteLength, GUARD.length);
+    guard.set(GUARD);
+    this.guards.push(guard);
     this.top += Math.ceil(array.byteLength / 16) * 16 + 64;
     return view;
   }
@@ -45,7 +47,7 @@ export class Machine {
       indptr: 0,
       indices: 0,
     };
-    const values = this.put(Values.from(rows.flat().filter((value) => !sparse || value !== 0)));
+    const values = this.put(Values.from(flat(rows).filter((value) => !sparse || value !== 0)));
     let indices;
     if (sparse) {
       const columns = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
@@ -53,7 +55,7 @@ export class Machine {
       shape.indptr = this.put(
         Int32Array.from([0, ...columns.map((row) => (total += row.length))]),
       ).byteOffset;
-      indices = this.put(Int32Array.from(columns.flat()));
+      indices = this.put(Int32Array.from(flat(columns)));
       shape.indices = indices.byteOffset;
     }
     return {
@@ -82,7 +84,7 @@ export class Machine {
     } else {
       this.kernels[kernel](...values);
     }
-    if (this.guards.some((guard) => guard.some((byte) => byte !== 0xff)))
+    if (this.guards.some((guard) => !GUARD.equals(guard)))
       throw new Error(`${kernel} wrote out of bounds`);
   }
 }
@@ -107,7 +109,20 @@ export const LAYOUTS = [
 ];
 
 export const range = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from + i);
-export const squared = (a, b) => a.reduce((sum, x, j) => sum + (x - b[j]) ** 2, 0);
+
+export function squared(a, b) {
+  let sum = 0;
+  for (let j = 0; j < a.length; j++) sum += (a[j] - b[j]) * (a[j] - b[j]);
+  return sum;
+}
+
+/** As `values.flat(2)`, which is many times slower. */
+export function flat(values, into = []) {
+  for (const value of values)
+    if (Array.isArray(value)) flat(value, into);
+    else into.push(value);
+  return into;
+}
 
 export function largestGap(actual, expected) {
   if (actual.length !== expected.length) return Infinity;

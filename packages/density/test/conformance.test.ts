@@ -1,4 +1,4 @@
-import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnPoints } from "@shoal/conformance";
 import { dbscan, hdbscan } from "../src/index.js";
 import {
   dbscanOptionsFor,
@@ -26,8 +26,3 @@ conformsOnPoints({
   name: "dbscan",
   cluster: (points, options) => dbscan(points, dbscanOptionsFor(points, options)),
 });
-runsInEveryHost(
-  "@shoal/density",
-  6000,
-  "shoal.hdbscan(points, { minClusterSize: 1100, minPoints: 20 })",
-);

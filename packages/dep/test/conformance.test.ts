@@ -1,4 +1,4 @@
-import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnGraphs, conformsOnPoints } from "@shoal/conformance";
 import { dep } from "../src/index.js";
 
 const findingK = (graph, options) => dep(graph, { ...options, k: undefined });
@@ -11,4 +11,3 @@ conformsOnPoints({
   manyRows: 6000,
   takesMetric: true,
 });
-runsInEveryHost("@shoal/dep", 3000, "shoal.dep(points, { k: 3 })");

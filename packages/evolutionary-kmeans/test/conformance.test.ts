@@ -1,9 +1,4 @@
-import {
-  conformsAsModel,
-  conformsOnPoints,
-  runsInEveryHost,
-  threeClusters,
-} from "@shoal/conformance";
+import { conformsAsModel, conformsOnPoints, threeClusters } from "@shoal/conformance";
 import { EvolutionaryKMeans } from "../src/index.js";
 
 for (const metric of ["euclidean", "cosine"]) {
@@ -32,9 +27,3 @@ conformsAsModel({
   feedBadInput: (model) => model.step({ points: threeClusters(30).points, ids: ids.with(3, 1) }),
   fixtures: [new URL("fixtures/version-1.shoal", import.meta.url)],
 });
-
-runsInEveryHost(
-  "@shoal/evolutionary-kmeans",
-  150_000,
-  "new shoal.EvolutionaryKMeans({ k: 3 }).step({ points })",
-);

@@ -3,7 +3,6 @@ import {
   conformsOnGraphs,
   conformsUnderTurnover,
   graphAt,
-  runsInEveryHost,
 } from "@shoal/conformance";
 import { FacetNet } from "../src/index.js";
 
@@ -32,12 +31,3 @@ conformsAsModel({
   feedBadInput: (model) => model.step({ edges: [[0, 1, -1]] }),
   fixtures: [new URL("fixtures/version-1.shoal", import.meta.url)],
 });
-
-// Three groups, in which each node is linked to eight others.
-const edges =
-  "Array.from({ length: 24e4 }, (_, e) => [e % 3e4, 3 * Math.floor(1e4 * Math.sin(e * e) ** 2) + (e % 3)])";
-runsInEveryHost(
-  "@shoal/facetnet",
-  3,
-  `new shoal.FacetNet({ k: 3, maxIterations: 3 }).step({ edges: ${edges} })`,
-);

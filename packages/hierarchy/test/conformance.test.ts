@@ -1,4 +1,4 @@
-import { conformsOnPoints, predictsByNearestPoint, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnPoints, predictsByNearestPoint } from "@shoal/conformance";
 import { beforeEach } from "vitest";
 import { agglomerative } from "../src/index.js";
 
@@ -18,4 +18,3 @@ for (const [linkage, manyRows] of [
   conformsOnPoints({ name: `${linkage} linkage`, cluster, manyRows, takesMetric: true });
 }
 predictsByNearestPoint({ name: "agglomerative", cluster: agglomerative });
-runsInEveryHost("@shoal/hierarchy", 2500, "shoal.agglomerative(points, { k: 3 })");

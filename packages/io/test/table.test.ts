@@ -73,6 +73,11 @@ describe.each([1, 7, 1e6])("read %i bytes at a time", (pieceLength) => {
     );
   });
 
+  it.each(["oops", ""])("gives the row and the feature of the cell %j", async (cell) => {
+    const content = `name,x,y\n${"a,1,2\n".repeat(40)}b,3,${cell}\n`;
+    await expect(read(content, {}, pieceLength)).rejects.toMatchObject({ row: 40, column: 1 });
+  });
+
   it("is not misled by brackets and escapes in JSON strings", async () => {
     const names = ['a"]}', "\\", "{["];
     const { labels } = await read(

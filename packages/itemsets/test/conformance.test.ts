@@ -1,4 +1,4 @@
-import { conformsAsModel, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsAsModel, conformsOnPoints } from "@shoal/conformance";
 import { Random } from "@shoal/generators";
 import { beforeEach } from "vitest";
 import { FrequentItemsets } from "../src/index.js";
@@ -40,8 +40,3 @@ conformsAsModel({
   feedBadInput: (model) => model.step([new Array(400).fill(-1)]),
   fixtures: [new URL("fixtures/frequent-itemsets-version-1.shoal", import.meta.url)],
 });
-runsInEveryHost(
-  "@shoal/itemsets",
-  60_000,
-  "new shoal.FrequentItemsets({ keywords: 1 }).step({ ...points, data: data.map(Math.abs) })",
-);

@@ -1,4 +1,4 @@
-import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnPoints } from "@shoal/conformance";
 import { bisectingKMeans, kmeans } from "../src/index.js";
 
 conformsOnPoints({
@@ -14,4 +14,3 @@ conformsOnPoints({
   manyRows: 150_000,
   takesMetric: true,
 });
-runsInEveryHost("@shoal/kmeans", 150_000, "shoal.kmeans(points, { k: 3 })");

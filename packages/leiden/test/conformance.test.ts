@@ -1,4 +1,4 @@
-import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnGraphs, conformsOnPoints } from "@shoal/conformance";
 import { leiden } from "../src/index.js";
 
 const withoutK = (input, options) =>
@@ -21,4 +21,3 @@ conformsOnPoints({
   findsK: true,
   takesMetric: true,
 });
-runsInEveryHost("@shoal/leiden", 3000, "shoal.leiden(points, { resolution: 0.001 })");

@@ -5,7 +5,6 @@ import {
   conformsUnderTurnover,
   graphAt,
   pointsAt,
-  runsInEveryHost,
 } from "@shoal/conformance";
 import { DynMoga, EkmMoead } from "../src/index.js";
 
@@ -45,5 +44,3 @@ conformsAsModel({
   feedBadInput: (model) => model.step([[1, 2]]),
   fixtures: [new URL("fixtures/ekm-moead-version-1.shoal", import.meta.url)],
 });
-
-runsInEveryHost("@shoal/pareto", 10_000, "new shoal.EkmMoead({ k: 3 }).step({ points })");

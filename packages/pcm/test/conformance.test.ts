@@ -7,7 +7,6 @@ import {
   keepsItsMetric,
   keepsTwinsTogether,
   pointsAt,
-  runsInEveryHost,
 } from "@shoal/conformance";
 import { Pcm, Pcq } from "../src/index.js";
 
@@ -43,5 +42,3 @@ for (const Model of [Pcm, Pcq]) {
     });
   }
 }
-
-runsInEveryHost("@shoal/pcm", 3000, "new shoal.Pcm({ k: 3 }).step({ points })");

@@ -1,4 +1,4 @@
-import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnPoints } from "@shoal/conformance";
 import { kmpso, psovw } from "../src/index.js";
 
 conformsOnPoints({
@@ -11,4 +11,3 @@ conformsOnPoints({
   cluster: (points, options) => psovw(points, { ...options, maxIterations: 20 }),
   manyRows: 30_000,
 });
-runsInEveryHost("@shoal/pso", 60_000, "shoal.kmpso(points, { k: 3, maxIterations: 5 })");

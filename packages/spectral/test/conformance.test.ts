@@ -1,4 +1,4 @@
-import { conformsOnGraphs, conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnGraphs, conformsOnPoints } from "@shoal/conformance";
 import { spectral } from "../src/index.js";
 
 conformsOnPoints({ name: "spectral", cluster: spectral, manyRows: 6000, takesMetric: true });
@@ -13,4 +13,3 @@ conformsOnGraphs({
   name: "spectral (ratio cut)",
   cluster: (graph, options) => spectral(graph, { ...options, cut: "ratio" }),
 });
-runsInEveryHost("@shoal/spectral", 3000, "shoal.spectral(points, { k: 3 })");

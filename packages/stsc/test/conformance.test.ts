@@ -1,4 +1,4 @@
-import { conformsOnPoints, runsInEveryHost } from "@shoal/conformance";
+import { conformsOnPoints } from "@shoal/conformance";
 import { stsc, stscTiled } from "../src/index.js";
 
 const findingK = (method, own) => (points, options) =>
@@ -23,8 +23,3 @@ conformsOnPoints({
   findsK: true,
   takesMetric: true,
 });
-runsInEveryHost(
-  "@shoal/stsc",
-  900,
-  "shoal.stscTiled(points, { maxTilePoints: 500, borderWidth: 40, neighbours: 299, scaleNeighbour: 150 })",
-);

@@ -140,10 +140,11 @@ export function conformsOnGraphs(subject: GraphSubject): void {
     survivesHardGraphs(cluster, subject);
     findsOrdinaryCommunities(cluster, subject.findsK ?? false);
     if (subject.isVariant) return;
-    const large = threeGroups(45_000);
+    // Just enough links for Leiden to go to a worker.
+    let large: Graph | undefined;
     behavesAsGuest(
       (options) => cluster({ edges }, options),
-      (options) => cluster(large, options),
+      (options) => cluster((large ??= threeGroups(27_000)), options),
     );
   });
 }

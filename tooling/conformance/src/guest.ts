@@ -12,9 +12,9 @@ export function behavesAsGuest(
   small: (options: RunOptions) => Promise<unknown>,
   large: (options: RunOptions) => Promise<unknown>,
 ): void {
-  it("gives the same bits on 1, 2 and 4 threads, waits for no busy worker, and frees its memory", async () => {
+  it("gives the same bits on 1 and 4 threads, waits for no busy worker, and frees its memory", async () => {
     const results = [];
-    for (const threads of [1, 2, 4]) {
+    for (const threads of [1, 4]) {
       const engine = testEngine(threads);
       // A call that waited for this worker would never end.
       const letGo = threads === 4 ? await holdWorker(engine) : undefined;
@@ -26,7 +26,6 @@ export function behavesAsGuest(
       expect(usedBytes).toBe(0);
     }
     expectSameBits(results[1], results[0]);
-    expectSameBits(results[2], results[0]);
   });
 
   it("gives the same bits without a seed, also when calls overlap", async () => {

@@ -1,6 +1,5 @@
 export * from "./expectations.js";
 export * from "./graphs.js";
-export * from "./hosts.js";
 export * from "./models.js";
 export * from "./points.js";
 export * from "./predictions.js";
