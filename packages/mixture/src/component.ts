@@ -1,7 +1,6 @@
 // One Gaussian of a mixture, with the Cholesky factor by which its density is computed.
 import { choleskyLength } from "@shoal/core-wasm";
 import { inSlices } from "@shoal/data/internal";
-import { logarithm } from "./logarithm.js";
 
 export interface Gaussian {
   readonly mean: Float64Array;
@@ -63,7 +62,7 @@ export async function gaussianOf(
         pivot = floor;
       }
       factor[row + earlier] = 1 / Math.sqrt(pivot);
-      logDeterminant += logarithm(pivot);
+      logDeterminant += Math.log(pivot);
     }
   });
   return { mean, covariance, full, factor, logDeterminant };

@@ -2,11 +2,10 @@
 import { inSlices } from "@shoal/data/internal";
 import { squaredMahalanobis } from "./component.js";
 import type { Fit, Problem } from "./em.js";
-import { logarithm } from "./logarithm.js";
 
 /** In the caller's units, in which each column is 1 / scale times as long. */
 export function logLikelihoodOf({ space: { rows, scale } }: Problem, fit: Fit): number {
-  return fit.logLikelihood + rows.rows * rows.columns * logarithm(scale);
+  return fit.logLikelihood + rows.rows * rows.columns * Math.log(scale);
 }
 
 /** Where each row has `copies` copies, this is that many times the BIC of the distinct rows. */
@@ -15,7 +14,7 @@ export function bicOf(problem: Problem, fit: Fit, copies = 1): number {
   const ofCovariance = { full: (columns * (columns + 1)) / 2, diagonal: columns, spherical: 1 };
   const each = 1 + columns + ofCovariance[problem.regularization.covariance];
   const parameters = fit.mixture.length * each - 1;
-  return copies * parameters * logarithm(rows / copies) - 2 * logLikelihoodOf(problem, fit);
+  return copies * parameters * Math.log(rows / copies) - 2 * logLikelihoodOf(problem, fit);
 }
 
 /**

@@ -3,7 +3,6 @@ import { mixtureScratchBytes, momentLength, momentStride } from "@shoal/core-was
 import { inSlices } from "@shoal/data/internal";
 import { type Rows, type Table, type Workspace, scratch, sum } from "@shoal/engine/internal";
 import { type Mixture, varianceAt } from "./component.js";
-import { logarithm } from "./logarithm.js";
 
 /** One component's sufficient statistics. They are centred, so they lose nothing far from the origin. */
 export interface Statistics {
@@ -57,7 +56,7 @@ async function argumentsOf(source: Source, mixture: Mixture) {
     offsets: Float64Array.from(
       mixture,
       ({ weight, logDeterminant }) =>
-        logarithm(weight) - (logDeterminant + columns * LOG_TWO_PI) / 2,
+        Math.log(weight) - (logDeterminant + columns * LOG_TWO_PI) / 2,
     ),
     logLikelihood: sum(1),
     sizes: sum(k),

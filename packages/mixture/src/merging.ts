@@ -3,7 +3,6 @@ import { inSlices } from "@shoal/data/internal";
 import { total } from "@shoal/linalg/internal";
 import { type Component, type Mixture, gaussianOf, squaredMahalanobis } from "./component.js";
 import type { Problem } from "./em.js";
-import { logarithm } from "./logarithm.js";
 
 /** The Gaussian with the weight, mean and covariance of the two together. */
 async function union(
@@ -34,7 +33,7 @@ async function partnerOf({ space }: Problem, mixture: Mixture, own: Component): 
     for (const other of others.slice(start, end)) {
       const gap = own.mean.map((x, j) => x - other.mean[j]);
       const cost =
-        squaredMahalanobis(other, gap) + other.logDeterminant - 2 * logarithm(other.weight);
+        squaredMahalanobis(other, gap) + other.logDeterminant - 2 * Math.log(other.weight);
       if (cost < least) [partner, least] = [other, cost];
     }
   });
@@ -44,7 +43,7 @@ async function partnerOf({ space }: Problem, mixture: Mixture, own: Component): 
 /** Joins the two components whose union loses the least likelihood, were each row in one component alone. */
 export async function mergeClosest(problem: Problem, mixture: Mixture): Promise<Mixture> {
   const costOf = ({ weight, logDeterminant }: Component): number =>
-    weight * (logDeterminant / 2 - logarithm(weight));
+    weight * (logDeterminant / 2 - Math.log(weight));
   let [merged, least] = [mixture.slice(1), Infinity];
   for (const a of mixture) {
     const b = await partnerOf(problem, mixture, a);

@@ -4,7 +4,6 @@ import { Random, asRows, blobs } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { gaussianMixture } from "../src/index.js";
-import { logarithm } from "../src/logarithm.js";
 import recorded from "./scikit_learn.json";
 
 const KINDS = ["full", "diagonal", "spherical"];
@@ -210,14 +209,3 @@ it("predicts without the engine's memory, and gives finite probabilities to any 
 
 it("refuses full covariances that are too large, and names the way out", () =>
   expectError(() => gaussianMixture([new Float64Array(6000)]), "LIMIT_EXCEEDED", /"diagonal"/));
-
-it("takes logarithms to within rounding", () => {
-  const random = new Random(1);
-  const values = [
-    5e-324,
-    1,
-    Math.SQRT2,
-    ...times(2000, () => 10 ** (600 * random.uniform() - 300)),
-  ];
-  expectClose(values.map(logarithm), values.map(Math.log), 5e-16);
-});

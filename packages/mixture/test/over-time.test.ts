@@ -3,7 +3,6 @@ import { Random, asSparse, blobs } from "@shoal/generators";
 import { adjustedRand } from "@shoal/metrics";
 import { describe, expect, it } from "vitest";
 import { Hdd, Hmd, gaussianMixture } from "../src/index.js";
-import { exponential } from "../src/logarithm.js";
 import { transport } from "../src/time/transport.js";
 import { add, gaussianDivergence, moments, plainTransport, posteriors } from "./plain.js";
 import { documentsAt, groups } from "./series.js";
@@ -345,8 +344,4 @@ it("solves the transport problem as mirror descent does", async () => {
     expect(found.cost).toBeCloseTo(plainTransport(supplies, weights, distances).cost, 6);
     expect(found.flows.map(add)).toEqual(close(supplies, 12));
   }
-});
-
-it("computes exponentials to 12 digits", () => {
-  for (let x = 0; x > -700; x -= 0.37) expect(exponential(x) / Math.exp(x)).toBeCloseTo(1, 12);
 });

@@ -11,7 +11,6 @@ import {
 } from "@shoal/kmeans/internal";
 import { dot, rowsOf, total } from "@shoal/linalg/internal";
 import type { Statistics } from "../expectation.js";
-import { logarithm } from "../logarithm.js";
 import { type Solution, minimize } from "./evolve.js";
 import type { Family, Fitted, Part, StepSettings } from "./family.js";
 
@@ -63,11 +62,11 @@ function multinomialOf(
 ): Multinomial {
   const added = Math.min(1e200, Math.max(1e-200, smoothing / count));
   const length = total(mean);
-  const ofAll = logarithm(length + added * mean.length);
-  const logs = new Float64Array(mean.length).fill((logarithm(added) - ofAll) / unit);
+  const ofAll = Math.log(length + added * mean.length);
+  const logs = new Float64Array(mean.length).fill((Math.log(added) - ofAll) / unit);
   for (let j = 0; j < logs.length; j++)
-    if (mean[j] > 1e-16 * added) logs[j] = (logarithm(mean[j] + added) - ofAll) / unit;
-  const unevenness = -total(logs) - (mean.length * logarithm(mean.length)) / unit;
+    if (mean[j] > 1e-16 * added) logs[j] = (Math.log(mean[j] + added) - ofAll) / unit;
+  const unevenness = -total(logs) - (mean.length * Math.log(mean.length)) / unit;
   return { weight, mean, covariance: NONE, logs, added, length, unevenness };
 }
 
@@ -114,7 +113,7 @@ async function argumentsOf(work: Workspace, mixture: Mixture) {
   return {
     k,
     logs,
-    offsets: Float64Array.from(mixture, ({ weight }) => logarithm(weight)),
+    offsets: Float64Array.from(mixture, ({ weight }) => Math.log(weight)),
     logLikelihood: sum(1),
     sizes: sum(k),
     scratch: scratch(multinomialScratchBytes(k)),

@@ -4,7 +4,6 @@ import { IdIndex, inSlices, requireRows } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import { nameLabels } from "@shoal/kmeans/internal";
 import type { StepResult } from "@shoal/timeline";
-import { logarithm } from "../logarithm.js";
 import type { MixtureParameters } from "../options.js";
 import {
   type History,
@@ -150,7 +149,7 @@ export async function takeStep(
     evidence,
   );
   // In the caller's units each column is 1 / scale times as long, which shifts the log of a density.
-  const shift = rows.columns * logarithm(family.scale);
+  const shift = rows.columns * Math.log(family.scale);
   const shiftOfPast = solution.isSmoothed && variant === "hdd" ? shift : 0;
   const pastWeight = solution.isSmoothed ? settings.changeParameter : 0;
   const result = {

@@ -3,7 +3,6 @@
 // total fixed as well, weights could change only by moving mass between clusters that lie far apart.
 import { inSlices } from "@shoal/data/internal";
 import { rowsOf, total } from "@shoal/linalg/internal";
-import { exponential, logarithm } from "../logarithm.js";
 
 /** The sweeps converge geometrically, and in one where no two components compete. */
 const MOST_SWEEPS = 200;
@@ -54,7 +53,7 @@ export async function transport(
   await inSlices(rows.length, 32 * k, signal, (start, end) => {
     for (const row of rows.slice(start, end)) {
       const least = row.reduce((a, b) => Math.min(a, b));
-      appeals.push(row.map((distance, z) => weights[z] * exponential(least - distance)));
+      appeals.push(row.map((distance, z) => weights[z] * Math.exp(least - distance)));
     }
   });
 
@@ -80,7 +79,7 @@ export async function transport(
   let cost = 0;
   flows.forEach((row, l) => row.forEach((flow, z) => (cost += flow * rows[l][z])));
   arrivals.forEach((arrived, z) => {
-    if (arrived > 0) cost += arrived * (logarithm(arrived / supplied) - logarithm(weights[z]));
+    if (arrived > 0) cost += arrived * (Math.log(arrived / supplied) - Math.log(weights[z]));
   });
   return { flows, cost };
 }
