@@ -8,6 +8,7 @@ export default defineConfig(({ mode }) => ({
     testTimeout: 120_000,
     // A package's test files share a process, so the kernels are compiled and optimised once.
     isolate: false,
+    execArgv: ["--min-semi-space-size=32", "--max-semi-space-size=32"],
     // Built packages run in Node itself, as they do for users.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -27,6 +27,7 @@ conformsOnPoints({
   takesMetric: true,
 });
 conformsOnGraphs({
+  manyNodes: 45_000,
   name: "Affect",
   cluster(graph, options) {
     const repeatable =

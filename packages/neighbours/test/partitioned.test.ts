@@ -7,6 +7,7 @@ import { distinctPoints } from "../src/near-copies.js";
 import { distancesInPartitions } from "../src/partitioned/pairs.js";
 import { findInPartitions } from "../src/partitioned/search.js";
 import { findNeighbours } from "../src/search.js";
+import { squaredBetween } from "./plain.js";
 
 const K = 7;
 
@@ -48,12 +49,9 @@ const search = (points, cellRows, { members, count = K, blockRows = 512, engine,
 function recallOf({ data, columns }, { order, count, indices, distances }) {
   let [hits, wanted, worst] = [0, 0, 0];
   for (let node = 0; node < order.length; node += Math.ceil(order.length / 250)) {
-    const all = Float64Array.from(order, (other) => {
-      let sum = 0;
-      for (let j = 0; j < columns; j++)
-        sum += (data[order[node] * columns + j] - data[other * columns + j]) ** 2;
-      return sum;
-    });
+    const all = Float64Array.from(order).map((other) =>
+      squaredBetween(data, columns, order[node], other),
+    );
     const listed = [...indices.subarray(node * count, (node + 1) * count)];
     expect(new Set([node, ...listed]).size).toBe(count + 1);
     listed

@@ -4,6 +4,7 @@ import { Random, asRows, embeddings, uniform } from "@shoal/generators";
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
 import { nearestNeighbours } from "../src/index.js";
+import { squaredBetween } from "./plain.js";
 
 const [ROWS, COLUMNS, K] = [4500, 48, 10];
 const { points } = embeddings(ROWS, COLUMNS);
@@ -27,12 +28,9 @@ const INPUTS = {
 };
 
 function distancesFrom({ data, rows, columns }, row) {
-  return new Float64Array(rows).map((_, other) => {
-    let sum = 0;
-    for (let j = 0; j < columns; j++)
-      sum += (data[row * columns + j] - data[other * columns + j]) ** 2;
-    return Math.sqrt(sum);
-  });
+  return new Float64Array(rows).map((_, other) =>
+    Math.sqrt(squaredBetween(data, columns, row, other)),
+  );
 }
 
 /** Checks a sample of the lists against plain arithmetic: distinct other rows, in order, at their true distances. */

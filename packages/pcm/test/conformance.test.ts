@@ -18,7 +18,11 @@ for (const Model of [Pcm, Pcq]) {
     manyRows: 5000,
     takesMetric: true,
   });
-  conformsOnGraphs({ name, cluster: async (graph, options) => new Model(options).step(graph) });
+  conformsOnGraphs({
+    name,
+    manyNodes: 45_000,
+    cluster: async (graph, options) => new Model(options).step(graph),
+  });
   for (const input of ["graphs", "points"])
     conformsUnderTurnover({ name, input, create: (k) => new Model({ k }) });
   for (const [affinity, jitter] of [["dot"], ["cosine"], ["gaussian", 1e-7]]) {

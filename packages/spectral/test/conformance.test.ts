@@ -8,8 +8,9 @@ conformsOnPoints({
   manyRows: 1500,
   takesMetric: true,
 });
-conformsOnGraphs({ name: "spectral", cluster: spectral });
+conformsOnGraphs({ name: "spectral", cluster: spectral, manyNodes: 45_000 });
 conformsOnGraphs({
   name: "spectral (ratio cut)",
+  manyNodes: 45_000,
   cluster: (graph, options) => spectral(graph, { ...options, cut: "ratio" }),
 });

@@ -18,6 +18,8 @@ type FoundInGraph = Clustering & { readonly ids?: readonly Id[]; readonly compon
 export interface GraphSubject {
   readonly name: string;
   cluster(graph: Graph, options: Options): Promise<FoundInGraph>;
+  /** Enough nodes, with ten edges each, that the work goes to workers. Default: enough for Leiden. */
+  readonly manyNodes?: number;
   /** Whether it chooses the number of clusters itself. */
   readonly findsK?: boolean;
   /** Whether another subject runs the same code with other options, and has the slow tests on threads and aborts. */
@@ -140,11 +142,10 @@ export function conformsOnGraphs(subject: GraphSubject): void {
     survivesHardGraphs(cluster, subject);
     findsOrdinaryCommunities(cluster, subject.findsK ?? false);
     if (subject.isVariant) return;
-    // Just enough links for Leiden to go to a worker.
     let large: Graph | undefined;
     behavesAsGuest(
       (options) => cluster({ edges }, options),
-      (options) => cluster((large ??= threeGroups(27_000)), options),
+      (options) => cluster((large ??= threeGroups(subject.manyNodes ?? 27_000)), options),
     );
   });
 }

@@ -21,8 +21,9 @@ export function behavesAsGuest(
       results.push(await large({ engine, seed: 7 }));
       await letGo?.();
       const { workers, usedBytes } = engine.usage();
-      // In short passes the calling thread stands in for one worker.
-      expect([Math.max(1, threads - 1), threads]).toContain(workers);
+      // A worker starts only when no other is idle, so their number varies. One besides the held one must have.
+      expect(workers).toBeGreaterThanOrEqual(Math.min(2, threads));
+      expect(workers).toBeLessThanOrEqual(threads);
       expect(usedBytes).toBe(0);
     }
     expectSameBits(results[1], results[0]);
