@@ -2,9 +2,9 @@
 import type { Random } from "@shoal/data";
 import { type Labelling, sequence } from "@shoal/data/internal";
 import { rowsOf, squaredDistance } from "@shoal/linalg/internal";
-import { nearestTo } from "@shoal/neighbours/internal";
 import { totalsOf } from "../divisions/members.js";
 import { type Cloud, coordinatesOf, radiiOf } from "../points/cloud.js";
+import { nearestOf } from "../points/nearest.js";
 import { touchingPairs } from "./blobs.js";
 import { fitMixture } from "./mixture.js";
 
@@ -30,12 +30,7 @@ export async function isHollow(cloud: Cloud, random: Random): Promise<boolean> {
   const midpoints = pairs.map(([a, b]) =>
     Array.from({ length: columns }, (_, j) => (data[a * columns + j] + data[b * columns + j]) / 2),
   );
-  const [points, asked] = [
-    await work.load({ data, rows: size, columns }),
-    await work.load(midpoints),
-  ];
-  const { distances } = await nearestTo(work, points, asked, 1, "euclidean");
-  for (const held of [points, asked]) held.release();
+  const { distances } = await nearestOf(work, { data, rows: size, columns }, midpoints);
   const empty = pairs.filter(([a, b], i) => distances[i] > Math.max(radii[a], radii[b]));
   return empty.length > HOLLOW * PAIRS;
 }

@@ -1,9 +1,9 @@
 // Points that are clustered in place of others: a sample of a large part, or ratings with their steps blurred.
-import type { Random } from "@shoal/data";
+import type { DensePoints, Random } from "@shoal/data";
 import { type Labelling, compact } from "@shoal/data/internal";
 import type { Rows } from "@shoal/engine/internal";
-import { nearestTo } from "@shoal/neighbours/internal";
 import { type Cloud, coordinatesOf } from "../points/cloud.js";
+import { nearestOf } from "../points/nearest.js";
 
 /** Enough for the largest neighbourhoods to hold a hundred points, and to take a fraction of a second. */
 export const SAMPLE = 8000;
@@ -11,8 +11,11 @@ export const SAMPLE = 8000;
 /** Divides resident rows, and gives a label for each. */
 export type Divide = (rows: Rows) => Promise<Labelling>;
 
-const load = ({ work, rows: { columns } }: Cloud, data: Float64Array): Promise<Rows> =>
-  work.load({ data, rows: data.length / columns, columns });
+const pointsOf = ({ rows: { columns } }: Cloud, data: Float64Array): DensePoints => ({
+  data,
+  rows: data.length / columns,
+  columns,
+});
 
 /** Gives each member the label of the nearest stand-in. */
 export async function extended(
@@ -21,12 +24,8 @@ export async function extended(
   standIns: Float64Array,
   { labels, k }: Labelling,
 ): Promise<Labelling> {
-  const [known, asked] = [
-    await load(cloud, standIns),
-    await load(cloud, await coordinatesOf(cloud, members)),
-  ];
-  const { indices } = await nearestTo(cloud.work, known, asked, 1, "euclidean");
-  for (const held of [known, asked]) held.release();
+  const asked = pointsOf(cloud, await coordinatesOf(cloud, members));
+  const { indices } = await nearestOf(cloud.work, pointsOf(cloud, standIns), asked);
   return compact(
     indices.map((nearest) => labels[nearest]),
     k,
@@ -40,7 +39,7 @@ export async function byNearest(
   standIns: Float64Array,
   divide: Divide,
 ): Promise<Labelling | undefined> {
-  const rows = await load(cloud, standIns);
+  const rows = await cloud.work.load(pointsOf(cloud, standIns));
   const division = await divide(rows);
   rows.release();
   return division.k > 1 ? extended(cloud, members, standIns, division) : undefined;

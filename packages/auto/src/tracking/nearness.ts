@@ -2,8 +2,9 @@
 import type { Labelling } from "@shoal/data/internal";
 import type { Workspace } from "@shoal/engine/internal";
 import type { Metric } from "@shoal/linalg";
-import { type Examples, nearestTo } from "@shoal/neighbours/internal";
+import type { Examples } from "@shoal/neighbours/internal";
 import { membersOf, spaced } from "../divisions/members.js";
+import { nearestOf } from "../points/nearest.js";
 import { type Stored, stack } from "./examples.js";
 
 /**
@@ -29,10 +30,8 @@ async function nearest(
   queries: Stored,
   count: number,
   metric: Metric,
-): ReturnType<typeof nearestTo> {
-  const [known, asked] = [await work.load(points), await work.load(queries)];
-  const lists = await nearestTo(work, known, asked, count, metric);
-  for (const held of [known, asked]) held.release();
+): ReturnType<typeof nearestOf> {
+  const lists = await nearestOf(work, points, queries, count, metric);
   // Unlike 1 − cos, its root grows as a length does.
   return metric === "cosine" ? { ...lists, distances: lists.distances.map(Math.sqrt) } : lists;
 }
