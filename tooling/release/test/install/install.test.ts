@@ -60,7 +60,7 @@ it.each(ALGORITHMS)(
         (bytes, file) => bytes + statSync(join(modules, file)).size,
         0,
       ),
-    ).toBeLessThan(name === "auto" ? 3.2e6 : 2.2e6); // It brings several methods, and ml-matrix.
+    ).toBeLessThan(name === "auto" ? 3.2e6 : 2e6); // It brings several methods, and ml-matrix.
 
     const [example] = examplesIn(join(modules, "@shoal", name, "README.md"));
     writeFileSync(join(project, "main.mjs"), example);
