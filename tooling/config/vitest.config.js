@@ -6,8 +6,10 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === "test" ? "test/*.test.ts" : `test/${mode}/*.test.ts`],
     testTimeout: 120_000,
-    // A package's test files share a process, so the kernels are compiled and optimised once.
-    isolate: false,
+    // A package's test files share a process, so the kernels are compiled and optimised once. In the other
+    // modes each file starts a browser or a cluster of its own.
+    isolate: mode !== "test",
+    // Tests make much short-lived garbage.
     execArgv: ["--min-semi-space-size=32", "--max-semi-space-size=32"],
     // Built packages run in Node itself, as they do for users.
     server: { deps: { external: [/\/dist\//] } },
