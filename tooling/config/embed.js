@@ -11,7 +11,10 @@ import { portableMath } from "./portable-math.js";
 function withoutKernels(text) {
   const generated = new URL("../../packages/core-wasm/src/generated/kernels.ts", import.meta.url);
   const binaries = readFileSync(generated, "utf8").matchAll(/(plain|relaxed): string = "(.*)"/g);
-  for (const [, build, encoded] of binaries) text = text.replaceAll(encoded, `<${build} kernels>`);
+  for (const [, build, encoded] of binaries) {
+    if (!text.includes(encoded)) throw new Error(`the ${build} kernels are not in the bundle`);
+    text = text.replaceAll(encoded, `<${build} kernels>`);
+  }
   return text;
 }
 
@@ -19,7 +22,7 @@ function withoutKernels(text) {
  * Bundles a module and writes it out as a string, `source`. Code for another thread travels this
  * way, because a user's bundler would lose a separate file.
  *
- * A module with exports is a bundle of tasks. The engine is told of the module itself too, so that the
+ * A module with exports is a bundle of tasks, whose `source` is a function. The engine is told of the module itself too, so that the
  * calling thread can run the tasks where a page's policy forbids evaluating a string.
  * @param {string} entry
  * @param {string} target The TypeScript file to write.
@@ -41,7 +44,7 @@ export async function embed(entry, target) {
     ? [
         `import { builtFrom } from "@shoal/engine/internal";`,
         `import * as entries from "./${original}";`,
-        `export const source: string = /* @__PURE__ */ builtFrom(entries, ${withoutKernels(text)});`,
+        `export const source: () => string = /* @__PURE__ */ builtFrom(entries, ${withoutKernels(text)});`,
       ]
     : [`export const source: string = ${text};`];
   await mkdir(dirname(target), { recursive: true });

@@ -11,16 +11,17 @@ const originals = new Map<string, Bundle>();
 const compiled = new Map<string, Bundle>();
 
 /**
- * The source of a bundle, whose `text` has marks in place of the kernels. It notes the module that the
- * bundle was built from, so that this thread can run its tasks without evaluating a string. The code
- * that the build generates calls this.
+ * Gives a bundle's source on first use, from a `text` that has marks in place of the kernels. It notes the
+ * module that the bundle was built from, so that this thread can run its tasks without evaluating a
+ * string. The code that the build generates calls this.
  */
-export function builtFrom(entries: object, text: string): string {
-  const source = text.replace(/<(plain|relaxed) kernels>/g, (_, build: Build) =>
-    kernelBase64(build),
-  );
-  originals.set(source, entries as Bundle);
-  return source;
+export function builtFrom(entries: object, text: string): () => string {
+  let source: string | undefined;
+  return () => {
+    source ??= text.replace(/<(plain|relaxed) kernels>/g, (_, build: Build) => kernelBase64(build));
+    originals.set(source, entries as Bundle);
+    return source;
+  };
 }
 
 export function entriesOf({ name, source }: TaskBundle): Bundle {

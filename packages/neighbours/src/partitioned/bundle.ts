@@ -13,6 +13,6 @@ type TaskOf<Entry> = Entry extends (
   : never;
 
 export function task<Name extends keyof Entries>(entry: Name): TaskOf<Entries[Name]> {
-  const bundle = { name: "neighbours-partitioned", source };
+  const bundle = { name: "neighbours-partitioned", source: source() };
   return { bundle, entry } as unknown as TaskOf<Entries[Name]>;
 }

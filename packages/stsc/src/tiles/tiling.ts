@@ -10,7 +10,12 @@ import { type TileSettings, clusterTile } from "./tile.js";
 import type { TileTree } from "./tree.js";
 import type { View } from "./views.js";
 
-const bundle = { name: "stsc-tiles", source };
+const bundle = {
+  name: "stsc-tiles",
+  get source() {
+    return source();
+  },
+};
 const deal: Task<Dealing, void> = { bundle, entry: "deal" };
 const cluster: Task<Clustering, View> = { bundle, entry: "cluster" };
 const choose: Task<Choosing, Tally> = { bundle, entry: "choose" };
