@@ -12,9 +12,9 @@ export function behavesAsGuest(
   small: (options: RunOptions) => Promise<unknown>,
   large: (options: RunOptions) => Promise<unknown>,
 ): void {
-  it("gives the same bits on 1 and 4 threads, waits for no busy worker, and frees its memory", async () => {
+  it("gives the same bits on 1, 2 and 4 threads, waits for no busy worker, and frees its memory", async () => {
     const results = [];
-    for (const threads of [1, 4]) {
+    for (const threads of [1, 2, 4]) {
       const engine = testEngine(threads);
       // A call that waited for this worker would never end.
       const letGo = threads === 4 ? await holdWorker(engine) : undefined;
@@ -22,11 +22,12 @@ export function behavesAsGuest(
       await letGo?.();
       const { workers, usedBytes } = engine.usage();
       // A worker starts only when no other is idle, so their number varies. One besides the held one must have.
-      expect(workers).toBeGreaterThanOrEqual(Math.min(2, threads));
+      expect(workers).toBeGreaterThanOrEqual(letGo ? 2 : 1);
       expect(workers).toBeLessThanOrEqual(threads);
       expect(usedBytes).toBe(0);
     }
     expectSameBits(results[1], results[0]);
+    expectSameBits(results[2], results[0]);
   });
 
   it("gives the same bits without a seed, also when calls overlap", async () => {
