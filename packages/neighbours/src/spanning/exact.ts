@@ -2,7 +2,7 @@
 // lists give most of those, and a lower bound on the rest, so that few nodes need a search.
 import { inSlices, sequence } from "@shoal/data/internal";
 import type { Neighbours } from "../lists.js";
-import { type ExitSearch, type Exits, Forest } from "./forest.js";
+import { type ExitSearch, Forest } from "./forest.js";
 
 /** The shortest outgoing edge known for each node. */
 class Candidates {
@@ -82,7 +82,7 @@ class Candidates {
   }
 
   /** Takes what the search found for the queries. */
-  accept(targets: Exits["targets"], floors: Exits["floors"], start: number, end: number): void {
+  accept(targets: Int32Array, floors: Float64Array, start: number, end: number): void {
     for (let i = start; i < end; i++) {
       const node = this.queries[i];
       this.#floors[node] = floors[i];

@@ -91,14 +91,16 @@ async function edgesOf(forest: Forest, twins: Int32Array, cores?: Float64Array):
   await inSlices(count, 8, signal, (start, end) =>
     copyEdges(forest, sources, targets, lengths, start, end),
   );
-  await inSlices(order.length < twins.length ? twins.length : 0, 4, signal, (start, end) => {
-    for (let row = start; row < end; row++) {
-      if (twins[row] === row || twins[row] < 0) continue;
-      sources[count] = twins[row];
-      targets[count] = row;
-      lengths[count++] = cores ? Math.sqrt(cores[row]) : 0;
-    }
-  });
+  const hasRepeats = order.length < twins.length;
+  if (hasRepeats)
+    await inSlices(twins.length, 4, signal, (start, end) => {
+      for (let row = start; row < end; row++) {
+        if (twins[row] === row || twins[row] < 0) continue;
+        sources[count] = twins[row];
+        targets[count] = row;
+        lengths[count++] = cores ? Math.sqrt(cores[row]) : 0;
+      }
+    });
   return { sources, targets, lengths: lengths.subarray(0, count) };
 }
 
